@@ -1,0 +1,47 @@
+"""Net present value of production (Eq. 2.1 of the dissertation)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Prices:
+    """Money per surface volume in the deck's units. Costs are positive."""
+
+    oil: float
+    gas: float = 0.0
+    water_production: float = 0.0
+    water_injection: float = 0.0
+    discount_rate: float = 0.0
+    decision_day: float = 0.0
+    """Days after the deck's START. Earlier cash is sunk, and later cash is discounted to this day."""
+
+    def discount(self, days: np.ndarray) -> np.ndarray:
+        """What money earned in the time steps that end on `days` is worth on the decision day."""
+        elapsed = np.asarray(days, dtype=float) - self.decision_day
+        # Summary times are single precision, so the step that ends on the day may seem to end after it.
+        counted = elapsed > 2e-7 * self.decision_day
+        return np.where(counted, (1.0 + self.discount_rate) ** (-np.maximum(elapsed, 0.0) / 365.0), 0.0)
+
+
+@dataclass(frozen=True)
+class Production:
+    """Cumulative field volumes, from zero on `days[0]` to the end of each simulator time step."""
+
+    days: np.ndarray
+    oil: np.ndarray
+    gas: np.ndarray
+    water_produced: np.ndarray
+    water_injected: np.ndarray
+
+
+def present_value(production: Production, prices: Prices) -> float:
+    """Discounted revenue less the cost of handling water. Drilling is not included."""
+    cash = (
+        prices.oil * production.oil
+        + prices.gas * production.gas
+        - prices.water_production * production.water_produced
+        - prices.water_injection * production.water_injected
+    )
+    return float(np.diff(cash) @ prices.discount(production.days[1:]))
