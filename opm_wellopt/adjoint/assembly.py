@@ -1,0 +1,55 @@
+"""Join storage, fluxes, wells and aquifers into the Jacobian of one step.
+
+A cell has one equation for each component:  (content − content before) / Δt + outflow = 0.
+"""
+
+import numpy as np
+
+from opm_wellopt.adjoint.blocks import Jacobian, cofactors
+from opm_wellopt.adjoint.cells import Cells
+from opm_wellopt.adjoint.completions import Completions, sum_by
+from opm_wellopt.adjoint.fluxes import evaluate_fluxes
+from opm_wellopt.adjoint.reservoir import Reservoir
+from opm_wellopt.adjoint.wells import WellEquations
+
+
+def assemble(
+    reservoir: Reservoir,
+    cells: Cells,
+    wells: Completions,
+    equations: WellEquations,
+    aquifer_index: np.ndarray,
+    length: float,
+) -> Jacobian:
+    """`aquifer_index` is the water rate that each cell loses when its pressure rises by one unit."""
+    size, count = reservoir.size, len(reservoir.phases)
+    first, second, well_node = reservoir.first, reservoir.second, size + wells.well
+    storage = np.array([content.slope for content in cells.content])
+    fluxes = evaluate_fluxes(reservoir, cells)
+    efficiency = wells.efficiency[wells.well]
+    cell_by_well = np.zeros_like(equations.by_cell)
+    cell_by_well[:, :count] = efficiency * equations.by_well
+    well_by_cell = np.einsum("ecj,cuj->euj", equations.by_rate[:, :, wells.well], equations.by_cell)
+
+    diagonal = np.zeros((*storage.shape[:2], size + len(wells.datum)))
+    own, well_own = diagonal[:, :, :size], diagonal[:, :count, size:]
+    own += storage / length
+    own += sum_by(first, fluxes.by_first, size) - sum_by(second, fluxes.by_second, size)
+    own += sum_by(wells.cell, efficiency * equations.by_cell, size)
+    own[0] += aquifer_index * cells.phase_pressure[0].slope
+    well_own += equations.direct + np.einsum(
+        "ecw,cuw->euw", equations.by_rate, wells.by_well(equations.by_well)
+    )
+
+    # Weighted by the room that each component takes, a cell's equations lose their saturation terms.
+    volume = cofactors(storage, 0)
+    volume *= cells.pore_volume.value / (volume * [content.value for content in cells.content]).sum(axis=0)
+    well_volume = cofactors(well_own, 0)
+    well_volume *= np.where(wells.efficiency > 0.0, wells.efficiency, 1.0) / well_volume[0]
+    return Jacobian(
+        diagonal=diagonal,
+        coupling=np.concatenate([fluxes.by_second, -fluxes.by_first, cell_by_well, well_by_cell], axis=2),
+        equation_node=np.concatenate([first, second, wells.cell, well_node]),
+        unknown_node=np.concatenate([second, first, well_node, wells.cell]),
+        volume=np.concatenate([volume, well_volume], axis=1),
+    )

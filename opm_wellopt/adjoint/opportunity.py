@@ -1,0 +1,34 @@
+"""What a little injection or production would be worth in each column of the grid."""
+
+import numpy as np
+
+from opm_wellopt.adjoint.cells import Cells
+from opm_wellopt.adjoint.pvt import GAS, OIL, WATER
+from opm_wellopt.adjoint.reservoir import Reservoir
+
+
+class OpportunityMap:
+    """Sums, step by step, the worth of one unit of surface rate shared among a column's cells."""
+
+    def __init__(self, reservoir: Reservoir) -> None:
+        self._reservoir = reservoir
+        self._columns = reservoir.nx * reservoir.ny
+        self._column = reservoir.global_index % self._columns
+        self.production = np.where(np.bincount(self._column, minlength=self._columns), 0.0, np.nan)
+        self.injection = self.production + (0.0 if WATER in reservoir.phases else np.nan)
+        # Without oil, the gas is what a producer is drilled for, so it counts towards the unit.
+        self._counted = [phase != GAS or OIL not in reservoir.phases for phase in reservoir.phases]
+
+    def add(self, cells: Cells, worth: np.ndarray, revenue: np.ndarray, injection_cost: float) -> None:
+        """Per unit of rate through this step: `worth`[component, cell] in the rock, `revenue` if sold."""
+        kh = self._reservoir.kh
+        if WATER in self._reservoir.phases:
+            intake = kh * cells.total_mobility.value * cells.shrinkage[0].value
+            self.injection += self._ratio(intake * (worth[0] - injection_cost), intake)
+        rates = kh * np.array([component.value for component in cells.yields])
+        gain = (rates * (revenue[:, None] - worth)).sum(axis=0)
+        self.production += self._ratio(gain, rates[self._counted].sum(axis=0))
+
+    def _ratio(self, gain: np.ndarray, rate: np.ndarray) -> np.ndarray:
+        gain, rate = (np.bincount(self._column, values, self._columns) for values in (gain, rate))
+        return np.divide(gain, rate, out=np.zeros_like(gain), where=rate > 0.0)

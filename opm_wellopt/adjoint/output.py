@@ -1,0 +1,69 @@
+"""Flow's binary output, read one array at a time so that memory does not grow with the schedule."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import resfo
+
+from opm_wellopt.errors import SimulationError
+
+
+class Arrays:
+    """The named arrays of a file, or of one report step in a restart file."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._entries: dict[str, list[Any]] = {}
+
+    def add(self, name: str, entry: Any) -> None:
+        self._entries.setdefault(name, []).append(entry)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._entries
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        return self.numbers(self.stored(name))
+
+    def stored(self, name: str) -> np.ndarray:
+        """The first array of that name, in the file's own precision and byte order."""
+        if name not in self._entries:
+            raise SimulationError(f"The adjoint needs {name}, which Flow did not write to {self._path}.")
+        return self._entries[name][0].read_array()
+
+    def every(self, name: str) -> list[np.ndarray]:
+        return [self.numbers(entry.read_array()) for entry in self._entries.get(name, [])]
+
+    def text(self, name: str) -> list[str]:
+        return [word.decode(errors="replace").strip() for word in self.stored(name).tolist()]
+
+    @staticmethod
+    def numbers(stored: np.ndarray) -> np.ndarray:
+        return stored.astype(np.intp if stored.dtype.kind == "i" else float)
+
+
+def open_arrays(path: Path, files: ExitStack) -> Arrays:
+    arrays = Arrays(path)
+    for name, entry in _entries(path, files):
+        arrays.add(name, entry)
+    return arrays
+
+
+def open_reports(path: Path, files: ExitStack) -> dict[int, Arrays]:
+    """The report steps of a unified restart file, by number."""
+    reports = {}
+    report = Arrays(path)
+    for name, entry in _entries(path, files):
+        if name == "SEQNUM":
+            report = reports[int(entry.read_array()[0])] = Arrays(path)
+        report.add(name, entry)
+    return reports
+
+
+def _entries(path: Path, files: ExitStack) -> Iterator[tuple[str, Any]]:
+    if not path.is_file():
+        raise SimulationError(f"The adjoint needs {path}, which Flow did not write.")
+    for entry in resfo.lazy_read(files.enter_context(path.open("rb")), resfo.Format.UNFORMATTED):
+        yield entry.read_keyword().strip(), entry
