@@ -99,7 +99,7 @@ class _Sweep:
         # The worth of each connection's rates: cash now, and the weight of the wellbore fluid next step.
         time = step.length * float(step.shares @ self._prices.discount(step.days))
         price = np.where(wells.injector, self._injection_cost[:, None], self._price[:, None])
-        rate_worth, bhp_worth = pull_back_head(reservoir, wells, self._head_worth.at(keys))
+        rate_worth, bhp_worth = pull_back_head(reservoir, wells, equations.idle, self._head_worth.at(keys))
         rate_worth += (time * wells.efficiency * price)[:, wells.well]
 
         right = np.zeros((len(cells.pressure.slope), self._worth.shape[1]))

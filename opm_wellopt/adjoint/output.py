@@ -27,6 +27,9 @@ class Arrays:
     def __getitem__(self, name: str) -> np.ndarray:
         return self.numbers(self.stored(name))
 
+    def get(self, name: str, default: np.ndarray) -> np.ndarray:
+        return self.numbers(self.stored(name)) if name in self else default
+
     def stored(self, name: str) -> np.ndarray:
         """The first array of that name, in the file's own precision and byte order."""
         if name not in self._entries:

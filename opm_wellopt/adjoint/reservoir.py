@@ -19,13 +19,13 @@ class Reservoir:
         self.nx, self.ny, self.nz = (int(count) for count in header[8:11])
 
         pore_volume = init["PORV"]
-        self.global_index = np.flatnonzero(egrid["ACTNUM"] if "ACTNUM" in egrid else pore_volume)
+        self.global_index = np.flatnonzero(egrid.get("ACTNUM", pore_volume))
         self.size = len(self.global_index)
         self.active_index = np.full(len(pore_volume), -1)
         self.active_index[self.global_index] = np.arange(self.size)
         self.pore_volume = pore_volume[self.global_index]
         self.depth = init["DEPTH"]
-        net = init["DZ"] * (init["NTG"] if "NTG" in init else 1.0)
+        net = init["DZ"] * init.get("NTG", np.ones(1))
         self.kh = np.sqrt(init["PERMX"] * init["PERMY"]) * net
         self.first, self.second, self.transmissibility = self._faces(egrid, init)
 

@@ -16,6 +16,7 @@ from opm_wellopt.errors import SimulationError
 _TOLERANCE = 1e-5
 _RESTART = 30
 _CYCLES = 8
+_REBUILD_COST = 12  # iterations
 _LAST_RESORT_UNKNOWNS = 60_000
 STATS = []
 
@@ -38,7 +39,7 @@ class TransposedSolver:
         self._pressure_matrix = Pattern(rows, columns, (nodes, nodes))
         self._columns = columns
         self._pressure: PressureSolver | None = None
-        self._pressure_diagonal = np.ones(nodes)
+        self._fresh_probe = np.ones(nodes)
         self._fresh_iterations = 0
         self._wasted = 0
 
@@ -92,13 +93,17 @@ class TransposedSolver:
     def _refresh(self, by_pressure: np.ndarray, volume: np.ndarray, force: bool) -> bool:
         """Rebuild the pressure solver once its age has cost as many iterations as rebuilding does."""
         values = (by_pressure * volume.take(self._columns, axis=1)).sum(axis=0)
-        if self._pressure and not force and self._wasted < 12:
+        matrix = self._pressure_matrix.fill(values)
+        # A new step length or well control changes the answer for a uniform field the most.
+        probe = matrix @ np.ones(matrix.shape[0])
+        keep = self._pressure and not force and self._wasted < _REBUILD_COST
+        if keep and self._pressure and np.abs(self._pressure.solve(probe) - self._fresh_probe).max() < 0.5:
             return False
         try:
-            self._pressure = PressureSolver(self._pressure_matrix.fill(values))
+            self._pressure = PressureSolver(matrix)
         except RuntimeError as error:
             raise SimulationError("the pressure equation is singular") from error
-        self._wasted = 0
+        self._wasted, self._fresh_probe = 0, self._pressure.solve(probe)
         return True
 
 

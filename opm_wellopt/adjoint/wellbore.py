@@ -12,11 +12,10 @@ from opm_wellopt.adjoint.reservoir import Reservoir
 
 
 def pull_back_head(
-    reservoir: Reservoir, wells: Completions, worth: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
+    reservoir: Reservoir, wells: Completions, idle: np.ndarray, worth: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """From dNPV/d(next step's head) to dNPV/d(rates)[component, connection] and dNPV/d(BHP)[well]."""
     by_rate = np.zeros_like(wells.rate)
-    live = np.flatnonzero(wells.live)
+    live = np.flatnonzero(wells.live & ~idle[wells.well])
     well, depth = wells.well[live], wells.depth[live]
     heel, toe = well.searchsorted(well), well.searchsorted(well, side="right") - 1
     at_heel = heel == np.arange(len(live))

@@ -34,6 +34,8 @@ class WellEquations:
     by_rate_target: np.ndarray
     """Derivative of the control equation for the target."""
     by_bhp_target: np.ndarray
+    idle: np.ndarray
+    """Wells in which nothing but round-off flows."""
 
 
 def evaluate_wells(
@@ -96,6 +98,7 @@ def evaluate_wells(
         direct=direct,
         by_rate_target=controls.rate_share * scale * steered * np.where(injector, -1.0, 1.0),
         by_bhp_target=-controls.bhp_share * productivity,
+        idle=idle,
     )
 
 
