@@ -99,7 +99,8 @@ class _Sweep:
         # The worth of each connection's rates: cash now, and the weight of the wellbore fluid next step.
         time = step.length * float(step.shares @ self._prices.discount(step.days))
         price = np.where(wells.injector, self._injection_cost[:, None], self._price[:, None])
-        rate_worth, bhp_worth = pull_back_head(reservoir, wells, equations.idle, self._head_worth.at(keys))
+        next_head_worth = self._head_worth.at(keys)
+        rate_worth, head_worth, bhp_worth = pull_back_head(reservoir, wells, equations.idle, next_head_worth)
         rate_worth += (time * wells.efficiency * price)[:, wells.well]
 
         right = np.zeros((len(cells.pressure.slope), self._worth.shape[1]))
@@ -132,7 +133,7 @@ class _Sweep:
 
         self._worth = multipliers / step.length
         self._head_worth = ConnectionSums()
-        self._head_worth.add(keys, (rate_worth * equations.by_well[:, 0]).sum(axis=0))
+        self._head_worth.add(keys, head_worth + (rate_worth * equations.by_well[:, 0]).sum(axis=0))
         if reservoir.dissolution_limits:
             self._rs_worth = (right[count] - jacobian.transposed_product(multipliers, count))[:size]
         for n, (aquifer, (_, depletion)) in enumerate(zip(self._aquifers, coefficients, strict=True)):

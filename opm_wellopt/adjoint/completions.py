@@ -26,9 +26,12 @@ class Completions:
     injected: np.ndarray
     """[component, well]: 1 for the component that an injector injects."""
     stopped: np.ndarray
+    delivers: np.ndarray
+    """Anything passes the wellhead."""
     crossflow: np.ndarray
     efficiency: np.ndarray
     datum: np.ndarray
+    bhp: np.ndarray
     # For each connection.
     well: np.ndarray
     cell: np.ndarray
@@ -95,7 +98,8 @@ def read_completions(reservoir: Reservoir, step: Step) -> Completions:
             rows[:defined] = report.stored(name).reshape(-1, width)[:defined]
         return rows
 
-    iwel, swel = wells("IWEL", header[24]).astype(int), wells("SWEL", header[25])
+    iwel = wells("IWEL", header[24]).astype(int)
+    swel, xwel = wells("SWEL", header[25]), wells("XWEL", header[26])
     well, slot = np.nonzero(np.arange(room) < iwel[:, 4:5])
 
     def connections(name: str, width: int) -> np.ndarray:
@@ -117,9 +121,11 @@ def read_completions(reservoir: Reservoir, step: Step) -> Completions:
     return Completions(
         injected=np.array([iwel[:, 6] == _INJECTOR_TYPE[phase] for phase in reservoir.phases], dtype=float),
         stopped=step.status == _STOPPED,
+        delivers=xwel[:, :3].any(axis=1),
         crossflow=iwel[:, 22] > 0,
         efficiency=efficiency,
         datum=swel[:, 9],
+        bhp=xwel[:, 6],
         well=well,
         cell=cell,
         open=is_open,

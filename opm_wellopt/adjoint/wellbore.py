@@ -12,16 +12,18 @@ from opm_wellopt.adjoint.reservoir import Reservoir
 
 
 def pull_back_head(
-    reservoir: Reservoir, wells: Completions, idle: np.ndarray, worth: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """From dNPV/d(next step's head) to dNPV/d(rates)[component, connection] and dNPV/d(BHP)[well]."""
-    by_rate = np.zeros_like(wells.rate)
+    reservoir: Reservoir, wells: Completions, idle: np.ndarray, worth: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """From the worth of the next step's heads to that of this step's rates, heads and BHPs."""
+    by_rate, by_head = np.zeros_like(wells.rate), np.zeros_like(wells.depth)
     live = np.flatnonzero(wells.live & ~idle[wells.well])
     well, depth = wells.well[live], wells.depth[live]
     heel, toe = well.searchsorted(well), well.searchsorted(well, side="right") - 1
-    at_heel = heel == np.arange(len(live))
-    column = reservoir.gravity * (depth - np.where(at_heel, wells.datum[well], np.roll(depth, 1)))
+    above = np.arange(len(live)) - 1
+    at_heel = above < heel
+    column = reservoir.gravity * (depth - np.where(at_heel, wells.datum[well], depth[above]))
     if not (column.any() and worth.any()):
-        return by_rate, np.zeros_like(wells.datum)
+        return by_rate, by_head, np.zeros_like(wells.bhp)
 
     def from_toe(values: np.ndarray) -> np.ndarray:
         sums = values.cumsum(axis=-1)
@@ -34,7 +36,7 @@ def pull_back_head(
     steady = np.abs(passing.sum(axis=0)) > 0.9 * gross + 1e-13 * np.abs(rate).sum()
     sign = np.sign(passing.sum(axis=0))
     pressure = wells.pressure[live]
-    pressure = np.where(at_heel, pressure, 0.5 * (pressure + np.roll(pressure, 1)))
+    pressure = 0.5 * (pressure + np.where(at_heel, wells.bhp[well], pressure[above]))
     flows = np.where(steady, np.maximum(passing * sign, 0.0), 1.0)
     density = mixture_density(reservoir, flows, pressure, reservoir.pvt_region[wells.cell[live]])
     slope = density.slope * (steady * column * from_toe(worth[live]))
@@ -42,7 +44,9 @@ def pull_back_head(
     by_passing = slope[1:] * sign
     sums = by_passing.cumsum(axis=1)
     by_rate[:, live] = sums - (sums - by_passing)[:, heel]
-    return by_rate, np.bincount(well, slope[0], len(wells.datum))
+    by_head[live] = 0.5 * slope[0]
+    by_head[live[above]] += 0.5 * slope[0] * ~at_heel
+    return by_rate, by_head, np.bincount(well, slope[0], len(wells.bhp))
 
 
 def mixture_density(
