@@ -23,6 +23,14 @@ _LEFT_OUT = {
 _KEYWORDS = frozenset(" ".join(_LEFT_OUT.values()).split())
 
 
+def longest_step(horizon: float) -> float:
+    """The longest report step that gives a good gradient over `horizon`, the days that NPV counts.
+
+    The sweep sees the state only at report steps, so what matters is how many the forecast has.
+    """
+    return horizon / 30.0
+
+
 def unsupported(keywords: Iterable[str]) -> list[str]:
     """Those of a deck's keywords that bring physics or controls which the adjoint leaves out, in order."""
     return [name for name in dict.fromkeys(keywords) if name in _KEYWORDS]
