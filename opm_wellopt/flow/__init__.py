@@ -1,0 +1,1 @@
+"""Run a deck in a process of its own, and read the results."""

@@ -1,0 +1,36 @@
+"""Runs one simulation and dies with its parent. A script, so that it starts without importing the package.
+
+Usage: _launch.py program COMMAND... | _launch.py run|init SIMULATOR DECK ARGUMENT...
+"""
+
+import os
+import signal
+import sys
+
+
+def die_with_parent() -> None:
+    """End this process group once the parent's end of stdin closes, even if the parent was killed."""
+    if os.fork() == 0:
+        os.read(0, 1)
+        os.killpg(0, signal.SIGKILL)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+
+
+def main(mode: str, *arguments: str) -> None:
+    die_with_parent()
+    if mode == "program":
+        os.execvp(arguments[0], arguments)
+    import opm.simulators
+
+    # run() would ignore the arguments, and would not raise on a bad deck.
+    simulator = getattr(opm.simulators, arguments[0])(arguments[1], args=list(arguments[2:]))
+    simulator.step_init()
+    if mode == "init":
+        os._exit(0)
+    while not simulator.check_simulation_finished():
+        simulator.step()
+    simulator.step_cleanup()
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,68 @@
+"""What Flow's log says: its release, why it failed, and which keywords it ignored."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from ..deck import Deck
+from .simulator import CASE, LOG
+
+_ENDS = 200_000
+_UNSUPPORTED = re.compile(r"^ +(\w+): (keyword not supported|invalid value.*)\n +In file: .*line (\d+)", re.M)
+_HARMLESS = re.compile(
+    r"RPT\w*|\w+DIMS?|\w*ECHO|NO(WARN|WARNEP|INSPEC|RSSPEC|MONITO|GGF)|WARN|MESSAGES?|MESSSRVC|MSGFILE|SAVE|"
+    r"NSTACK|GDORIENT|GRIDFILE|EXCEL|SEPARATE|RUNSUM|NARROW|MONITOR|MEMORY|DEBUG|FILEUNIT|COLUMNS|PARALLEL|"
+    r"NUMRES|EXTRAPMS|CPR|TUNING\w*|WSEGITER|PERFORMA|TCPU|DATE|OUTSOL|INSPEC|RSSPEC|BIGMODEL|FORMFEED"
+)
+_ERROR = re.compile(r"^.*(error\b|exception|assertion|terminate called|what\(\)|No space left)", re.I | re.M)
+
+
+def read_log(folder: Path) -> str:
+    """The start and the end of the log, which is all that tells anything."""
+    try:
+        with (folder / LOG).open("rb") as log:
+            text = log.read(_ENDS)
+            if (size := log.seek(0, 2)) > _ENDS:
+                log.seek(max(_ENDS, size - _ENDS))
+                text += (b"\n[...]\n" if size > 2 * _ENDS else b"") + log.read()
+    except OSError:
+        return ""
+    return text.decode(errors="replace")
+
+
+def release(log: str) -> int:
+    found = re.search(r"This is flow (\d{4})", log)
+    return int(found[1]) if found else 0
+
+
+def reason(log: str, folder: Path, deck: Deck) -> str:
+    """Flow's own words on why it stopped, with positions in the user's files."""
+    found = _ERROR.search(log)
+    lines = [line.strip() for line in log[found.start() if found else 0 :].splitlines() if line.strip()]
+    text = "\n".join(f"  {line[:300]}" for line in (lines[:12] if found else lines[-4:]))
+    return re.sub(rf"\S*{CASE},? (?:at )?line (\d+)", lambda m: _origin(int(m[1]), folder, deck), text)
+
+
+def ignored_keywords(log: str, folder: Path, deck: Deck) -> Iterator[str]:
+    """A warning for each keyword that Flow leaves out and that could change the result."""
+    seen = {keyword.name for keyword in deck.sections.get("SUMMARY", ())}
+    for name, what, line in _UNSUPPORTED.findall(log):
+        if name not in seen and not _HARMLESS.fullmatch(name):
+            seen.add(name)
+            subject = name if what.startswith("keyword") else f"{name}'s {what.removeprefix('invalid ')}"
+            yield f"{_origin(int(line), folder, deck)}: Flow ignores {subject}. This can change the result."
+
+
+def shut_wells(log: str) -> list[str]:
+    """Wells that Flow gave up on, which no engineer asked it to shut."""
+    pattern = r"[Ww]ell (\S+) (?:will be|was|is) (?:shut|stopped) because it (?:cannot|fails to) (?:get )?converge"
+    return sorted(set(re.findall(pattern, log)))
+
+
+def _origin(line: int, folder: Path, deck: Deck) -> str:
+    """Where the user wrote the keyword that is on a line of the deck as it was run."""
+    lines = (folder / CASE).read_text(encoding="utf-8").split("\n", line)[:line]
+    name = next((text for text in reversed(lines) if text[:1].isalpha()), "")
+    places = [keyword.place for keyword in deck.all(name)]
+    place = places[min(lines.count(name), len(places)) - 1] if places else ""
+    return place or f"{deck.path} ({name})"

@@ -1,0 +1,52 @@
+"""Child processes that can be stopped together, and that never outlive this one."""
+
+import contextlib
+import os
+import signal
+import subprocess
+import threading
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+_ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
+
+
+class Stopped(Exception):
+    """The work was called off. It did not fail, and must not be recorded as if it had."""
+
+
+class Children:
+    def __init__(self) -> None:
+        self._running: set[subprocess.Popen[bytes]] = set()
+        self._lock = threading.Lock()
+        self.stopped = False
+
+    @contextlib.contextmanager
+    def start(self, command: Sequence[str], **options: Any) -> Iterator["subprocess.Popen[bytes]"]:
+        """A process in a group of its own, so that whatever it starts ends with it."""
+        with self._lock:
+            if self.stopped:
+                raise Stopped
+            environment = {**os.environ, **_ONE_THREAD}
+            child = subprocess.Popen(
+                command, stdin=subprocess.PIPE, env=environment, start_new_session=True, **options
+            )
+            self._running.add(child)
+        try:
+            yield child
+        finally:
+            with self._lock:
+                self._running.discard(child)
+            _kill(child)
+            child.communicate()
+
+    def stop(self) -> None:
+        with self._lock:
+            self.stopped = True
+            for child in self._running:
+                _kill(child)
+
+
+def _kill(child: "subprocess.Popen[bytes]") -> None:
+    with contextlib.suppress(ProcessLookupError, PermissionError):
+        os.killpg(child.pid, signal.SIGKILL)

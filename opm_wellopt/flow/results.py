@@ -1,0 +1,65 @@
+"""Read what a run wrote: its summary, and the grid as Flow sees it."""
+
+from pathlib import Path
+
+import numpy as np
+import resfo
+from resdata.summary import Summary
+
+from ..deck import Deck
+from ..economics import Production
+from ..errors import SimulationError
+from .simulator import CASE
+
+
+class RunSummary:
+    """The summary of a run that reached the deck's last date. Raises SimulationError for any other."""
+
+    def __init__(self, folder: Path, deck: Deck) -> None:
+        root = (folder / CASE).with_suffix("")
+        try:
+            # resdata aborts the interpreter on some damaged files, where resfo raises.
+            sizes = [len(resfo.read(root.with_suffix(suffix))) for suffix in (".SMSPEC", ".UNSMRY")]
+            if min(sizes) < 3:
+                raise ValueError("no time step")
+            self._summary = Summary(str(root), include_restart=False, lazy_load=False)
+        except (OSError, ValueError, resfo.ResfoParsingError):
+            raise SimulationError("without a readable summary") from None
+        self._first_day, self._time_unit = deck.first_day, deck.units.days
+        self.days = self.vector("TIME") * self._time_unit
+        # Summary time is single precision.
+        if abs(self.days[-1] - deck.schedule.end) > 3e-7 * deck.schedule.end + 2e-5:
+            raise SimulationError(f"on day {self.days[-1]:.6g} of {deck.schedule.end:.6g}")
+
+    def vector(self, key: str) -> np.ndarray:
+        """A vector at every time step; zeros if Flow left it out because the deck lacks that phase."""
+        values = self._summary.numpy_vector(key) if key in self._summary else np.zeros(len(self._summary))
+        if not np.isfinite(values).all():
+            raise SimulationError(f"with NaN in {key}")
+        return np.asarray(values, dtype=float)
+
+    def production(self) -> Production:
+        def total(prefix: str) -> np.ndarray:
+            totals = self.vector(f"{prefix}T")
+            if self._first_day:  # a restart may or may not carry the totals of its base case
+                first_step = (self.days[0] - self._first_day) / self._time_unit
+                totals += self.vector(f"{prefix}R")[0] * first_step - totals[0]
+            return np.append(0.0, totals)
+
+        return Production(np.append(self._first_day, self.days), *map(total, ("FOP", "FGP", "FWP", "FWI")))
+
+
+def grid_arrays(folder: Path) -> dict[str, np.ndarray]:
+    """The main grid's arrays from EGRID and INIT. Those of local refinements come later, and are left."""
+    arrays: dict[str, np.ndarray] = {}
+    try:
+        for suffix in (".EGRID", ".INIT"):
+            for key, values in resfo.read((folder / CASE).with_suffix(suffix)):
+                if key.strip() == "LGR":
+                    break
+                arrays.setdefault(key.strip(), np.asarray(values))
+    except (OSError, ValueError, resfo.ResfoParsingError):
+        raise SimulationError("without writing the grid") from None
+    if not {"COORD", "ZCORN", "PORV", "PERMX"} <= arrays.keys():
+        raise SimulationError("without writing the grid")
+    return arrays

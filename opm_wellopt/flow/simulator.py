@@ -1,0 +1,134 @@
+"""Which Flow to run, and running it once in a fresh folder."""
+
+import hashlib
+import importlib.metadata
+import shutil
+import subprocess
+import sys
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..deck import Deck
+from ..deck.keywords import Keyword
+from ..deck.phases import with_three_phases
+from ..errors import InputError
+from .process import Children, Stopped
+
+CASE = "CASE.DATA"
+LOG = "flow.log"
+_LAUNCH = str(Path(__file__).with_name("_launch.py"))
+_USE_PROGRAM = 'Install the flow program (https://opm-project.org) and put command = "flow" under [simulator].'
+_PROGRAM_PHYSICS = (
+    *("SOLVENT", "POLYMER", "FOAM", "BRINE", "THERMAL", "CO2STORE", "H2STORE", "MICP", "BIOFILM", "PRECSALT"),
+    *("VAPWAT", "DISGASW", "DIFFUSE", "PYACTION", "COMPS"),
+)
+_WHEEL_ARGUMENTS = (
+    "--threads-per-process=1",
+    "--enable-async-ecl-output=false",
+    "--enable-esmry=false",
+    "--output-mode=none",
+)
+_LOOSE = ("--tolerance-mb=1e-4", "--tolerance-cnv=0.1", "--newton-min-iterations=1")
+_LOOSE_SINCE_2024 = ("--tolerance-mb-relaxed=1e-3",)
+
+
+@dataclass(frozen=True)
+class Simulator:
+    command: tuple[str, ...] = ()
+    """A program and its arguments. Empty for the Flow in the opm-simulators wheel."""
+    arguments: tuple[str, ...] = ()
+    release: int = 0
+    """The year of the Flow release, once a log has shown it."""
+    lenient: bool = False
+    """Whether to run past keywords that Flow lacks. Flow then also overlooks some faults in the deck."""
+
+    @classmethod
+    def find(cls, command: Sequence[str], arguments: Sequence[str], folder: Path) -> "Simulator":
+        """The program that `command` names, else the wheel, else a `flow` on PATH."""
+        if not command and _wheel_version():
+            return cls((), tuple(arguments))
+        name, *rest = command or ["flow"]
+        program = shutil.which(folder / Path(name).expanduser() if "/" in name else name)
+        if program is None:
+            cause = f"simulator.command: '{name}' is not a program" if command else "No Flow is installed"
+            raise InputError(f"{cause}. {_USE_PROGRAM}")
+        # The program runs in a folder of its own, so a script beside the study needs its full path.
+        rest = [str((folder / word).absolute()) if _is_file(folder / word) else word for word in rest]
+        return cls((str(Path(program).absolute()), *rest), tuple(arguments))
+
+    def fingerprint(self) -> str:
+        """Changes when the simulator does."""
+        digest = hashlib.sha256(repr((self.arguments, self.release, self.command or _wheel_version())).encode())
+        for word in self.command:
+            if _is_file(Path(word)):
+                digest.update(Path(word).read_bytes())
+        return digest.hexdigest()
+
+    def check(self, deck: Deck) -> None:
+        """Refuse physics that the wheel would abort on or leave out."""
+        if self.command:
+            return
+        for keyword in deck.all(*_PROGRAM_PHYSICS):
+            raise InputError(f"{keyword.place}: the built-in Flow has no {keyword.name}. {_USE_PROGRAM}")
+        if len(deck.phases) < 2:
+            raise InputError(f"{deck.path}: the built-in Flow needs two or three phases. {_USE_PROGRAM}")
+        if deck.first_day and "OIL" in deck.phases and len(deck.phases) == 2:
+            raise InputError(f"{deck.path}: the built-in Flow cannot RESTART a two-phase run. {_USE_PROGRAM}")
+
+    def run(
+        self,
+        deck: Deck,
+        folder: Path,
+        children: Children,
+        *,
+        loose: bool = False,
+        timeout: float | None = None,
+        only_init: bool = False,
+    ) -> str:
+        """Write the deck and run it. Returns how the process ended; only its results show success."""
+        arguments = [*self.arguments, *(["--parsing-strictness=low"] if self.lenient else [])]
+        if loose and self.release:
+            arguments += _LOOSE + (_LOOSE_SINCE_2024 if self.release >= 2024 else ())
+        if self.command:
+            deck = deck.adding("RUNSPEC", Keyword("NOSIM")) if only_init else deck
+            launch = ["program", *self.command, CASE, *arguments]
+        else:
+            if deck.phases != with_three_phases(deck).phases:
+                # The added tables cannot match end points that the deck scales cell by cell.
+                deck, arguments = with_three_phases(deck), [*arguments, "--check-satfunc-consistency=false"]
+            kind = "BlackOilSimulator" if "OIL" in deck.phases else "GasWaterSimulator"
+            given = {argument.partition("=")[0]: argument for argument in (*_WHEEL_ARGUMENTS, *arguments)}
+            launch = ["init" if only_init else "run", kind, CASE, *given.values()]
+        deck.write(folder / CASE)
+        with (
+            (folder / LOG).open("wb") as log,
+            children.start(
+                [sys.executable, "-P", _LAUNCH, *launch], cwd=folder, stdout=log, stderr=subprocess.STDOUT
+            ) as child,
+        ):
+            # Popen.wait(timeout) polls, which would add up to 50 ms to every run.
+            waiter = threading.Thread(target=child.wait, daemon=True)
+            waiter.start()
+            waiter.join(timeout)
+            code = child.returncode
+        if children.stopped:
+            raise Stopped
+        if code is None:
+            return f"hung, and was stopped after {timeout:.0f} s"
+        return f"was killed by signal {-code}" if code < 0 else f"ended with exit code {code}"
+
+
+def _is_file(path: Path) -> bool:
+    try:
+        return path.is_file()
+    except OSError:  # a long argument is no file name
+        return False
+
+
+def _wheel_version() -> str | None:
+    try:
+        return importlib.metadata.version("opm-simulators")
+    except importlib.metadata.PackageNotFoundError:
+        return None

@@ -1,0 +1,129 @@
+"""The wells and the candidate wells of a study."""
+
+import re
+from datetime import date
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from .base import Count, Layers, Number, Positive, Table, Word
+
+MAX_WELLS = 1000
+MAX_CANDIDATES = 5000
+GEOMETRY = ("x", "y", "z", "length", "azimuth", "inclination")
+
+Parameter = Annotated[Literal["x", "y", "z", "length", "azimuth", "inclination", "rate", "bhp"], Word]
+WellType = Annotated[Literal["producer", "injector"], Word]
+
+
+def _printable(name: str) -> str:
+    if not name.strip() or re.search(r"""['"*?\x00-\x1f]""", name):
+        raise ValueError(f"Eclipse cannot hold the name {name!r}. Leave out quotes, * and ?")
+    return name.strip()
+
+
+def eclipse_name(name: str) -> str:
+    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_+.#&()-]{0,7}", name) or "--" in name:
+        raise ValueError(f"Eclipse cannot hold the name {name!r}. Use up to 8 letters, digits, - or _")
+    return name
+
+
+class Control(Table):
+    rate: Positive | None = Field(None, description="Surface rate target.")
+    bhp: Positive | None = Field(None, description="Bottom-hole pressure: the target, or with `rate` the limit.")
+    phase: Annotated[Literal["liquid", "oil", "water", "gas"], Word] | None = Field(
+        None, description="What `rate` measures. By default liquid (gas without oil), or water for an injector."
+    )
+
+    @model_validator(mode="after")
+    def _has_target(self) -> Self:
+        if self.rate is None and self.bhp is None:
+            raise ValueError("gives no target. Write { bhp = ... } or { rate = ..., bhp = ... }")
+        return self
+
+
+class Drilling(Table):
+    diameter: Positive | None = Field(None, description="Of the wellbore. By default the deck's, or 0.5 ft.")
+    skin: Number | None = Field(None, description="By default the deck's, or 0.")
+    layers: Layers | None = Field(None, description="First and last layer, in place of `constraints.layers`.")
+    group: Annotated[str, AfterValidator(eclipse_name)] | None = Field(
+        None, description="The group of a new well. By default WELLOPT, directly under FIELD."
+    )
+    open_date: date | None = Field(None, description="When a new well opens. By default the decision date.")
+
+
+class Well(Drilling):
+    name: Annotated[str, AfterValidator(_printable)] = Field(description="A well of the deck, or a new one.")
+    type: WellType | None = Field(None, description="Needed for a new well.")
+    shape: Annotated[Literal["directional", "vertical", "horizontal"], Word] = Field(
+        "directional", description="A vertical well holds both angles, a horizontal one its inclination."
+    )
+    x: Number | None = Field(None, description="The centre's easting, in map coordinates.")
+    y: Number | None = Field(None, description="The centre's northing.")
+    z: Number | None = Field(None, description="The centre's true vertical depth. By default mid-reservoir.")
+    cell: Annotated[tuple[Count, ...], Field(min_length=2, max_length=3)] | None = Field(
+        None, description="`[i, j, k]` in place of `x`, `y` and `z`, or `[i, j]` in place of `x` and `y`."
+    )
+    length: Positive | None = Field(None, description="A vertical well without it is open from top to base.")
+    azimuth: Annotated[Number, Field(ge=-360, le=360)] | None = Field(
+        None, description="Degrees clockwise from +y. By default 90."
+    )
+    inclination: Annotated[Number, Field(ge=0, le=180)] | None = Field(
+        None, description="Degrees from vertical. By default 0, or 90 for a horizontal well."
+    )
+    control: Control | None = Field(None, description="Needed for a new well. Replaces a deck well's events.")
+    vary: tuple[Parameter, ...] | None = Field(
+        None, description="What to optimize. By default all geometry that the shape allows; `[]` for nothing."
+    )
+    remove: bool = Field(False, description="Leave this well of the deck undrilled.")
+    bounds: dict[Parameter, tuple[Number, Number]] = Field({}, description="`[low, high]` for any parameter.")
+
+    @model_validator(mode="after")
+    def _agrees_with_itself(self) -> Self:
+        faults = []
+        if self.cell and any(value is not None for value in (self.x, self.y, self.z)[: len(self.cell)]):
+            faults.append("gives both cell and coordinates. Keep one of them")
+        if self.remove and self.model_fields_set - {"name", "remove"}:
+            faults.append("is removed, so its other keys mean nothing. Keep only name and remove")
+        if (self.x is None) != (self.y is None):
+            faults.append("gives only one of x and y. Give both")
+        held = {"vertical": 0.0, "horizontal": 90.0}.get(self.shape)
+        if held is not None and self.inclination not in (None, held):
+            faults.append(f'a {self.shape} well has inclination {held:g}. Use shape = "directional"')
+        for name in self.vary or ():
+            if name in GEOMETRY and name not in self.free_by_shape:
+                faults.append(f'a {self.shape} well cannot vary {name}. Use shape = "directional"')
+            if name not in GEOMETRY and getattr(self.control, name, None) is None:
+                faults.append(f"varies {name} but has no start for it. Give control = {{ {name} = ... }}")
+        if "bhp" in (self.vary or ()) and "bhp" not in self.bounds:
+            faults.append("varies bhp without limits. Give bounds = { bhp = [low, high] }")
+        for name, (low, high) in self.bounds.items():
+            if low >= high:
+                faults.append(f"the bounds on {name} are crossed ({low:g}, {high:g}). Write [low, high]")
+            elif (name in ("length", "bhp") and low <= 0) or (name == "rate" and low < 0):
+                faults.append(f"the lower bound on {name} is {low:g}. Make it positive")
+        if faults:
+            raise ValueError("\n".join(faults))
+        return self
+
+    @property
+    def free_by_shape(self) -> tuple[str, ...]:
+        return GEOMETRY[: {"vertical": 4, "horizontal": 5, "directional": 6}[self.shape]]
+
+
+class Candidates(Drilling):
+    type: WellType = Field(description="Producers or injectors.")
+    every: Count | None = Field(None, description="A vertical well in every nth free column, along i and j.")
+    cells: Annotated[tuple[tuple[Count, Count], ...], Field(min_length=1, max_length=MAX_CANDIDATES)] | None = Field(
+        None, description="A list of columns `[i, j]`, in place of `every`."
+    )
+    control: Control = Field(description="The starting total `rate`, and each well's `bhp` limit.")
+    max_rate: Positive | None = Field(None, description="The most that one well may take.")
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        if (self.every is None) == (self.cells is None):
+            raise ValueError("needs either every or cells. Give one of them")
+        if self.control.rate is None:
+            raise ValueError("needs the starting total. Give control = { rate = ..., bhp = ... }")
+        return self

@@ -1,0 +1,1 @@
+"""From a trajectory to connections: exact, distributed or as pseudo-wells."""

@@ -1,0 +1,72 @@
+"""A straight well path."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..grid.grid import Grid, Passage
+
+
+@dataclass(frozen=True)
+class Trajectory:
+    """The centre and length of the open interval, and its direction from heel to toe.
+
+    Azimuth is in degrees clockwise from +y, inclination in degrees from straight down.
+    """
+
+    x: float
+    y: float
+    z: float
+    length: float
+    azimuth: float
+    inclination: float
+
+    @classmethod
+    def between(cls, heel: np.ndarray, toe: np.ndarray) -> "Trajectory":
+        (x, y, z), (east, north, down) = ((heel + toe) / 2).tolist(), (toe - heel).tolist()
+        aside = math.hypot(east, north)
+        if aside < 1e-9 * abs(down):
+            return cls(x, y, z, abs(down), 0.0, 0.0)
+        azimuth = math.degrees(math.atan2(east, north)) % 360
+        return cls(x, y, z, math.hypot(aside, down), azimuth, math.degrees(math.atan2(aside, down)))
+
+    @property
+    def centre(self) -> np.ndarray:
+        return np.array([self.x, self.y, self.z])
+
+    @property
+    def direction(self) -> np.ndarray:
+        azimuth, inclination = math.radians(self.azimuth), math.radians(self.inclination)
+        aside = math.sin(inclination)
+        # Rounded so that a well along an axis is exactly along it.
+        return np.round([aside * math.sin(azimuth), aside * math.cos(azimuth), math.cos(inclination)], 15)
+
+    @property
+    def ends(self) -> np.ndarray:
+        """The heel and the toe."""
+        return self.centre + np.outer([-0.5, 0.5], self.length * self.direction)
+
+    def passage(self, grid: Grid) -> Passage:
+        return grid.passage(self.centre, self.direction, self.length / 2)
+
+
+def top_to_base(grid: Grid, x: float, y: float) -> Trajectory | None:
+    """The vertical well that is open through the whole reservoir."""
+    depths = grid.top_and_base(x, y)
+    return Trajectory(x, y, sum(depths) / 2, depths[1] - depths[0], 0.0, 0.0) if depths else None
+
+
+def through_cells(grid: Grid, cells: np.ndarray, axes: list[int]) -> Trajectory:
+    """The straight well closest to completions that cross `cells`, each along one of its axes."""
+    halves = grid.edges[cells, axes] / 2
+    faces = np.concatenate([grid.centres[cells] - halves, grid.centres[cells] + halves])
+    middle = faces.mean(axis=0)
+    # In cell units, so that a step aside by one wide cell does not outweigh many thin layers.
+    scale = np.array([grid.mean_size[:2].mean()] * 2 + [grid.mean_size[2]])
+    main = np.linalg.svd((faces - middle) / scale, full_matrices=False)[2][0]
+    along = (faces - middle) / scale @ main
+    heel, toe = (middle + distance * main * scale for distance in (along.min(), along.max()))
+    first_to_last = (grid.centres[cells[-1]] - grid.centres[cells[0]]) if len(cells) > 1 else halves[0]
+    forward = (toe - heel)[2] if set(axes) == {2} else (toe - heel) @ first_to_last
+    return Trajectory.between(heel, toe) if forward >= 0 else Trajectory.between(toe, heel)
