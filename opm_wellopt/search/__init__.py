@@ -1,0 +1,1 @@
+"""Joins the rest: from a study to designs, simulations and an answer."""

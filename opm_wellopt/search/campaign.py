@@ -1,0 +1,150 @@
+"""One optimization from start to answer: the first run, the search, and the finalists as real wells."""
+
+import hashlib
+import logging
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from ..errors import InputError
+from .budget import Budget, Spent
+from .design import Design, design_from_json, design_to_json
+from .gradients import Gradients, opportunity
+from .methods.auto import run_auto
+from .methods.context import Search
+from .methods.elimination import is_acceptable, run_elimination
+from .methods.placement import run_bobyqa, run_genetic, run_gradient
+from .problem import Problem
+from .repair import Repair
+from .runner import REAL, Runner, Trial
+from .shortcuts import quickest_mode, skip_history, wants_restart
+from .space import Space
+from .summary import succeeded
+
+logger = logging.getLogger("opm_wellopt")
+_METHODS: dict[str, Callable[[Search, Budget], None]] = {
+    "auto": run_auto,
+    "bobyqa": run_bobyqa,
+    "ga": run_genetic,
+    "gradient": run_gradient,
+    "elimination": run_elimination,
+}
+
+
+def method_of(problem: Problem) -> str:
+    return "elimination" if problem.study.candidates else problem.study.optimizer.method
+
+
+def prepare(problem: Problem) -> Search:
+    """Raises InputError, before any simulation, if the study cannot be optimized."""
+    study, candidates = problem.study, bool(problem.study.candidates)
+    space = Space(problem, [() if candidates else slot.free for slot in problem.slots])
+    if not len(space) and not candidates:
+        raise InputError(f"{study.path}: there is nothing to optimize. Add [[wells]] that vary, or [[candidates]].")
+    repair = Repair(space)
+    start = repair.first_feasible(np.random.default_rng(study.optimizer.seed))
+    least = len(problem.models) * (1 if start is space.start else 2) + 2 * len(problem.held_out)
+    if study.optimizer.max_runs < least:
+        raise InputError(f"{study.path}: optimizer.max_runs is too low for a single answer. Raise it to {least} or more.")
+    return Search(space, repair, start, REAL, Gradients(study.optimizer.seed))
+
+
+class Campaign:
+    def __init__(self, search: Search, runner: Runner) -> None:
+        self.search, self.runner, self.problem = search, runner, runner.problem
+        self.initial: Trial | None = None
+        self.held_out: dict[Design, Trial] = {}
+        self._max_runs = self.problem.study.optimizer.max_runs
+        settings = self.problem.study.model_dump_json(
+            exclude={"optimizer": {"max_runs"}, "simulator": {"timeout"}, "cluster": True, "deck": True}
+        )
+        decks = "".join(case.fingerprint for case in runner.cases.values())
+        self._name = hashlib.sha256((settings + decks).encode()).hexdigest()[:16]
+        # Runs made under a lower max_runs count against this one, and can be revisited for free.
+        self.earlier = runner.journal.spent_earlier(self._name, self._max_runs)
+        self._answers = runner.journal.note(f"answers {self._name}", {})
+        self.budget = Budget(
+            runner, self._max_runs, self.earlier, lambda keys: runner.journal.charge(self._name, self._max_runs, keys)
+        )
+        runner.finished |= self.earlier
+        runner.planned = self._max_runs
+
+    def run(self) -> str:
+        """Returns why the search stopped."""
+        problem, budget, search = self.problem, self.budget, self.search
+        self.initial = self._first_run()
+        checks = -(-2 * len(problem.held_out) // len(problem.models))
+        stop_reason = "max_runs"
+        with budget.part(budget.left - checks) as own:
+            skip_history(own, self.initial)
+            others = [design_from_json(d) for runs, d in self._answers.items() if int(runs) != self._max_runs]
+            own.evaluate([*others, *([search.space.design(search.start)] if search.start is not search.space.start else [])], REAL)
+            search = replace(search, quick=quickest_mode(own, self.initial))
+            finalists = min(max(self._max_runs // len(problem.models) // 10, 1), 3 if problem.study.candidates else 4)
+            with own.part(own.left - finalists) as share:
+                _METHODS[method_of(problem)](search, share)
+            stop_reason = "max_runs" if share.ran_out and own.left <= finalists + 1 else "converged"
+            self._run_finalists(own, finalists)
+        answer = {str(self._max_runs): design_to_json(self.best().design)}
+        self.runner.journal.write_note(f"answers {self._name}", self._answers | answer)
+        if problem.held_out:
+            self._test_held_out()
+        return stop_reason
+
+    def best(self) -> Trial:
+        """The best real run that satisfies the constraints. Ties go to the start, then to the lower key."""
+        assert self.initial
+        problem, initial = self.problem, self.initial
+        labels = tuple(model.label for model in problem.models)
+        real = [t for t in self.runner.trials if t.mode.kind == "real" and t.labels == labels and t.npv is not None]
+        # The start may have run twice, once from a restart; only the full run stands for it.
+        real = [initial, *(t for t in real if self._edits(t.design) != self._edits(initial.design))]
+        feasible = [t for t in real if problem.is_feasible(t.design)]
+        sound = [t for t in feasible if t is initial or is_acceptable(problem, t)]
+        return max(sound or feasible or real, key=lambda t: (t.score, t is initial, t.keys, repr(t.design)))
+
+    def opportunity(self) -> np.ndarray | None:
+        """The map from the sweep nearest to the answer in NPV, if the method made any."""
+        swept = [t for t in self.budget.trials if t.mode.sweep and t.npv is not None and not t.error]
+        swept = [t for t in swept if all(outcome.sensitivities for outcome in t.outcomes)]
+        trial = max(swept, key=lambda t: t.score, default=None)
+        return trial and opportunity(trial, self.problem.weights([npv or 0.0 for npv in trial.npvs]))
+
+    def _first_run(self) -> Trial:
+        runner, mode = self.runner, replace(REAL, keep_state=wants_restart(self.problem))
+        keys = runner.request(self.problem.start, mode).keys
+        for key in keys:  # whatever made it fail last time may have been put right
+            if (stored := runner.journal.outcome(key)) and stored.production is None:
+                runner.journal.forget(key)
+        initial = succeeded(self.problem, self.budget.evaluate([self.problem.start], mode)[0])
+        runner.timeout = runner.timeout or max(60.0, 20 * max(outcome.seconds for outcome in initial.outcomes))
+        return initial
+
+    def _run_finalists(self, budget: Budget, count: int) -> None:
+        """The leaders among the real wells that the method tried, or else among its narrowest smooth ones."""
+        problem = self.problem
+        tried = [t for t in budget.trials if t.mode.kind != "real" and t.npv is not None and problem.is_feasible(t.design)]
+        width = min((t.mode.width for t in tried), default=0.0)
+        ranked = sorted((t for t in tried if t.mode.width == width), key=lambda t: (not is_acceptable(problem, t), -t.score))
+        chosen: dict[tuple[str, ...], Design] = {}
+        done = {self._edits(t.design) for t in (*budget.trials, self.initial) if t and t.mode.kind == "real"}
+        for trial in ranked[:50]:
+            if len(chosen) < count and (edits := self._edits(trial.design)) not in done:
+                chosen.setdefault(edits, trial.design)
+        budget.evaluate(list(chosen.values())[: budget.left], REAL)
+
+    def _edits(self, design: Design) -> tuple[str, ...]:
+        """Equal for designs that are the same real wells at the same cost."""
+        return (*self.runner.request(design, REAL).keys, f"{self.problem.cost(design):.9g}")
+
+    def _test_held_out(self) -> None:
+        """The start and the answer on the realizations that the search never saw."""
+        assert self.initial
+        designs = [self.initial.design, self.best().design]
+        with suppress(Spent):
+            for design, trial in zip(designs, self.budget.evaluate(designs, REAL, self.problem.held_out), strict=True):
+                self.held_out[design] = trial
+                if trial.error:
+                    logger.warning("A held-out realization has no NPV. %s", trial.error)

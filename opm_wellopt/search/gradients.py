@@ -1,0 +1,120 @@
+"""The gradient of NPV in the search's variables: by the adjoint, or by an ensemble where that fails."""
+
+import logging
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+
+from ..adjoint import unsupported
+from ..optimizers.simplex import perturbations, simplex_gradient
+from .budget import Budget
+from .completions import NoConnections, pieces
+from .runner import Mode, Trial
+from .space import Space
+
+logger = logging.getLogger("opm_wellopt")
+_NUDGE = 1e-4  # for the connection factors, which cost no simulation
+_PROBE = 0.25  # for differences through Flow, whose time steps make NPV slightly rough
+
+
+class Gradients:
+    def __init__(self, seed: int) -> None:
+        self.source: Literal["adjoint", "ensemble"] = "adjoint"
+        self._seed = seed
+
+    def mode(self, mode: Mode) -> Mode:
+        """How to simulate a design whose gradient may be wanted."""
+        return replace(mode, sweep=self.source == "adjoint")
+
+    def verify(self, budget: Budget, space: Space, u: np.ndarray, trial: Trial) -> None:
+        """Give up the adjoint if it failed, or if physics that it lacks makes it disagree with Flow."""
+        deck = budget.problem.models[0].deck
+        lacking = ", ".join(unsupported({keyword.name for keyword in deck.keywords()}))
+        if self.source != "adjoint" or trial.npv is None:
+            return
+        gradient = chained(space, u, trial)
+        if gradient is None:
+            cause = next(outcome.error for outcome in trial.outcomes if outcome.error)
+        elif not lacking:
+            return
+        else:
+            step = np.where((u <= 0) | (u >= space.upper), 0.0, gradient) if len(u) > 1 else gradient
+            step = step if step.any() else gradient if gradient.any() else np.ones(len(u))
+            ends = [np.clip(u + side * _PROBE * step / np.abs(step).max(), 0, space.upper) for side in (1, -1)]
+            ahead, behind = budget.evaluate([space.design(end) for end in ends], trial.mode)
+            predicted, found = float(gradient @ (ends[0] - ends[1])), ahead.score - behind.score
+            cause = f"The adjoint leaves out {lacking}. It predicts a change of {predicted:.4g} where Flow gives {found:.4g}."
+            if abs(predicted - found) <= 0.25 * abs(found) + 1e-6 * abs(trial.npv) < np.inf:
+                logger.warning("%s That is close enough to use it.", cause)
+                return
+        logger.warning("%s An ensemble gradient is used instead, which takes more runs.", cause)
+        self.source = "ensemble"
+
+    def at(self, budget: Budget, space: Space, u: np.ndarray, trial: Trial, most: int = 10) -> np.ndarray | None:
+        """The gradient where `trial` was simulated. An ensemble gradient takes up to `most` more runs."""
+        if trial.npv is None:
+            return None
+        if trial.mode.sweep and self.source == "adjoint":
+            return chained(space, u, trial)
+        rng = np.random.default_rng([self._seed, len(budget.trials)])
+        # A rate of zero is no well, and the smallest rate above it would bring a whole well's cost.
+        live = np.array([trial.design[variable.well].path is not None for variable in space.variables])
+        sizes = _PROBE * live * [min(value, 1.0) if v.name == "rate" else 1.0 for v, value in zip(space.variables, u, strict=True)]
+        points = np.clip(u + perturbations(sizes, most, rng), 0, space.upper)
+        trials = budget.evaluate([space.design(point) for point in points], trial.mode)
+        drilled = [plan.path is None for plan in trial.design]
+        sound = [n for n, t in enumerate(trials) if t.npv is not None and [p.path is None for p in t.design] == drilled]
+        return simplex_gradient(points[sound] - u, np.array([trials[n].score - trial.npv for n in sound])) if sound else None
+
+
+def chained(space: Space, u: np.ndarray, trial: Trial) -> np.ndarray | None:
+    """The adjoint's derivatives for rates, pressures and connection factors, chained to the variables."""
+    problem = space.problem
+    found = [outcome.sensitivities for outcome in trial.outcomes if outcome.sensitivities]
+    if len(found) < len(trial.outcomes) or trial.npv is None:
+        return None
+    weights = problem.weights([npv or 0.0 for npv in trial.npvs])
+    shares = [(m, w, s) for m, w, s in zip(problem.models, weights, found, strict=True) if w > 0]
+
+    def linear(well: int, v: np.ndarray) -> float:
+        """The NPV that this well's connections are worth to first order, less its cost."""
+        slot, plan = problem.slots[well], space.plan(well, v)
+        if plan.path is None:
+            raise NoConnections
+        total = -problem.cost((*trial.design[:well], plan, *trial.design[well + 1 :]))
+        for model, weight, derivatives in shares:
+            connections = pieces(slot, plan, model, trial.mode.smoothing)[0][1]
+            by_cell, cells = derivatives.connections.get(slot.name, {}), model.within(slot.layers).index[connections.cells]
+            total += weight * connections.cf @ [by_cell.get(cell, 0.0) for cell in cells.tolist()]
+        return total
+
+    gradient = np.zeros(len(space))
+    for n, variable in enumerate(space.variables):
+        name = problem.slots[variable.well].name
+        if variable.name in ("rate", "bhp"):
+            gradient[n] = variable.scale * sum(w * getattr(s, variable.name).get(name, 0.0) for _, w, s in shares)
+        elif trial.design[variable.well].path:
+            # Both sides, because the model has kinks just where wells are often put: along an axis.
+            values = {}
+            for side in (-_NUDGE, _NUDGE, 0.0):
+                if len(values) < 2 and -1e-9 <= u[n] + side <= space.upper[n] + 1e-9:
+                    try:
+                        values[side] = linear(variable.well, u + side * (np.arange(len(u)) == n))
+                    except NoConnections:
+                        continue
+            if len(values) == 2:
+                (a, at_a), (b, at_b) = values.items()
+                gradient[n] = (at_b - at_a) / (b - a)
+    return gradient
+
+
+def opportunity(trial: Trial, weights: np.ndarray) -> np.ndarray | None:
+    """Two rows over the first grid's columns: the worth of injecting, and of producing."""
+    found = [outcome.sensitivities for outcome in trial.outcomes]
+    if not found or not all(found):
+        return None
+    maps = [np.array([derivatives.injection, derivatives.production]) for derivatives in found if derivatives]
+    if len({values.shape for values in maps}) > 1:  # grids of different size have no columns in common
+        return maps[0]
+    return np.where(np.isnan(maps[0]), np.nan, np.tensordot(weights, np.nan_to_num(maps), axes=1))

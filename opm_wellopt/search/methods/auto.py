@@ -1,0 +1,1 @@
+from .placement import run_gradient as run_auto

@@ -1,0 +1,164 @@
+"""Choose the number, places and rates of wells: rate elimination, then Handels' moves to neighbours."""
+
+from dataclasses import replace
+from functools import cache
+from itertools import product
+
+import numpy as np
+
+from ...optimizers.elimination import Elimination, Rates
+from ..budget import Budget
+from ..candidates import Column, in_column, occupied_columns
+from ..design import Design
+from ..gradients import opportunity
+from ..problem import Problem
+from ..runner import Mode, Trial
+from ..space import Space
+from .context import Search
+
+
+def run_elimination(search: Search, budget: Budget) -> None:
+    problem, settings = budget.problem, budget.problem.study.optimizer.elimination
+    field = _Field(search, problem.start)
+    first = field.run(budget, field.rates(problem.start))
+    search.gradients.verify(budget, field.space, field.space.start, first)
+    with budget.part(budget.left - (budget.left // 4 if settings.move else 0)) as share:
+        method = field.method(share)
+        point = field.simulate(share, field.rates(problem.start))
+        method.eliminate(method.initialize(point) if settings.initialize else point)
+
+    def leader() -> Trial:
+        return max(budget.trials, key=lambda t: (t.mode == field.mode, is_acceptable(problem, t), t.score))
+
+    while True:
+        best = leader()
+        if settings.move:
+            _move_to_neighbours(search, budget, best)
+        field = _Field(search, leader().design)
+        point = field.simulate(budget, field.rates(leader().design))
+        method = field.method(budget)
+        method.balance(method.within_limits(point), keep_totals=not settings.initialize, steps=6)
+        if leader().score <= best.score + 5e-4 * abs(best.score):
+            return
+
+
+def is_acceptable(problem: Problem, trial: Trial) -> bool:
+    """Whether every candidate holds its rate within its BHP limit, and fixed totals are met."""
+    totals = np.zeros((2, len(problem.study.candidates)))
+    for slot, plan in zip(problem.slots, trial.design, strict=True):
+        if slot.pool is not None:
+            totals[:, slot.pool] += slot.start.rate or 0.0, plan.rate or 0.0
+            if plan.rate and any(o.lowest_rates.get(slot.name, 0.0) < 0.995 * plan.rate for o in trial.outcomes):
+                return False
+    return problem.study.optimizer.elimination.initialize or np.allclose(*totals, rtol=1e-6)
+
+
+class _Field:
+    """The candidates that are drilled in one design, as a vector of rates."""
+
+    def __init__(self, search: Search, base: Design) -> None:
+        self._search, self._problem, self._base = search, search.space.problem, base
+        self._wells = [n for n, slot in enumerate(self._problem.slots) if slot.pool is not None and base[n].path]
+        self.space = self._space(base)
+
+    @property
+    def mode(self) -> Mode:
+        return self._search.gradients.mode(self._search.quick)
+
+    def rates(self, design: Design) -> np.ndarray:
+        return np.array([design[n].rate or 0.0 for n in self._wells])
+
+    def method(self, budget: Budget) -> Elimination:
+        problem, settings = self._problem, self._problem.study.optimizer.elimination
+        pools = [problem.slots[n].pool or 0 for n in self._wells]
+        upper = [problem.study.candidates[pool].max_rate or np.inf for pool in pools]
+        others = problem.cost(self._design(np.zeros(len(pools))))
+        costs = [problem.cost(self._design(alone)) - others for alone in np.eye(len(pools))]
+        arrays = np.array(pools), np.array(costs), np.array(upper)
+        return Elimination(lambda rates: self.simulate(budget, rates), *arrays, settings.beta, settings.max_dropped)
+
+    def run(self, budget: Budget, rates: np.ndarray) -> Trial:
+        return budget.evaluate([self._design(rates)], self.mode)[0]
+
+    def simulate(self, budget: Budget, rates: np.ndarray) -> Rates:
+        trial, slots = self.run(budget, rates), self._problem.slots
+        lowest = [min(o.lowest_rates.get(slots[n].name, 0.0) for o in trial.outcomes) for n in self._wells]
+
+        @cache
+        def gradient() -> np.ndarray | None:
+            space = self._space(trial.design)
+            found = self._search.gradients.at(budget, space, space.start, trial) if len(space) else None
+            if found is None:
+                return None
+            full = np.zeros(len(rates))
+            full[rates > 0] = found / space.scale
+            return full
+
+        return Rates(rates, trial.score + self._problem.cost(trial.design), np.array(lowest), gradient)
+
+    def _design(self, rates: np.ndarray) -> Design:
+        given = dict(zip(self._wells, rates.tolist(), strict=True))
+        return tuple(plan.at_rate(given[n]) if n in given else plan for n, plan in enumerate(self._base))
+
+    def _space(self, design: Design) -> Space:
+        free = [("rate",) if n in self._wells and plan.path else () for n, plan in enumerate(design)]
+        return Space(self._problem, free, design)
+
+
+def _move_to_neighbours(search: Search, budget: Budget, trial: Trial) -> None:
+    """Handels' method. The opportunity map stands in for his eight pseudo-wells around each well.
+
+    All wells move at once while that pays. Then the most promising single moves are tried.
+    """
+    problem = budget.problem
+    while moves := _moves(problem, trial):
+        together = trial.design
+        for _, well, design in moves:
+            moved = (*together[:well], design[well], *together[well + 1 :])
+            if together[well] == trial.design[well] and _has_room(problem, moved):
+                together = moved
+        tries = [together, *(design for _, _, design in moves[:4] if design != together)]
+        for pair in (tries[:1], tries[1:3], tries[3:]):
+            found = [t for t in budget.evaluate(pair, trial.mode) if is_acceptable(problem, t)]
+            better = max(found, key=lambda t: t.score, default=trial)
+            if better.score > trial.score:
+                break
+        else:
+            return
+        trial = better
+
+
+def _moves(problem: Problem, trial: Trial) -> list[tuple[float, int, Design]]:
+    """Each move of one well that promises a gain, best first."""
+    model, design = problem.models[0], trial.design
+    if trial.npv is None:
+        return []
+    worth = opportunity(trial, problem.weights([npv or 0.0 for npv in trial.npvs]))
+    taken = occupied_columns(model, [slot for slot in problem.slots if slot.pool is None]) | set(_columns(problem, design).values())
+    moves = []
+    for well, (i, j) in _columns(problem, design).items():
+        slot, nx = problem.slots[well], model.grid.shape[0]
+        for column in sorted(set(product((i - 1, i, i + 1), (j - 1, j, j + 1))) - taken):
+            path = in_column(slot, column, problem.models)
+            moved = (*design[:well], replace(design[well], path=path), *design[well + 1 :])
+            if path and not problem.rules.broken(problem.slots, moved, [well]):
+                row = None if worth is None else worth[0 if slot.injector else 1]
+                gain = 1.0 if row is None else (row[column[0] + nx * column[1]] - row[i + nx * j]) * (design[well].rate or 0)
+                moves += [(float(gain), well, moved)] if gain > 0 else []
+    return sorted(moves, key=lambda move: -move[0])
+
+
+def _columns(problem: Problem, design: Design) -> dict[int, Column]:
+    found = {}
+    for n, (slot, plan) in enumerate(zip(problem.slots, design, strict=True)):
+        if slot.pool is not None and plan.path:
+            grid = problem.models[0].within(slot.layers)
+            cells = plan.path.passage(grid).cells
+            i, j, _ = grid.ijk[cells[len(cells) // 2]].tolist()
+            found[n] = i, j
+    return found
+
+
+def _has_room(problem: Problem, design: Design) -> bool:
+    columns = list(_columns(problem, design).values())
+    return len(set(columns)) == len(columns) and problem.is_feasible(design)

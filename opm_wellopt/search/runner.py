@@ -1,0 +1,167 @@
+"""From designs to NPV, through the journal and the workers, so that nothing is simulated twice."""
+
+import logging
+import threading
+from collections.abc import Sequence
+from concurrent.futures import CancelledError, Future
+from dataclasses import asdict, dataclass, replace
+
+from ..economics import present_value
+from ..flow.process import Stopped
+from .completions import NoConnections, Smoothing, well_edits
+from .design import Design
+from .journal import Journal
+from .model import Model
+from .problem import Problem
+from .simulation import Case, Job, Outcome
+from .workers import Workers
+
+logger = logging.getLogger("opm_wellopt")
+
+
+@dataclass(frozen=True)
+class Mode:
+    """How to simulate a design."""
+
+    smoothing: Smoothing | None = None
+    loose: bool = False
+    dense_gas: bool = False
+    sweep: bool = False
+    keep_state: bool = False
+
+    @property
+    def kind(self) -> str:
+        """Only a 'real' run, with real wells at the deck's own accuracy, gives an NPV to report."""
+        return "smooth" if self.smoothing else "quick" if self.loose or self.dense_gas or self.sweep else "real"
+
+    @property
+    def width(self) -> float:
+        """How far wells are spread, in cells."""
+        return self.smoothing.model.alpha if self.smoothing else 0.0
+
+
+REAL = Mode()
+
+
+@dataclass(frozen=True)
+class Request:
+    design: Design
+    mode: Mode
+    jobs: tuple[tuple[Model, Case, Job, str], ...]
+    """One for each realization, with its key."""
+    fault: str | None = None
+    """Why the design cannot be simulated at all."""
+
+    @property
+    def keys(self) -> tuple[str, ...]:
+        return tuple(job[3] for job in self.jobs)
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A simulated design. If any realization failed, it has no NPV."""
+
+    design: Design
+    mode: Mode
+    keys: tuple[str, ...]
+    labels: tuple[str, ...]
+    outcomes: tuple[Outcome, ...]
+    npvs: tuple[float | None, ...]
+    npv: float | None
+    error: str | None
+
+    @property
+    def score(self) -> float:
+        return -float("inf") if self.npv is None else self.npv
+
+
+class Runner:
+    def __init__(self, problem: Problem, workers: Workers, journal: Journal) -> None:
+        self.problem, self.journal, self._workers = problem, journal, workers
+        models = (*problem.models, *problem.held_out)
+        self.cases = {model: Case.of(model.deck, model.simulator, model.decision_day) for model in models}
+        self.timeout = problem.study.simulator.timeout
+        self.trials: list[Trial] = []
+        """All so far, in the order in which they ended. Nothing that decides the answer may depend on that."""
+        self.finished: set[str] = set()
+        self.simulated = 0
+        self.planned = 0
+        """The most runs to expect, for showing progress."""
+        self._running: dict[str, Future[Outcome]] = {}
+        self._lock = threading.RLock()
+
+    def request(self, design: Design, mode: Mode, models: Sequence[Model] | None = None) -> Request:
+        jobs = []
+        sweep = self.problem.prices if mode.sweep else None
+        for model in models or self.problem.models:
+            try:
+                edits = well_edits(self.problem, model, design, mode.smoothing)
+            except NoConnections as error:
+                return Request(design, mode, (), str(error))
+            job = Job(edits, mode.loose, mode.dense_gas, sweep, mode.kind == "real", mode.keep_state, self.timeout)
+            jobs.append((model, self.cases[model], job, job.key(self.cases[model])))
+        return Request(design, mode, tuple(jobs))
+
+    def run(self, requests: Sequence[Request]) -> list[Trial]:
+        """Simulate side by side, and wait for all."""
+        pending = [[self._outcome(request, *job) for job in request.jobs] for request in requests]
+        try:
+            return [self._trial(r, [f.result() for f in futures]) for r, futures in zip(requests, pending, strict=True)]
+        except CancelledError:
+            raise Stopped from None
+
+    def one(self, design: Design, mode: Mode = REAL) -> Trial:
+        return self.run([self.request(design, mode)])[0]
+
+    def _outcome(self, request: Request, model: Model, case: Case, job: Job, key: str) -> "Future[Outcome]":
+        recorded: Future[Outcome] = Future()
+
+        def record(done: "Future[Outcome]") -> None:
+            try:
+                outcome = done.result()
+                self.journal.record(key, model.label, request.mode.kind, self._wells(request.design), outcome)
+                with self._lock:
+                    self.simulated += 1
+                    self.finished.add(key)
+                    del self._running[key]
+                logger.debug("run", extra={"runner": self})
+                if outcome.error:
+                    logger.warning("A run failed and is recorded. %s", outcome.error.split("\n")[0], extra={"run": key})
+                recorded.set_result(replace(outcome, files={}))
+            except BaseException as error:
+                recorded.set_exception(error)
+
+        with self._lock:
+            if key in self._running:
+                return self._running[key]
+            if stored := self.journal.outcome(key):
+                self.finished.add(key)
+                recorded.set_result(stored)
+                return recorded
+            self._running[key] = recorded
+            try:
+                self._workers.submit(case, job).add_done_callback(record)
+            except RuntimeError:  # the workers have been closed
+                raise Stopped from None
+        return recorded
+
+    def _trial(self, request: Request, outcomes: list[Outcome]) -> Trial:
+        problem, labels = self.problem, tuple(job[0].label for job in request.jobs)
+        cost = problem.cost(request.design)
+        npvs = tuple(o.production and present_value(o.production, problem.prices) - cost for o in outcomes)
+        faults = [f"{label}: {o.error}" for label, o in zip(labels, outcomes, strict=True) if not o.production]
+        error = request.fault or (faults[0] if faults else None)
+        values = [npv for npv in npvs if npv is not None]
+        npv = None if error else float(problem.weights(values) @ values)
+        trial = Trial(request.design, request.mode, request.keys, labels, tuple(outcomes), npvs, npv, error)
+        # Derivatives are large, and only the caller needs them.
+        self.trials.append(replace(trial, outcomes=tuple(replace(o, sensitivities=None) for o in outcomes)))
+        logger.debug("trial", extra={"runner": self})
+        return trial
+
+    def _wells(self, design: Design) -> dict[str, dict[str, float | None]]:
+        return {
+            slot.name: {**asdict(plan.path), "rate": plan.rate, "bhp": plan.bhp}
+            for slot, plan in zip(self.problem.slots, design, strict=True)
+            if plan.path
+        }

@@ -1,0 +1,135 @@
+"""One simulation, from well edits to production. This is all that a worker does."""
+
+import hashlib
+import tempfile
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from ..adjoint import RESTART_MNEMONICS, SUMMARY_VECTORS, Sensitivities, longest_step
+from ..deck import Deck
+from ..deck.dense_gas import as_dense_gas
+from ..deck.outputs import quiet, with_state_on, with_states, with_summary
+from ..deck.wells import WellEdit, with_wells
+from ..economics import Prices, Production
+from ..errors import SimulationError
+from ..flow import log
+from ..flow.process import Children
+from ..flow.results import RunSummary
+from ..flow.simulator import CASE, Simulator
+
+Sweep = Callable[[Path, Prices], Sensitivities]
+_WELL_VECTORS = ("WOPR", "WWPR", "WGPR", "WWIR", "WGIR", "WBHP")
+_LOG_TAIL = 50_000
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """What all simulations of one realization share. A cluster gets it once."""
+
+    deck: Deck
+    simulator: Simulator
+    decision_day: float
+
+    @classmethod
+    def of(cls, deck: Deck, simulator: Simulator, decision_day: float) -> "Case":
+        return cls(quiet(deck), simulator, decision_day)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        digest = hashlib.sha256(f"{self.simulator.fingerprint()}{self.deck.text()}".encode())
+        for content in self.deck.files.values():
+            digest.update(content)
+        return digest.hexdigest()
+
+
+@dataclass(frozen=True)
+class Job:
+    edits: tuple[WellEdit, ...]
+    loose: bool = False
+    dense_gas: bool = False
+    sweep: Prices | None = None
+    keep_summary: bool = False
+    keep_state: bool = False
+    timeout: float | None = None
+
+    def key(self, case: Case) -> str:
+        """Equal for jobs that must give the same production and derivatives."""
+        request = case.fingerprint, self.edits, self.loose, self.dense_gas, self.sweep
+        return hashlib.sha256(repr(request).encode()).hexdigest()[:32]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    seconds: float = 0.0
+    production: Production | None = None
+    error: str | None = None
+    """Why there is no production, or no derivatives."""
+    lowest_rates: dict[str, float] = field(default_factory=dict)
+    """For each well on a rate target, the least that it achieved."""
+    sensitivities: Sensitivities | None = None
+    sweep_seconds: float = 0.0
+    shut_wells: list[str] = field(default_factory=list)
+    files: dict[str, bytes] = field(default_factory=dict)
+
+
+def simulate(case: Case, job: Job, children: Children, sweep: Sweep, scratch: Path | None = None) -> Outcome:
+    began = time.perf_counter()
+    deck = _deck(case, job)
+    try:
+        with tempfile.TemporaryDirectory(prefix="wellopt-", dir=scratch, ignore_cleanup_errors=True) as name:
+            outcome = _run(case, job, deck, Path(name), children)
+            outcome = replace(outcome, seconds=time.perf_counter() - began)
+            if job.sweep is None or outcome.production is None:
+                return outcome
+            prices = replace(job.sweep, oil=0.0, gas=job.sweep.oil) if job.dense_gas else job.sweep
+            try:
+                outcome = replace(outcome, sensitivities=sweep(Path(name) / CASE, prices))
+            except SimulationError as error:
+                outcome = replace(outcome, error=f"The adjoint failed: {error}")
+            return replace(outcome, sweep_seconds=time.perf_counter() - began - outcome.seconds)
+    except OSError as error:
+        return Outcome(time.perf_counter() - began, error=f"The run could not be written or started: {error}")
+
+
+def _deck(case: Case, job: Job) -> Deck:
+    deck = with_wells(case.deck, job.edits)
+    vectors = _WELL_VECTORS if job.keep_summary or any(edit.rate for edit in job.edits) else ()
+    if job.sweep:
+        longest = longest_step(deck.schedule.end - case.decision_day)
+        deck = replace(deck, schedule=deck.schedule.refined(longest, case.decision_day))
+        deck, vectors = with_states(deck, RESTART_MNEMONICS), (*vectors, *SUMMARY_VECTORS)
+    if job.keep_state:
+        deck = with_state_on(deck, case.decision_day)
+    return with_summary(as_dense_gas(deck) if job.dense_gas else deck, vectors)
+
+
+def _run(case: Case, job: Job, deck: Deck, folder: Path, children: Children) -> Outcome:
+    ending = case.simulator.run(deck, folder, children, loose=job.loose, timeout=job.timeout)
+    text = log.read_log(folder)
+    try:
+        summary = RunSummary(folder, deck)
+        production = summary.production()
+        lowest = {edit.name: _lowest_rate(summary, edit) for edit in job.edits if edit.rate}
+    except SimulationError as error:
+        said = log.reason(text, folder, deck)
+        return Outcome(
+            error=f"Flow {ending}, {error}." + (f" It said:\n{said}" if said else ""),
+            files={"flow.log": text[-_LOG_TAIL:].encode()},
+        )
+    if job.dense_gas:
+        production = replace(production, oil=production.gas, gas=np.zeros_like(production.gas))
+    suffixes = [".SMSPEC", ".UNSMRY"] * job.keep_summary + [".UNRST"] * job.keep_state
+    paths = [(folder / CASE).with_suffix(suffix) for suffix in suffixes]
+    files = {path.name: path.read_bytes() for path in paths if path.exists()}
+    return Outcome(0.0, production, lowest_rates=lowest, shut_wells=log.shut_wells(text), files=files)
+
+
+def _lowest_rate(summary: RunSummary, edit: WellEdit) -> float:
+    letters = "OW" if edit.phase == "liquid" else edit.phase[0].upper()
+    rates = sum(summary.vector(f"W{letter}{'I' if edit.injector else 'P'}R:{edit.name}") for letter in letters)
+    return float(np.min(rates, where=summary.days > edit.day * (1 + 3e-7), initial=edit.rate or 0.0))
