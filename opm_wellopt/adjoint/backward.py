@@ -10,7 +10,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from resfo.errors import ResfoParsingError
 
 from opm_wellopt.adjoint.aquifers import read_aquifers
 from opm_wellopt.adjoint.assembly import assemble
@@ -55,7 +54,7 @@ def sweep(case: Path, prices: Prices) -> Sensitivities:
             for step in reversed(steps):
                 backward.take(step)
             return backward.result()
-    except (OSError, ResfoParsingError) as error:
+    except (OSError, ValueError, LookupError) as error:  # output that is cut short, or laid out otherwise
         raise SimulationError(f"The adjoint cannot read the output of {case}: {error}") from error
 
 

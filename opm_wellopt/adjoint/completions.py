@@ -47,7 +47,7 @@ class Completions:
 
     @property
     def injector(self) -> np.ndarray:
-        return self.injected.any(axis=0)
+        return self.injected.sum(axis=0) > 0.0
 
     def by_well(self, values: np.ndarray) -> np.ndarray:
         """Sum the last axis over each well's connections."""
@@ -121,7 +121,7 @@ def read_completions(reservoir: Reservoir, step: Step) -> Completions:
     return Completions(
         injected=np.array([iwel[:, 6] == _INJECTOR_TYPE[phase] for phase in reservoir.phases], dtype=float),
         stopped=step.status == _STOPPED,
-        delivers=xwel[:, :3].any(axis=1),
+        delivers=np.abs(xwel[:, :3]).sum(axis=1) > 0.0,
         crossflow=iwel[:, 22] > 0,
         efficiency=efficiency,
         datum=swel[:, 9],

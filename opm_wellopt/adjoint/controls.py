@@ -41,7 +41,7 @@ def read_controls(
     time = time / np.maximum(time.sum(axis=0), 1e-30)
     on_rate = (modes >= _ORAT) & (modes <= _RESV)
     rate_share = (time * on_rate).sum(axis=0) * ~wells.stopped
-    # Flow stops a well that would flow the wrong way at its limit, but still reports the limit as its control.
+    # Flow stops a well that would flow the wrong way at its limit, yet reports the limit as its control.
     bhp_share = (time * (modes == _BHP)).sum(axis=0) * wells.delivers
     thp_share = (time * (modes == _THP)).sum(axis=0) * wells.delivers
     latest = len(modes) - 1 - on_rate[::-1].argmax(axis=0)

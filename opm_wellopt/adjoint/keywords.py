@@ -64,7 +64,8 @@ class Keywords:
     def dissolution_limits(self) -> dict[int, tuple[float, bool]]:
         """DRSDT by the report step it follows: the rate, and whether it holds without free gas too."""
         limits = {}
-        step = 0
+        # Without SKIPREST, the schedule of a restart begins at the restart.
+        step = int(self.words("RESTART")[1]) if "RESTART" in self and "SKIPREST" not in self else 0
         for keyword in self._deck if "DRSDT" in self else ():
             if keyword.name == "DATES":
                 step += len(keyword)

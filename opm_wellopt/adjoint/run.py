@@ -44,7 +44,7 @@ class Run:
             own = case.with_suffix(suffix)
             return own if own.exists() else own.with_name(own.name.upper())
 
-        self.deck = Keywords(case)
+        self._case, self.deck = case, Keywords(case)
         reports = open_reports(path(".UNRST"), files)
         if "RESTART" in self.deck:
             base, number = self.deck.words("RESTART")[:2]
@@ -98,8 +98,10 @@ class Run:
         ends = np.array([report["DOUBHEAD"][0] for report in self._reports.values()])
         # Summary times are single precision.
         bounds = days.searchsorted(ends * (1.0 + 2e-7), side="right")
-        if bounds[-1] < len(days):
-            raise SimulationError(f"The restart file stops at day {ends[-1]:g}, before the end of the run.")
+        if not np.isclose(ends[-1], days[-1], rtol=1e-6):
+            raise SimulationError(
+                f"{self._case} has states to day {ends[-1]:g} but a summary to day {days[-1]:g}."
+            )
         steps = []
         for n in np.flatnonzero(np.diff(bounds)):
             within = slice(bounds[n], bounds[n + 1])

@@ -18,7 +18,6 @@ _RESTART = 30
 _CYCLES = 8
 _REBUILD_COST = 12  # iterations
 _LAST_RESORT_UNKNOWNS = 60_000
-STATS = []
 
 
 class TransposedSolver:
@@ -82,7 +81,7 @@ class TransposedSolver:
             target = _TOLERANCE * float(np.linalg.norm(better / unit))
             correction, iterations, converged = gmres(operator, (better - x) / unit, target, _RESTART)
             x += correction * unit
-            STATS.append((iterations, fresh))
+
             if fresh:
                 self._fresh_iterations = iterations
             self._wasted += max(iterations - self._fresh_iterations, 0)
