@@ -20,6 +20,11 @@ from .keywords import Keyword, Record, wrapped
 from .schedule import Schedule, read_date
 
 _TOLERATED = ("PARSE_RANDOM_SLASH", "PARSE_MISSING_DIMS_KEYWORD", "PARSE_LONG_KEYWORD", "PARSE_WGNAME_SPACE")
+_FIXED_FORMAT = (
+    "RUNSPEC lacks DIMENS or holds text that is no keyword. Flow cannot read the old fixed-format RUNSPEC: "
+    "rewrite it as keywords (TITLE, DIMENS, OIL, WATER, TABDIMS, ...)."
+)
+_OLD_RUNSPEC = re.compile(r"\n *= *NDIVIX")
 _MAX_UNKNOWN = 100
 _KEYWORD_LINE = re.compile(r"^[ \t]*([A-Za-z][\w+-]*)[ \t=*-]*(?:--.*)?$", re.MULTILINE)
 _LONG_LINE = re.compile(r"^.{126,}\n", re.MULTILINE)
@@ -49,6 +54,8 @@ def read_deck(path: Path, swap: tuple[str, Path] | None = None) -> Deck:
 
     runspec = {keyword.name: keyword for keyword in sections["RUNSPEC"]}
     units = UNIT_SYSTEMS[next((name for name in UNIT_SYSTEMS if name in runspec), "METRIC")]
+    if "DIMENS" not in runspec:
+        raise InputError(f"{path}: {_FIXED_FORMAT}")
     start = runspec.get("START")
     origin = read_date(start.records[0], start.place) if start else read_date(Record(), "")
     events = sections.pop("SCHEDULE", [])
@@ -71,7 +78,7 @@ def _parse(source: Source) -> tuple[Any, list[str]]:
         line = re.search(r"line (\d+)", message)
         place = source.place(int(line[1])) if line else str(source.path)
         unknown = re.search(r"Unknown keyword: (\S+)", message)
-        if not unknown:
+        if not unknown or _OLD_RUNSPEC.search(source.text):
             break
         context.ignore_keyword(unknown[1])
         if _section_at(source, int(line[1]) if line else 0) != "SUMMARY":
@@ -89,11 +96,8 @@ def _section_at(source: Source, line: int) -> str:
 
 
 def _explained(message: str, place: str, source: Source) -> str:
-    if re.search(r"(?m)^\s*=\s*NDIVIX", source.text) or message.startswith("Problem with keyword RUNSPEC"):
-        return (
-            f"{place}: RUNSPEC is followed by text that is no keyword. Flow cannot read the old fixed-format "
-            "RUNSPEC: rewrite it as keywords (TITLE, DIMENS, OIL, WATER, TABDIMS, ...)."
-        )
+    if _OLD_RUNSPEC.search(source.text) or message.startswith("Problem with keyword RUNSPEC"):
+        return f"{place}: {_FIXED_FORMAT}"
     keyword = re.match(r"Problem with keyword (\S+)", message)
     cause = " ".join(re.sub(r"Problem with keyword.*|[Ii]n (file )?<memory string>.*", "", message).split())
     subject = f"{keyword[1]} cannot be read" if keyword else "the deck cannot be read"

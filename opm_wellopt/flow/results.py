@@ -27,8 +27,10 @@ class RunSummary:
             raise SimulationError("without a readable summary") from None
         self._first_day, self._time_unit = deck.first_day, deck.units.days
         self.days = self.vector("TIME") * self._time_unit
-        # Summary time is single precision.
-        if abs(self.days[-1] - deck.schedule.end) > 3e-7 * deck.schedule.end + 2e-5:
+        # Summary time is single precision, and Flow may round each report step to whole seconds.
+        steps = deck.schedule.steps
+        rounding = min(len(steps) / 86400, (steps[-2].end - steps[-2].start) / 2)
+        if abs(self.days[-1] - deck.schedule.end) > 3e-7 * deck.schedule.end + rounding:
             raise SimulationError(f"on day {self.days[-1]:.6g} of {deck.schedule.end:.6g}")
 
     def vector(self, key: str) -> np.ndarray:

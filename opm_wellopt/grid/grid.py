@@ -55,6 +55,25 @@ class Grid:
         return np.column_stack([np.linalg.norm(self.edges[:, :2, :2], axis=2), np.abs(self.edges[:, 2, 2])])
 
     @cached_property
+    def to_cell_axes(self) -> np.ndarray:
+        """For each cell, the matrix that splits a vector along the cell's own axes.
+
+        As in Flow's COMPTRAJ and in ResInsight, the third axis is the normal to the layer, and i and j are
+        each averaged with the direction across the other.
+        """
+        i, j = self.edges[:, 0], self.edges[:, 1]
+        k = np.cross(i, j)
+        k /= np.linalg.norm(k, axis=1, keepdims=True)
+        axes = np.stack([i + np.cross(j, k), j + np.cross(k, i), k], axis=2)
+        return np.linalg.inv(axes / np.linalg.norm(axes, axis=1, keepdims=True))
+
+    @cached_property
+    def dips(self) -> np.ndarray:
+        """For each cell, how much deeper its layer lies per unit of x and of y."""
+        normals = np.cross(self.edges[:, 0], self.edges[:, 1])
+        return -normals[:, :2] / normals[:, 2:]
+
+    @cached_property
     def mean_size(self) -> np.ndarray:
         return self.sizes.mean(axis=0)
 
@@ -113,7 +132,8 @@ class Grid:
         nudge = _NUDGE * self.mean_size
         nudge -= (nudge @ direction) * direction
         found = self._passage(cells, centre + nudge, direction, half)
-        if found.length < 2 * half - slack.min():  # on the reservoir's own face, the other side may be rock
+        in_face = (np.abs(self.boxes[cells] - centre) < 0.1 * slack)[..., direction == 0].any()
+        if in_face and found.length < 2 * half - slack.min():  # the other side of the face may be the rock
             other = self._passage(cells, centre - nudge, direction, half)
             if other.length > found.length + 1e-3 * self.mean_size.min():
                 return other

@@ -19,10 +19,11 @@ def face_crossings(corners: np.ndarray, direction: np.ndarray) -> tuple[np.ndarr
     A face is four triangles about its centre, as in Flow and ResInsight. Neighbours compute the same
     numbers for an edge that they share, so the line cannot slip between them.
     """
-    across = np.cross(direction, np.eye(3)[np.argmin(np.abs(direction))])
-    across /= np.linalg.norm(across)
-    frame = np.array([across, np.cross(direction, across), direction])
-    seen = (corners[..., None, :] * frame).sum(axis=-1)
+    x, y, z = direction.tolist()
+    across = np.array([-y, x, 0.0] if abs(z) < 0.9 else [0.0, -z, y])
+    a0, a1, a2 = across = across / np.sqrt(across @ across)
+    frame = np.array([across, [y * a2 - z * a1, z * a0 - x * a2, x * a1 - y * a0], direction])
+    seen = corners[..., 0, None] * frame[:, 0] + corners[..., 1, None] * frame[:, 1] + corners[..., 2, None] * frame[:, 2]
     near = np.flatnonzero(((seen[..., :2].min(axis=1) <= 0) & (seen[..., :2].max(axis=1) >= 0)).all(axis=1))
     seen = seen[near]
     a, b = seen[:, _FACES], seen[:, _NEXT]

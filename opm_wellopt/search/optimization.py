@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+from threadpoolctl import threadpool_limits
+
 from ..errors import SimulationError
 from ..results import Result
 from .campaign import Campaign, method_of, prepare
@@ -22,7 +24,8 @@ def optimize_in(problem: Problem, folder: Path, jobs: int) -> Result:
     """After an interrupt, the result says so. It is the caller's to pass the interrupt on."""
     search = prepare(problem)
     inputs = [problem.study.path, *(model.deck.path for model in problem.models)]
-    with claimed(folder, inputs) as journal, _collected() as warnings:
+    # Threads in BLAS would spin on the cores that the simulations need.
+    with claimed(folder, inputs) as journal, _collected() as warnings, threadpool_limits(1):
         with closing(open_workers(problem.study, jobs, folder / SCRATCH)) as workers:
             campaign = Campaign(search, Runner(problem, workers, journal))
             try:

@@ -84,6 +84,8 @@ class Runner:
         self.trials: list[Trial] = []
         """All so far, in the order in which they ended. Nothing that decides the answer may depend on that."""
         self.finished: set[str] = set()
+        self.leaders: dict[str, float] = {}
+        """The highest NPV of each kind of run, for showing progress."""
         self.simulated = 0
         self.planned = 0
         """The most runs to expect, for showing progress."""
@@ -156,6 +158,8 @@ class Runner:
         trial = Trial(request.design, request.mode, request.keys, labels, tuple(outcomes), npvs, npv, error)
         # Derivatives are large, and only the caller needs them.
         self.trials.append(replace(trial, outcomes=tuple(replace(o, sensitivities=None) for o in outcomes)))
+        if npv is not None and len(labels) == len(problem.models) and labels[0] == problem.models[0].label:
+            self.leaders[request.mode.kind] = max(npv, self.leaders.get(request.mode.kind, npv))
         logger.debug("trial", extra={"runner": self})
         return trial
 

@@ -100,7 +100,7 @@ def _deck(case: Case, job: Job) -> Deck:
     deck = with_wells(case.deck, job.edits)
     vectors = _WELL_VECTORS if job.keep_summary or any(edit.rate for edit in job.edits) else ()
     if job.sweep:
-        longest = longest_step(deck.schedule.end - case.decision_day)
+        longest = 2.5 * longest_step(deck.schedule.end - case.decision_day)
         deck = replace(deck, schedule=deck.schedule.refined(longest, case.decision_day))
         deck, vectors = with_states(deck, RESTART_MNEMONICS), (*vectors, *SUMMARY_VECTORS)
     if job.keep_state:
@@ -109,7 +109,7 @@ def _deck(case: Case, job: Job) -> Deck:
 
 
 def _run(case: Case, job: Job, deck: Deck, folder: Path, children: Children) -> Outcome:
-    ending = case.simulator.run(deck, folder, children, loose=job.loose, timeout=job.timeout)
+    ending = case.simulator.run(deck, folder, children, loose=job.loose, timeout=job.timeout, to_restart_from=job.keep_state)
     text = log.read_log(folder)
     try:
         summary = RunSummary(folder, deck)

@@ -55,7 +55,7 @@ class WellModel(Table):
     )
     alpha: Annotated[Number, Field(ge=0.1, le=5)] = Field(1.0, description="The smooth well's width, in cells.")
     epsilon: Annotated[Number, Field(ge=1e-12, le=0.1)] = Field(
-        1e-4, description="Distributed connections weaker than this share of the strongest are left out."
+        1e-4, description="Connections under this share of the strongest are left out. Unset, a search uses 0.01."
     )
     kh_average: Annotated[Literal["weighted-geometric", "weighted-arithmetic", "geometric", "none"], Word] = Field(
         "weighted-geometric", description="How pseudo-wells share their kh."

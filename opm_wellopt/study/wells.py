@@ -17,7 +17,7 @@ WellType = Annotated[Literal["producer", "injector"], Word]
 
 
 def _printable(name: str) -> str:
-    if not name.strip() or re.search(r"""['"*?\x00-\x1f]""", name):
+    if not name.strip() or re.search(r"['*?\x00-\x1f]", name):
         raise ValueError(f"Eclipse cannot hold the name {name!r}. Leave out quotes, * and ?")
     return name.strip()
 

@@ -45,13 +45,13 @@ def _squared_distances(grid: Grid, cells: np.ndarray, path: Trajectory) -> np.nd
 
     Depth is measured from the cell's own dipping plane, or a steep layer would seem far from itself.
     """
-    normals = np.cross(grid.edges[cells, 0], grid.edges[cells, 1])
-    stretch = np.zeros((len(cells), 3, 3))
-    stretch[:, :2, :2] = grid.map_axes
-    stretch[:, 2] = normals / normals[:, 2:]
-    stretch /= grid.mean_size[:, None]
-    offset = (stretch * (grid.centres[cells] - path.centre)[:, None]).sum(axis=2)
-    half = stretch @ (path.direction * path.length / 2)
+
+    def stretched(vectors: np.ndarray) -> np.ndarray:
+        below = vectors[:, 2] - (vectors[:, :2] * grid.dips[cells]).sum(axis=1)
+        return np.column_stack([vectors[:, :2] @ grid.map_axes.T, below]) / grid.mean_size
+
+    offset = stretched(grid.centres[cells] - path.centre)
+    half = stretched(np.tile(path.direction * path.length / 2, (len(cells), 1)))
     along = np.clip((offset * half).sum(axis=1) / (half**2).sum(axis=1), -1, 1)
     return ((offset - along[:, None] * half) ** 2).sum(axis=1)
 

@@ -20,4 +20,9 @@ def crossed_cells(grid: Grid, path: Trajectory) -> tuple[np.ndarray, np.ndarray]
 
 def exact_connections(grid: Grid, path: Trajectory, bore: Wellbore) -> Connections:
     cells, lengths = crossed_cells(grid, path)
-    return connect(grid, cells, along_cell_axes(grid, cells, path.direction) * lengths[:, None], bore).flowing()
+    parts = along_cell_axes(grid, cells, path.direction)
+    # Along a cell's edge the well is the one that COMPDAT describes, even where the layer dips.
+    edges = np.linalg.norm(grid.edges[cells], axis=2)
+    along = np.abs(grid.edges[cells] @ path.direction) > edges * (1 - 1e-10)
+    parts = np.where(along.any(axis=1, keepdims=True), along * grid.sizes[cells] / edges, parts)
+    return connect(grid, cells, parts * lengths[:, None], bore).flowing()

@@ -39,16 +39,8 @@ class Connections:
 
 
 def along_cell_axes(grid: Grid, cells: np.ndarray, direction: np.ndarray) -> np.ndarray:
-    """The size of a unit direction's parts along each cell's own i, j and k.
-
-    As in Flow's COMPTRAJ and in ResInsight, i and j are each averaged with the normal to the other two axes.
-    """
-    i, j, k = grid.edges[cells].transpose(1, 0, 2)
-    k = k / np.linalg.norm(k, axis=1, keepdims=True)
-    hand = np.sign((np.cross(i, j) * k).sum(axis=1, keepdims=True))
-    axes = np.stack([i + hand * np.cross(j, k), j + hand * np.cross(k, i), k], axis=2)
-    axes /= np.linalg.norm(axes, axis=1, keepdims=True)
-    return np.abs(np.linalg.solve(axes, np.broadcast_to(direction[:, None], (len(cells), 3, 1)))[..., 0])
+    """The size of a unit direction's parts along each cell's own i, j and k."""
+    return np.abs(grid.to_cell_axes[cells] @ direction)
 
 
 def connect(grid: Grid, cells: np.ndarray, lengths: np.ndarray, bore: Wellbore) -> Connections:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -35,7 +36,7 @@ class Trajectory:
     def centre(self) -> np.ndarray:
         return np.array([self.x, self.y, self.z])
 
-    @property
+    @cached_property
     def direction(self) -> np.ndarray:
         azimuth, inclination = math.radians(self.azimuth), math.radians(self.inclination)
         aside = math.sin(inclination)
@@ -51,6 +52,7 @@ class Trajectory:
         return grid.passage(self.centre, self.direction, self.length / 2)
 
 
+@lru_cache(maxsize=4096)
 def top_to_base(grid: Grid, x: float, y: float) -> Trajectory | None:
     """The vertical well that is open through the whole reservoir."""
     depths = grid.top_and_base(x, y)

@@ -27,7 +27,9 @@ class Search:
 
     def smooth(self, alpha: float | None = None) -> Mode:
         settings = self.space.problem.study.well_model
-        settings = settings.model_copy(update={"alpha": alpha}) if alpha else settings
+        # The faint connections are most of them, and take a third of a run's time.
+        epsilon = settings.epsilon if "epsilon" in settings.model_fields_set else 1e-2
+        settings = settings.model_copy(update={"alpha": alpha or settings.alpha, "epsilon": epsilon})
         moves = any(slot.moves for slot in self.space.problem.slots)
         return replace(self.quick, smoothing=Smoothing(settings) if moves else None)
 

@@ -1,0 +1,190 @@
+"""The commands. Each calls the Python verb of the same name and prints what it returns."""
+
+import json
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+import opm_wellopt as verbs
+
+from .terminal import duration, live_progress
+
+if TYPE_CHECKING:
+    from ..results import Evaluation
+
+app = typer.Typer(
+    help="Find where to drill: well-placement optimization for Eclipse decks with OPM Flow.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+StudyFile = Annotated[Path, typer.Argument(help="The study file.", show_default=False)]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+Smooth = Annotated[bool, typer.Option("--smooth", help="Use the smooth well model, which overstates NPV.")]
+Jobs = Annotated[int | None, typer.Option("--jobs", "-j", min=1, help="Simulations at once. Default: all cores.")]
+Folder = Annotated[Path | None, typer.Option("--output", "-o", help="The folder to write to.")]
+
+
+@app.command()
+def example(
+    name: Annotated[str | None, typer.Argument()] = None,
+    folder: Annotated[Path | None, typer.Argument(help="Default: the example's name.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Copy a bundled study, or list them."""
+    from ..starting import examples
+
+    if name:
+        study = verbs.example(name, folder or name)
+        print(json.dumps({"study": str(study)}) if as_json else f"Wrote {study}. Next: opm-wellopt optimize {study}")
+        return
+    notes = {n: [line[2:] for line in (path / "study.toml").read_text("utf-8").split("\n")[:2]] for n, path in examples().items()}
+    if as_json:
+        print(json.dumps({"examples": {n: " ".join(lines) for n, lines in notes.items()}}))
+    else:
+        print("\n".join(f"{n:24}{what}\n{'':24}{cost}" for n, (what, cost) in notes.items()))
+
+
+@app.command()
+def init(
+    deck: Annotated[Path, typer.Argument(help="The deck's .DATA file.")],
+    output: Annotated[Path, typer.Option("--output", "-o", help="The study file to write.")] = Path("study.toml"),
+    command: Annotated[str | None, typer.Option(help="A Flow program to use instead of the built-in one.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Write a commented study for a deck."""
+    with live_progress():
+        study = verbs.init(deck, output, command=command)
+    print(json.dumps({"study": str(study)}) if as_json else f"Wrote {study}. Put in your prices, then: opm-wellopt check {study}")
+
+
+@app.command()
+def check(
+    study: StudyFile,
+    simulate: Annotated[bool, typer.Option(help="Run the starting design once, and time it.")] = True,
+    jobs: Jobs = None,
+    as_json: AsJson = False,
+) -> None:
+    """Find problems before a long run, and estimate its cost."""
+    with live_progress():
+        found = verbs.check(study, simulate=simulate, jobs=jobs)
+    if as_json:
+        return print(found.model_dump_json())
+    size = f"{found.candidates} candidates" if found.candidates else f"{found.variables} variables"
+    print(f"Ready: {found.method} on {size}, {found.active_cells:,} active cells, {found.realizations} realization(s).")
+    if found.seconds_per_run and found.estimated_seconds:
+        print(f"One run took {found.seconds_per_run:.1f} s, so {found.max_runs} runs take about {duration(found.estimated_seconds)}.")
+    return None
+
+
+@app.command()
+def connections(study: StudyFile, smooth: Smooth = False, as_json: AsJson = False) -> None:
+    """Print the starting wells' Eclipse keywords."""
+    with live_progress():
+        found = verbs.connections(study, smooth=smooth)
+    print(found.model_dump_json() if as_json else found.keywords)
+
+
+@app.command()
+def evaluate(study: StudyFile, smooth: Smooth = False, jobs: Jobs = None, as_json: AsJson = False) -> None:
+    """Simulate the starting wells."""
+    with live_progress():
+        found = verbs.evaluate(study, smooth=smooth, jobs=jobs)
+    if as_json:
+        print(found.model_dump_json())
+    else:
+        _compare({"Smooth wells" if smooth else "Real wells": found})
+
+
+@app.command()
+def gradient(study: StudyFile, output: Folder = None, jobs: Jobs = None, as_json: AsJson = False) -> None:
+    """Derivatives of the smooth NPV. With -o, also write the opportunity map."""
+    with live_progress():
+        found = verbs.gradient(study, output=output, jobs=jobs)
+    if as_json:
+        return print(found.model_dump_json())
+    print(f"Smooth NPV {found.npv:,.0f}. Its {found.source} gradient, per unit of each parameter:")
+    names = list(dict.fromkeys(name for values in found.wells.values() for name in values))
+    _table(["well", *names], [[well, *(f"{v[n]:.4g}" if n in v else "" for n in names)] for well, v in found.wells.items()])
+    for verb, key in (("inject", "injection"), ("produce", "production")) if found.opportunity else ():
+        best = max(found.opportunity, key=lambda column: getattr(column, key))
+        print(f"The best column to {verb} in is ({best.i}, {best.j}): {getattr(best, key):,.0f} per unit of rate.")
+    return None
+
+
+@app.command()
+def scan(
+    study: StudyFile,
+    well: Annotated[str | None, typer.Option(help="Needed if the study has several.")] = None,
+    parameter: Annotated[str | None, typer.Option(help="x, y, z, length, ... Without it: a map.")] = None,
+    low: Annotated[float | None, typer.Option("--from", help="Default: the lower bound.")] = None,
+    high: Annotated[float | None, typer.Option("--to", help="Default: the upper bound.")] = None,
+    points: int = 21,
+    every: Annotated[int, typer.Option(min=1, help="Map every nth column.")] = 1,
+    smooth: Annotated[bool, typer.Option("--smooth", help="Add the smooth NPV to a map.")] = False,
+    output: Folder = None,
+    jobs: Jobs = None,
+    as_json: AsJson = False,
+) -> None:
+    """NPV along one parameter of a well, or over a map. Writes scan.csv and scan.png."""
+    folder = output or study.with_name(f"{study.stem}-scan")
+    with live_progress():
+        found = verbs.scan(study, well, parameter, low=low, high=high, points=points, every=every, smooth=smooth, output=folder, jobs=jobs)
+    files = {"csv": str(folder / "scan.csv"), "picture": str(folder / "scan.png")}
+    if as_json:
+        print(json.dumps(files | {"points": json.loads(found.to_json(orient="records", double_precision=15))}))
+    else:
+        print(f"The best of {len(found)}:\n{found.nlargest(5, 'npv').to_string(index=False)}\nWrote {' and '.join(files.values())}.")
+
+
+@app.command()
+def optimize(study: StudyFile, output: Folder = None, jobs: Jobs = None, as_json: AsJson = False) -> None:
+    """Search for the best wells. Run it again to resume. The default folder is STUDY-out."""
+    from ..api import Interrupted, default_output
+    from ..reporting.words import describe_control
+
+    folder = output or default_output(study)
+    try:
+        with live_progress():
+            result = verbs.optimize(study, folder, jobs=jobs)
+    except Interrupted as interrupt:
+        result = interrupt.result
+    if as_json:
+        print(result.model_dump_json())
+    else:
+        _compare({"Start": result.initial, "Best": result.best})
+        geometry = ("x", "y", "z", "length", "azimuth", "inclination")
+        rows = [[w.name, w.type, *(f"{getattr(w, key):.1f}" for key in geometry), describe_control(w.control)] for w in result.best.wells]
+        _table(["well", "type", *geometry, "control"], rows)
+        print(f"{result.runs} runs, {len(result.failed_runs)} failed; stopped: {result.stop_reason}. See {folder / 'report.html'}")
+    if result.stop_reason == "interrupted":
+        print("Interrupted. The same command continues.", file=sys.stderr)
+        raise typer.Exit(130)
+
+
+@app.command()
+def report(folder: Annotated[Path, typer.Argument(help="An output folder.")], as_json: AsJson = False) -> None:
+    """Write report.html again."""
+    path = verbs.report(folder)
+    print(json.dumps({"report": str(path)}) if as_json else f"Wrote {path}")
+
+
+def _compare(designs: dict[str, "Evaluation"]) -> None:
+    labels = {"npv": "NPV", "oil": "Oil", "gas": "Gas", "water_produced": "Water produced", "water_injected": "Water injected"}
+    _table(["", *designs], [[label, *(f"{getattr(d, key):,.0f}" for d in designs.values())] for key, label in labels.items()])
+
+
+def _table(header: list[str], rows: list[list[str]]) -> None:
+    table = Table(box=None, pad_edge=False)
+    for n, title in enumerate(header):
+        table.add_column(title, justify="right" if n else "left")
+    for row in rows:
+        table.add_row(*map(Text, row))
+    Console(width=None if sys.stdout.isatty() else 200).print(table, "")

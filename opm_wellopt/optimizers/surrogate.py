@@ -1,0 +1,68 @@
+"""Bayesian optimization over a finite set of options, each described by a few features."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from scipy.linalg import cho_solve, cholesky, solve_triangular
+from scipy.optimize import minimize
+from scipy.special import ndtr
+
+_MOST_POINTS = 150
+
+
+def explore(
+    values: Callable[[Sequence[int]], list[float]], features: np.ndarray, first: Sequence[int], batch: int, patience: int
+) -> None:
+    """Evaluates `first`, then batches of the options with the highest expected improvement.
+
+    Ends when all are done, or after `patience` options in a row without a gain.
+    """
+    features = (features - features.mean(axis=0)) / np.maximum(features.std(axis=0), 1e-12)
+    known = dict(zip(first, values(first), strict=True))
+    logs = np.zeros(features.shape[1] + 1)
+    while len(known) < len(features) and list(known.values())[::-1].index(max(known.values())) < patience:
+        tried = sorted(known, key=known.__getitem__)[-_MOST_POINTS:]
+        y = _warped(np.array([known[option] for option in tried]))
+        logs = minimize(_misfit, logs, (features[tried], y), method="L-BFGS-B", bounds=[(-3, 3)] * len(logs), options={"maxiter": 15}).x
+        chosen: list[int] = []
+        for _ in range(min(batch, len(features) - len(known))):
+            mean, deviation = _predict(features[tried], y, features, logs)
+            score = (mean - y.max()) / deviation
+            gain = deviation * (score * ndtr(score) + np.exp(-(score**2) / 2) / np.sqrt(2 * np.pi))
+            gain[[*known, *chosen]] = -np.inf
+            chosen.append(int(gain.argmax()))
+            # Believing the prediction sends the rest of the batch elsewhere.
+            tried, y = [*tried, chosen[-1]], np.append(y, min(mean[chosen[-1]], y.max()))
+        known |= zip(chosen, values(chosen), strict=True)
+
+
+def _warped(y: np.ndarray) -> np.ndarray:
+    """Compresses the poor values, so that a few disasters do not flatten the differences among the best."""
+    if not np.isfinite(y).any():
+        return np.zeros(len(y))
+    shortfall = y.max() - np.maximum(y, y[np.isfinite(y)].min())
+    y = -np.log1p(shortfall / (np.median(shortfall) or shortfall.max() or 1.0))
+    return (y - y.mean()) / (y.std() or 1.0)
+
+
+def _kernel(a: np.ndarray, b: np.ndarray, logs: np.ndarray) -> np.ndarray:
+    """Matérn 5/2, with a length for each feature."""
+    r = np.sqrt(5 * (((a[:, None] - b) * np.exp(-logs[:-1]) / 1.5) ** 2).sum(axis=2))
+    return (1 + r + r**2 / 3) * np.exp(-r)
+
+
+def _factor(x: np.ndarray, logs: np.ndarray) -> np.ndarray:
+    return cholesky(_kernel(x, x, logs) + 0.003 * np.exp(logs[-1]) * np.eye(len(x)), lower=True)
+
+
+def _misfit(logs: np.ndarray, x: np.ndarray, y: np.ndarray) -> float:
+    """The negative log posterior, with the variance at its best value and a unit normal prior."""
+    factor = _factor(x, logs)
+    return float(len(y) * np.log(y @ cho_solve((factor, True), y) + 1e-12) / 2 + np.log(np.diag(factor)).sum() + logs @ logs / 2)
+
+
+def _predict(x: np.ndarray, y: np.ndarray, at: np.ndarray, logs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    factor = _factor(x, logs)
+    whitened, reach = (solve_triangular(factor, b, lower=True) for b in (y, _kernel(x, at, logs)))
+    variance = max(whitened @ whitened / len(y), 1e-6) * np.maximum(1 - (reach**2).sum(axis=0), 1e-9)
+    return whitened @ reach, np.sqrt(variance)

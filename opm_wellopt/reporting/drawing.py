@@ -1,0 +1,65 @@
+"""What all figures share."""
+
+import base64
+import io
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..units import Units
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+BEFORE, AFTER, PRODUCER, INJECTOR, FAINT = "#8a8f98", "#0b6e4f", "#c1272d", "#0057b7", "#c9ccd1"
+
+
+def figure(width: float, height: float, columns: int = 1, rows: int = 1, **options: Any) -> tuple["Figure", list[Any]]:
+    # Without pyplot, which would pick a window system and keep global state in the user's process.
+    from matplotlib.figure import Figure
+
+    made = Figure(figsize=(width, height), layout="constrained")
+    panels = list(made.subplots(rows, columns, squeeze=False, **options).ravel())
+    for panel in panels:
+        panel.spines[["top", "right"]].set_visible(False)
+        panel.tick_params(labelsize=9)
+    return made, panels
+
+
+def png(made: "Figure") -> bytes:
+    content = io.BytesIO()
+    made.savefig(content, format="png", dpi=130)
+    return content.getvalue()
+
+
+def data_uri(made: "Figure") -> str:
+    return "data:image/png;base64," + base64.b64encode(png(made)).decode()
+
+
+def literal(text: str) -> str:
+    """Matplotlib would read dollar signs as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def draw_columns(panel: Any, outlines: Any, values: Any, units: Units, **style: Any) -> Any:
+    from matplotlib.collections import PolyCollection
+
+    values = np.ma.masked_invalid(np.array(values, dtype=float))
+    cells = panel.add_collection(PolyCollection(np.array(outlines), array=values, edgecolors="face", linewidths=0.2, **style))
+    panel.autoscale_view()
+    panel.margins(0.03)
+    panel.set(aspect="equal", xlabel=f"x ({units.length})", ylabel=f"y ({units.length})")
+    panel.ticklabel_format(style="plain", useOffset=False)
+    panel.locator_params(nbins=5)
+    return cells
+
+
+def draw_opportunity(outlines: Any, worth: Any, units: Units) -> tuple["Figure", list[Any]]:
+    made, panels = figure(10, 4.3, 2)
+    for panel, values, title in zip(panels, np.array(worth, dtype=float), ("Injecting water", "Producing"), strict=True):
+        known = values[np.isfinite(values)]
+        reach = (np.percentile(np.abs(known), 98) if len(known) else 0.0) or 1.0
+        cells = draw_columns(panel, outlines, values, units, cmap="BrBG", clim=(-reach, reach))
+        made.colorbar(cells, label=f"NPV per {units.liquid}/{units.time}", shrink=0.85, extend="both", format="{x:,.6g}")
+        panel.set_title(title)
+    return made, panels

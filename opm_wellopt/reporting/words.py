@@ -1,0 +1,25 @@
+"""Numbers and controls in words."""
+
+from collections.abc import Mapping
+
+from ..units import Units
+
+
+def money_scale(largest: float) -> tuple[float, str]:
+    return next(((size, name) for size, name in ((1e6, "million"), (1e3, "thousand")) if abs(largest) >= size), (1.0, ""))
+
+
+def amount(value: float, like: float | None = None, sign: str = "") -> str:
+    """`like` sets the scale, so that figures which are compared read alike."""
+    size, name = money_scale(value if like is None else like)
+    return f"{value / size:{sign},.{1 if abs(value) >= 10 * size else 2}f} {name}".strip().replace("-", "−")
+
+
+def describe_control(control: Mapping[str, float | str] | None, units: Units | None = None) -> str:
+    if not control:
+        return "as in the deck"
+    volume = units and (units.gas if control.get("phase") == "gas" else units.liquid)
+    rate_unit, pressure_unit = (f" {volume}/{units.time}", f" {units.pressure}") if units else ("", "")
+    rate = f"{control.get('phase', '')} rate {control['rate']:,.5g}{rate_unit}".strip() if "rate" in control else ""
+    bhp = f"BHP{' limit' if rate else ''} {control['bhp']:,.5g}{pressure_unit}" if "bhp" in control else ""
+    return ", ".join(filter(None, (rate, bhp)))
