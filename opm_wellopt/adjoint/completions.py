@@ -103,7 +103,7 @@ def read_completions(reservoir: Reservoir, step: Step) -> Completions:
     well, slot = np.nonzero(np.arange(room) < iwel[:, 4:5])
 
     def connections(name: str, width: int) -> np.ndarray:
-        stored = report.stored(name) if defined else np.zeros(0, dtype=int)
+        stored = report.stored(name) if defined else np.zeros(0, dtype=int if name == "ICON" else float)
         return Arrays.numbers(stored.reshape(-1, width)[well * room + slot])
 
     icon, scon, xcon = (

@@ -132,6 +132,18 @@ GAS_WATER_ONE_TABLE = replace(
     props=WATER + GAS + DENSITY + ROCK + "SGWFN\n 0 0 1 0\n 0.2 0 0.6 0.3\n 0.6 0.5 0.08 1\n 0.85 1 0 4 /\n",
 )
 
+GAS_WATER_THIRD_FAMILY = replace(
+    GAS_WATER,
+    props=WATER
+    + GAS
+    + DENSITY
+    + ROCK
+    + "WSF\n 0.15 0\n 0.4 0.08\n 1 1 /\nGSF\n 0 0 0\n 0.5 0.3 1\n 0.85 1 4 /\n",
+)
+TWO_PHASE_SECOND_FAMILY = swapped(
+    OIL_WATER, SWOF, "SWFN\n 0.15 0 2\n 0.4 0.08 1\n 1 1 0 /\nSOF2\n 0 0\n 0.2 0\n 0.5 0.25\n 0.85 0.9 /\n"
+)
+
 WATER_RATE = replace(OIL_WATER, solution="PRESSURE\n 72*200 /\nSWAT\n 72*0.4 /\n").with_well(
     "Q", mode="WRAT", rate=40.0
 )
@@ -209,6 +221,7 @@ CLOSED = {
     "oil and gas": OIL_GAS,
     "gas and water": GAS_WATER,
     "SGWFN": GAS_WATER_ONE_TABLE,
+    "WSF GSF": GAS_WATER_THIRD_FAMILY,
     "WRAT": WATER_RATE,
     "GRAT": GAS_RATE,
     "RESV": VOIDAGE,

@@ -9,7 +9,15 @@ import numpy as np
 import pytest
 from adjoint.models import BLACK_OIL, NX, NY, OIL_WATER, Well, cell
 from adjoint.runs import EXACT, PRICES, TIGHT, Change
-from adjoint.scenarios import CARTER_TRACY, CROSSFLOW, EFFICIENCY, NO_REDISSOLVING, OIL_GAS, SWITCHING
+from adjoint.scenarios import (
+    CARTER_TRACY,
+    CROSSFLOW,
+    EFFICIENCY,
+    NO_REDISSOLVING,
+    OIL_GAS,
+    SWITCHING,
+    TWO_PHASE_SECOND_FAMILY,
+)
 
 from opm_wellopt.adjoint import longest_step, sweep, unsupported
 from opm_wellopt.deck import read_deck
@@ -74,6 +82,19 @@ def test_a_well_at_zero_rate_has_the_derivative_for_opening_it(flow, model, well
     assert sweep(flow.run(idle).case, PRICES).rate["Z"] == pytest.approx(gain / 0.02, rel=0.02)
 
 
+def test_steps_without_any_well_are_swept_too(flow):
+    model = replace(OIL_WATER, wells=(Well("Z", 3, 3, "LRAT", 1.0, 40.0, opens=3),))
+    expected = flow.difference(model, Change("Z", rate=0.01)) / 0.01
+    assert sweep(flow.run(model).case, PRICES).rate["Z"] == pytest.approx(expected, rel=0.01)
+
+
+def test_without_wells_a_unit_of_oil_is_worth_its_price(flow):
+    prices = replace(PRICES, water_production=0.0, discount_rate=0.0)
+    found = sweep(flow.run(replace(OIL_WATER, wells=())).case, prices)
+    assert found.rate == {}
+    assert found.production == pytest.approx(prices.oil * sum(OIL_WATER.steps), rel=1e-3)
+
+
 def test_a_shut_well_is_listed_with_zeros(flow):
     model = adding_well(OIL_WATER, Well("Z", 3, 3, "LRAT", 10.0, 40.0, status="SHUT"))
     found = sweep(flow.run(model).case, PRICES)
@@ -134,7 +155,7 @@ def test_only_the_time_after_the_decision_counts_with_or_without_a_restart(flow,
 
 
 @pytest.mark.skipif(not shutil.which("flow"), reason="no flow program on PATH")
-@pytest.mark.parametrize("model", [OIL_WATER, NO_REDISSOLVING], ids=["two phases", "live oil"])
+@pytest.mark.parametrize("model", [TWO_PHASE_SECOND_FAMILY, NO_REDISSOLVING], ids=["two phases", "live oil"])
 def test_output_of_the_flow_program_serves_too(flow, model):
     program = Simulator((shutil.which("flow"),), EXACT.arguments)
     change = Change("P", bhp=0.1, factors=(-0.005, 0.0, 0.0))

@@ -20,7 +20,16 @@ from opm_wellopt.adjoint.wells import evaluate_wells
 EVERY = CLOSED | AQUIFERS
 # These change the cells' terms alone, and the derivatives for targets already show those.
 TABLES_ONLY = ("PVCDO", "regions", "DRSDT FREE", "STONE1", "STONE1EX", "STONE2", "SWFN SGFN SOF3", "SLGOF")
-TABLES_ONLY += ("SGWFN", "AQUTAB", "rock compressibility", "pinch-out", "NNC", "Fetkovich", "default kro")
+TABLES_ONLY += (
+    "SGWFN",
+    "WSF GSF",
+    "AQUTAB",
+    "rock compressibility",
+    "pinch-out",
+    "NNC",
+    "Fetkovich",
+    "default kro",
+)
 
 
 def assert_predicts(flow, model, changes):
