@@ -154,8 +154,7 @@ def _wells(model: Model, table: dict[str, object]) -> Iterator[str]:
 def _new_producer(model: Model) -> Iterator[str]:
     """In good rock, high on the structure and away from the other wells."""
     grid = model.grid
-    kh = np.sqrt(grid.permeability[:, :2].prod(axis=1)) * grid.sizes[:, 2] * grid.ntg
-    score = np.bincount(grid.index % (grid.shape[0] * grid.shape[1]), kh)[grid.columns] ** 0.25
+    score = grid.column_kh**0.25
     depth = grid.column_centres[:, 2]
     score *= 1.05 - (depth - depth.min()) / (np.ptp(depth) or 1.0)
     others = [grid.centres[cell, :2] for well in model.wells.values() for cell in grid.column(*well.head)[:1]]

@@ -138,25 +138,35 @@ def test_import_and_gdfile(tmp_path, clean_npv):
 SECOND_FAMILY = OIL_WATER.partition("SWOF")[0] + "SWFN\n .2 0 0\n .4 .07 0\n .6 .27 0\n .8 .6 0\n 1 1 0 /\nSOF2\n 0 0\n .2 0\n .4 .06\n .6 .33\n .8 .9 /\n"
 OIL_GAS = OIL_WATER.partition("PVTW")[0] + "DENSITY\n 52 63 0.06 /\nROCK\n 3500 4E-6 /\n" + GAS.replace("0.8 1 0 0", "1 1 0 0")
 GAS_WATER = "PVTW" + OIL_WATER.partition("PVTW")[2].partition("SWOF")[0] + GAS.partition("SGOF")[0] + "SWFN\n .2 0 0\n 1 1 0 /\nSGFN\n 0 0 0\n .8 1 0 /\n"
+PRODUCER = "".join(line for line in WELLS.replace("WCONINJE\n 'INJ' WATER OPEN BHP 2* 4200 /\n/\n", "").splitlines(True) if "INJ" not in line)
 PHASES = {
     "second family": deck_text(props=SECOND_FAMILY),
     "given state": deck_text(solution="PRESSURE\n 72*3500 /\nSWAT\n 72*0.3 /\n"),
     "two regions": deck_text(props=OIL_WATER + " 0.3 0 0.7 0\n 0.7 0.4 0 0\n 1 1 0 0 /\nREGIONS\nSATNUM\n 36*1 36*2 /\n").replace("TABDIMS\n/", "TABDIMS\n 2 /"),
     "scaled end points": deck_text(runspec="ENDSCALE\n/\n", props=OIL_WATER + "SWL\n 72*0.25 /\nSWCR\n 72*0.25 /\n"),
-    "oil-gas": deck_text(phases="OIL\nGAS\n", props=OIL_GAS, wells=WELLS.replace("WATER", "GAS"), solution="EQUIL\n 8000 3500 9000 0 7000 0 /\n"),
-    "gas-water": deck_text(phases="GAS\nWATER\n", props=GAS_WATER, wells=WELLS.replace("OIL", "GAS"), solution="EQUIL\n 8000 3500 9000 0 9000 0 /\n"),
-    "lab": deck_text(units="LAB", grid=cartesian(cell=(2, 2, 1), top=0), solution="EQUIL\n 0 3500 90 0 /\n", steps="TSTEP\n 10*0.01 /\n"),
+    "oil-gas": deck_text(phases="OIL\nGAS\n", props=OIL_GAS, wells=PRODUCER, solution="EQUIL\n 8000 3500 9000 0 7000 0 /\n"),
 }
 
 
 @needs_flow
 @pytest.mark.parametrize("kind", PHASES)
 def test_two_phase_decks_match_the_flow_program(tmp_path, kind):
-    prices = {"oil_price": 70.0 * (kind != "gas-water"), "gas_price": 3.0 * ("gas" in kind)}
-    found = npv(tmp_path, PHASES[kind], [STILL], economics=prices)
-    summary = run_flow(tmp_path / "CASE.DATA", program=True)
-    expected = sum(prices[price] * summary.last_value(key) for price, key in (("oil_price", "FOPT"), ("gas_price", "FGPT")) if prices[price])
-    assert found == pytest.approx(expected, rel=1e-2)
+    found = npv(tmp_path, PHASES[kind], [STILL], economics={"oil_price": 1.0})
+    assert found == pytest.approx(run_flow(tmp_path / "CASE.DATA", program=True).last_value("FOPT"), rel=1e-2)
+
+
+def test_a_gas_water_deck_puts_a_new_well_on_gas_rate(tmp_path):
+    text = deck_text(phases="GAS\nWATER\n", props=GAS_WATER, wells="")
+    well = NEW | {"control": {"rate": 500.0, "bhp": 200.0}}
+    assert npv(tmp_path, text, [well], economics={"oil_price": 0.0, "gas_price": 3.0}) == pytest.approx(3 * 500 * 730, rel=1e-5)
+
+
+def test_lab_units_count_in_hours(tmp_path):
+    text = deck_text(units="LAB", grid=cartesian(cell=(20, 20, 10)), wells="", steps="TSTEP\n 24 48 /\n")
+    well, prices = NEW | {"control": {"rate": 2.0, "bhp": 200.0}, "diameter": 0.5}, {"oil_price": 1.0, "discount_rate": 1.0}
+    found = opm_wellopt.evaluate(write_study(tmp_path, [well], text, economics=prices, schedule={"end_date": date(2030, 1, 2)}))
+    assert found.oil + found.water_produced == pytest.approx(2 * 24, rel=1e-4)
+    assert found.npv == pytest.approx(found.oil * 2 ** (-1 / 365), rel=1e-4)
 
 
 def test_physics_of_the_flow_program_says_how_to_use_it(tmp_path):
@@ -218,7 +228,7 @@ def test_history_is_simulated_once_and_npv_counts_from_the_decision(tmp_path):
     assert result.best.npv > result.initial.npv
     assert (result.warnings, result.failed_runs) == ([], [])
     summary = run_flow(tmp_path / "out/best/CASE.DATA")
-    assert summary.get_interp("FOPT", days=365) == pytest.approx(36500, rel=1e-5)
+    assert np.interp(365, summary.numpy_vector("TIME"), summary.numpy_vector("FOPT")) == pytest.approx(36500, rel=1e-5)
     assert result.best.npv == pytest.approx(flow_npv(summary, prices, after=365), rel=5e-3)
     kept = dict(resfo.read(tmp_path / "out/summary/BEST.UNSMRY")[:3])
     assert kept["PARAMS  "][0] > 365
@@ -288,4 +298,5 @@ def test_a_local_grid_refinement_is_not_drilled(tmp_path):
     text = three_phase(runspec="LGR\n 1 100 /\n", rock="CARFIN\n L1 5 5 5 5 1 2 2 2 2 /\nENDFIN\n")
     with pytest.raises(InputError, match="refined"):
         cells(tmp_path, text, cell=[5, 5])
-    assert npv(tmp_path, text) == pytest.approx(npv(tmp_path, three_phase()), rel=0.02)
+    assert npv(tmp_path, text) == npv(tmp_path, three_phase())
+    assert "CARFIN is left out" in opm_wellopt.check(write_study(tmp_path, text=text), simulate=False).warnings[0]

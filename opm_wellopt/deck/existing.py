@@ -15,8 +15,6 @@ _TIED_TO_CELLS = {
     "COMPSEGS": "is a multisegment well",
     "WELTRAJ": "is defined by a trajectory",
     "COMPTRAJ": "is defined by a trajectory",
-    "WELSPECL": "lies in a local grid refinement",
-    "COMPDATL": "lies in a local grid refinement",
     "COMPLUMP": "has lumped completions",
     "WELPI": "has its productivity index set by hand",
     "CSKIN": "has its skin changed cell by cell",
@@ -38,7 +36,7 @@ class WellNames:
         self._lists: dict[str, list[str]] = {}
 
     def see(self, keyword: Keyword) -> None:
-        if keyword.name in ("WELSPECS", "WELSPECL"):
+        if keyword.name == "WELSPECS":
             self._wells.update((r.text(1), None) for r in keyword.records if not is_pattern(r.text(1)))
         elif keyword.name == "WLIST":
             for record in keyword.records:
@@ -105,7 +103,7 @@ def existing_wells(deck: Deck) -> dict[str, DeckWell]:
             if matched == ["?"]:
                 matched = list(wells)  # whichever wells meet the action's condition
             for name in matched:
-                if keyword.name in ("WELSPECS", "WELSPECL"):
+                if keyword.name == "WELSPECS":
                     wells.setdefault(name, DeckWell(name, keyword.place))
                 if name in wells:
                     _apply(wells[name], keyword, record, deck.schedule.steps[n].start, in_action)

@@ -8,6 +8,7 @@ from .keywords import Keyword, Record
 
 FIELD_VECTORS = ("FOPT", "FGPT", "FWPT", "FWIT", "FOPR", "FGPR", "FWPR", "FWIR")
 _ONLY_REPORTS = ("RPTONLY", "RPTONLYO", "SUMTHIN")
+_REFINING = ("CARFIN", "RADFIN", "RADFIN4", "REFINE")
 _FILE_OPTIONS = ("FMTOUT", "MULTOUT", "UNIFOUT", "INIT", "GRIDFILE", "NOGGF", "SAVE", "WRFT", "WRFTPLT", "OUTSOL")
 
 
@@ -21,10 +22,22 @@ def with_summary(deck: Deck, vectors: Iterable[str] = ()) -> Deck:
 
 def quiet(deck: Deck) -> Deck:
     """The deck without the output that its author asked for: a search reads none of it."""
-    deck = deck.mapped(lambda k: None if k.name.startswith("RPT") or k.name in _FILE_OPTIONS else k)
+    deck = without_refinements(deck).mapped(lambda k: None if k.name.startswith("RPT") or k.name in _FILE_OPTIONS else k)
     if not deck.all("ACTIONX", "UDQ", "PYACTION"):  # these read summary vectors
         deck = replace(deck, sections={**deck.sections, "SUMMARY": ()})
     return deck.adding("RUNSPEC", Keyword("UNIFOUT"))
+
+
+def without_refinements(deck: Deck) -> Deck:
+    """The main grid alone. With a local refinement, Flow runs but writes a summary of zeros."""
+    inside = False
+
+    def outside(keyword: Keyword) -> Keyword | None:
+        nonlocal inside
+        inside, was_inside = keyword.name in _REFINING or (inside and keyword.name != "ENDFIN"), inside
+        return None if inside or was_inside or keyword.name in ("LGR", "AMALGAM") else keyword
+
+    return deck.mapped(outside)
 
 
 def with_init(deck: Deck) -> Deck:

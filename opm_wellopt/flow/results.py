@@ -52,13 +52,11 @@ class RunSummary:
 
 
 def grid_arrays(folder: Path) -> dict[str, np.ndarray]:
-    """The main grid's arrays from EGRID and INIT. Those of local refinements come later, and are left."""
+    """The arrays of EGRID and INIT."""
     arrays: dict[str, np.ndarray] = {}
     try:
         for suffix in (".EGRID", ".INIT"):
             for key, values in resfo.read((folder / CASE).with_suffix(suffix)):
-                if key.strip() == "LGR":
-                    break
                 arrays.setdefault(key.strip(), np.asarray(values))
     except (OSError, ValueError, resfo.ResfoParsingError):
         raise SimulationError("without writing the grid") from None

@@ -104,6 +104,12 @@ class Grid:
         middle = (present.cumsum(axis=1) > present.sum(axis=1, keepdims=True) // 2).argmax(axis=1)
         return self.centres[self._stacks[np.arange(len(middle)), middle]]
 
+    @cached_property
+    def column_kh(self) -> np.ndarray:
+        """For each of `columns`, horizontal permeability times net thickness."""
+        kh = np.sqrt(self.permeability[:, :2].prod(axis=1)) * self.sizes[:, 2] * self.ntg
+        return np.where(self._stacks >= 0, kh[self._stacks], 0.0).sum(axis=1)
+
     def cell(self, i: int, j: int, k: int) -> int | None:
         if not all(0 <= n < size for n, size in zip((i, j, k), self.shape, strict=True)):
             return None

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-SOFT, GROW, LARGEST, REJECT = 0.3, 1.4, 4.0, 0.6
+_SOFT, _GROW, _SHRINK, _LARGEST = 0.3, 1.4, 0.6, 4.0
 
 
 @dataclass(frozen=True)
@@ -25,24 +25,27 @@ def ascend(
     visit: Callable[[np.ndarray], Point],
     start: np.ndarray,
     upper: np.ndarray,
-    radius: float = 1.0,
-    final: float = 0.1,
+    radius: np.ndarray,
+    patience: int,
     free_gradients: bool = True,
 ) -> None:
-    """`visit` evaluates a vector, or the nearest one that is allowed."""
+    """`visit` evaluates a vector, or the nearest one that is allowed.
+
+    Ends after `patience` steps in a row that gain next to nothing.
+    """
     best = visit(start)
     gradient = best.gradient()
     radii = np.minimum(radius, upper / 3)
     setbacks = 0
-    while gradient is not None and setbacks < 5:
+    while gradient is not None and setbacks < patience:
         slope = np.where(((best.u <= 0) & (gradient < 0)) | ((best.u >= upper) & (gradient > 0)), 0.0, gradient)
         gains = slope * radii
         if not gains.any():
             return
         # Variables that promise little move little, so that noise does not send them wandering.
-        step = radii * gains / np.hypot(gains, SOFT * np.sqrt(np.mean(gains**2)))
+        step = radii * gains / np.hypot(gains, _SOFT * np.sqrt(np.mean(gains**2)))
         step = np.clip(best.u + step, 0, upper) - best.u
-        if np.abs(step).max() < final / 2:
+        if np.abs(step).max() < 0.02:
             return
         point = visit(best.u + step)
         improved = point.value > best.value
@@ -53,8 +56,8 @@ def ascend(
             turned = after * gradient < 0
             secant = np.abs(after if improved else gradient) / np.maximum(np.abs(after - gradient), 1e-300)
             blocked = np.abs(point.u - best.u) < 0.3 * np.abs(step)
-            kept = np.where(blocked, 0.6, GROW if improved else REJECT)
-            radii = np.minimum(radii * np.where(turned, np.clip(secant, 0.3, 0.6), kept), np.minimum(LARGEST, upper / 2))
-        setbacks = 0 if improved else setbacks + 1
+            kept = np.where(blocked, _SHRINK, _GROW if improved else _SHRINK)
+            radii = np.minimum(radii * np.where(turned, np.clip(secant, 0.3, _SHRINK), kept), np.minimum(_LARGEST, upper / 2))
+        setbacks = 0 if point.value > best.value + 5e-4 * abs(best.value) else setbacks + 1
         if improved:
             best, gradient = point, gradient if after is None else after

@@ -41,14 +41,14 @@ def _warped(y: np.ndarray) -> np.ndarray:
     if not np.isfinite(y).any():
         return np.zeros(len(y))
     shortfall = y.max() - np.maximum(y, y[np.isfinite(y)].min())
-    y = -np.log1p(shortfall / (np.median(shortfall) or shortfall.max() or 1.0))
+    y = -np.log1p(shortfall / (np.quantile(shortfall, 0.25) or shortfall.max() or 1.0))
     return (y - y.mean()) / (y.std() or 1.0)
 
 
 def _kernel(a: np.ndarray, b: np.ndarray, logs: np.ndarray) -> np.ndarray:
-    """Matérn 5/2, with a length for each feature."""
-    r = np.sqrt(5 * (((a[:, None] - b) * np.exp(-logs[:-1]) / 1.5) ** 2).sum(axis=2))
-    return (1 + r + r**2 / 3) * np.exp(-r)
+    """Matérn 3/2, with a length for each feature."""
+    r = np.sqrt(3 * (((a[:, None] - b) * np.exp(-logs[:-1])) ** 2).sum(axis=2))
+    return (1 + r) * np.exp(-r)
 
 
 def _factor(x: np.ndarray, logs: np.ndarray) -> np.ndarray:

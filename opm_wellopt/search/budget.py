@@ -67,6 +67,7 @@ class Budget:
                 yield share
         finally:
             self._absorb(share)
+            self.ran_out |= share.ran_out and share._limit >= self._limit
 
     def side_by_side(self, tasks: Sequence[Callable[["Budget"], object]], designs: int) -> None:
         """Run searches at once, each with an equal share of `designs` that it alone can spend."""
@@ -88,6 +89,7 @@ class Budget:
             thread.join()
         for share in shares:
             self._absorb(share)
+            self.ran_out |= share.ran_out
         if errors:
             raise errors[0]
 
@@ -98,4 +100,3 @@ class Budget:
     def _absorb(self, share: "Budget") -> None:
         self.paid |= share.paid
         self.trials += share.trials
-        self.ran_out |= share.ran_out

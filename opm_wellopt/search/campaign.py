@@ -40,7 +40,8 @@ def method_of(problem: Problem) -> str:
 def prepare(problem: Problem) -> Search:
     """Raises InputError, before any simulation, if the study cannot be optimized."""
     study, candidates = problem.study, bool(problem.study.candidates)
-    space = Space(problem, [() if candidates else slot.free for slot in problem.slots])
+    turn = 180.0 if study.optimizer.method in ("auto", "gradient") else 90.0
+    space = Space(problem, [() if candidates else slot.free for slot in problem.slots], turn=turn)
     if not len(space) and not candidates:
         raise InputError(f"{study.path}: there is nothing to optimize. Add [[wells]] that vary, or [[candidates]].")
     repair = Repair(space)
@@ -78,14 +79,16 @@ class Campaign:
         checks = -(-2 * len(problem.held_out) // len(problem.models))
         stop_reason = "max_runs"
         with budget.part(budget.left - checks) as own:
-            skip_history(own, self.initial)
+            reference = skip_history(own, self.initial)
             others = [design_from_json(d) for runs, d in self._answers.items() if int(runs) != self._max_runs]
             own.evaluate([*others, *([search.space.design(search.start)] if search.start is not search.space.start else [])], REAL)
-            search = replace(search, quick=quickest_mode(own, self.initial))
-            finalists = min(max(self._max_runs // len(problem.models) // 10, 1), 3 if problem.study.candidates else 4)
+            search = replace(search, quick=quickest_mode(own, reference))
+            # The other methods end on real wells, whose ranking a check seldom changes.
+            designs = self._max_runs // len(problem.models)
+            finalists = max(min(designs // 10, 4) if method_of(problem) in ("bobyqa", "ga") else min(designs // 20, 3), 1)
             with own.part(own.left - finalists) as share:
                 _METHODS[method_of(problem)](search, share)
-            stop_reason = "max_runs" if share.ran_out and own.left <= finalists + 1 else "converged"
+            stop_reason = "max_runs" if own.left <= finalists + 1 else "converged"
             self._run_finalists(own, finalists)
         answer = {str(self._max_runs): design_to_json(self.best().design)}
         self.runner.journal.write_note(f"answers {self._name}", self._answers | answer)
@@ -110,7 +113,7 @@ class Campaign:
         swept = [t for t in self.budget.trials if t.mode.sweep and t.npv is not None and not t.error]
         swept = [t for t in swept if all(outcome.sensitivities for outcome in t.outcomes)]
         trial = max(swept, key=lambda t: t.score, default=None)
-        return trial and opportunity(trial, self.problem.weights([npv or 0.0 for npv in trial.npvs]))
+        return opportunity(self.problem, trial) if trial else None
 
     def _first_run(self) -> Trial:
         runner, mode = self.runner, replace(REAL, keep_state=wants_restart(self.problem))
@@ -120,6 +123,8 @@ class Campaign:
                 runner.journal.forget(key)
         initial = succeeded(self.problem, self.budget.evaluate([self.problem.start], mode)[0])
         runner.timeout = runner.timeout or max(60.0, 20 * max(outcome.seconds for outcome in initial.outcomes))
+        assert initial.outcomes[0].production
+        runner.flow_steps = tuple(np.unique(initial.outcomes[0].production.days.round()).tolist())
         return initial
 
     def _run_finalists(self, budget: Budget, count: int) -> None:

@@ -10,6 +10,7 @@ from ..adjoint import unsupported
 from ..optimizers.simplex import perturbations, simplex_gradient
 from .budget import Budget
 from .completions import NoConnections, pieces
+from .problem import Problem
 from .runner import Mode, Trial
 from .space import Space
 
@@ -22,6 +23,7 @@ class Gradients:
     def __init__(self, seed: int) -> None:
         self.source: Literal["adjoint", "ensemble"] = "adjoint"
         self._seed = seed
+        self._known: dict[object, np.ndarray | None] = {}
 
     def mode(self, mode: Mode) -> Mode:
         """How to simulate a design whose gradient may be wanted."""
@@ -56,8 +58,11 @@ class Gradients:
         if trial.npv is None:
             return None
         if trial.mode.sweep and self.source == "adjoint":
-            return chained(space, u, trial)
-        rng = np.random.default_rng([self._seed, len(budget.trials)])
+            # Searches are continued by retracing their steps.
+            if (key := (space, u.tobytes(), trial.keys)) not in self._known:
+                self._known[key] = chained(space, u, trial)
+            return self._known[key]
+        rng = np.random.default_rng([self._seed, int(trial.keys[0][:8], 16)])
         # A rate of zero is no well, and the smallest rate above it would bring a whole well's cost.
         live = np.array([trial.design[variable.well].path is not None for variable in space.variables])
         sizes = _PROBE * live * [min(value, 1.0) if v.name == "rate" else 1.0 for v, value in zip(space.variables, u, strict=True)]
@@ -74,7 +79,7 @@ def chained(space: Space, u: np.ndarray, trial: Trial) -> np.ndarray | None:
     found = [outcome.sensitivities for outcome in trial.outcomes if outcome.sensitivities]
     if len(found) < len(trial.outcomes) or trial.npv is None:
         return None
-    weights = problem.weights([npv or 0.0 for npv in trial.npvs])
+    weights = problem.weights(trial.npvs)
     shares = [(m, w, s) for m, w, s in zip(problem.models, weights, found, strict=True) if w > 0]
 
     def linear(well: int, v: np.ndarray) -> float:
@@ -109,7 +114,7 @@ def chained(space: Space, u: np.ndarray, trial: Trial) -> np.ndarray | None:
     return gradient
 
 
-def opportunity(trial: Trial, weights: np.ndarray) -> np.ndarray | None:
+def opportunity(problem: Problem, trial: Trial) -> np.ndarray | None:
     """Two rows over the first grid's columns: the worth of injecting, and of producing."""
     found = [outcome.sensitivities for outcome in trial.outcomes]
     if not found or not all(found):
@@ -117,4 +122,4 @@ def opportunity(trial: Trial, weights: np.ndarray) -> np.ndarray | None:
     maps = [np.array([derivatives.injection, derivatives.production]) for derivatives in found if derivatives]
     if len({values.shape for values in maps}) > 1:  # grids of different size have no columns in common
         return maps[0]
-    return np.where(np.isnan(maps[0]), np.nan, np.tensordot(weights, np.nan_to_num(maps), axes=1))
+    return np.where(np.isnan(maps[0]), np.nan, np.tensordot(problem.weights(trial.npvs), np.nan_to_num(maps), axes=1))

@@ -60,7 +60,7 @@ def starting_gradient(runner: Runner) -> Gradient:
     found = gradients.at(budget, space, space.start, trial, _MOST_PERTURBATIONS) if len(space) else np.zeros(0)
     if found is None:
         raise SimulationError(f"{study.path}: no gradient, because all the perturbed runs failed.")
-    weights = problem.weights([npv or 0.0 for npv in trial.npvs])
+    weights = problem.weights(trial.npvs)
     wells: dict[str, dict[str, float]] = {slot.name: {} for slot in problem.slots if slot.start.path}
     for name in wells if gradients.source == "adjoint" else ():  # this covers the deck's own controls too
         for key in ("rate", "bhp"):
@@ -69,7 +69,7 @@ def starting_gradient(runner: Runner) -> Gradient:
     for variable, value in zip(space.variables, found, strict=True):
         wells[problem.slots[variable.well].name][variable.name] = float(value / variable.scale)
 
-    grid, worth = problem.models[0].grid, opportunity(trial, weights) if gradients.source == "adjoint" else None
+    grid, worth = problem.models[0].grid, opportunity(problem, trial) if gradients.source == "adjoint" else None
     columns = [
         Opportunity(i=n % grid.shape[0] + 1, j=n // grid.shape[0] + 1, x=x, y=y, injection=worth[0, n], production=worth[1, n])
         for n, (x, y, _) in zip(grid.columns.tolist(), grid.column_centres.tolist(), strict=True)

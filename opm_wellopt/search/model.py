@@ -103,6 +103,16 @@ def _load(
 ) -> Model:
     deck = read_deck(path, swap)
     simulator.check(deck)
+    for keyword in deck.all("WELSPECL", "COMPDATL"):
+        raise InputError(
+            f"{keyword.place}: Flow gives no results for a well in a local grid refinement. Complete it in the "
+            "main grid, with WELSPECS and COMPDAT."
+        )
+    coarse = [
+        f"{keyword.place}: Flow gives no results with a local grid refinement, so {keyword.name} is left out of "
+        "the runs, and its cells are not drilled. This can change the result."
+        for keyword in deck.all("CARFIN", "RADFIN", "RADFIN4")
+    ]
     deck, decision_day = _dated(deck, study)
     probe = with_init(quiet(with_wells(deck, [])))
     while True:
@@ -119,7 +129,7 @@ def _load(
                     continue
                 said = log.reason(text, folder, probe)
                 raise SimulationError(f"{path}: Flow {ending} {error}. It said:\n{said}") from None
-            warnings = (*deck.warnings, *log.ignored_keywords(text, folder, probe))
+            warnings = (*deck.warnings, *coarse, *log.ignored_keywords(text, folder, probe))
         return Model(label, deck, decision_day, grid, existing_wells(deck), simulator, warnings)
 
 

@@ -68,11 +68,11 @@ class Problem:
             if plan.path and slot.costed
         )
 
-    def weights(self, npvs: Sequence[float]) -> np.ndarray:
+    def weights(self, npvs: Sequence[float | None]) -> np.ndarray:
         """Each realization's weight in the objective: equal for the mean, on the lower tail for CVaR."""
         ensemble = self.study.ensemble
         tail = ensemble.tail * len(npvs) if ensemble and ensemble.objective == "cvar" else len(npvs)
-        ranks = np.argsort(np.argsort(npvs, kind="stable"))
+        ranks = np.argsort(np.argsort(np.array(npvs, dtype=float), kind="stable"))
         return np.clip(tail - ranks, 0, 1) / tail
 
     def is_feasible(self, design: Design) -> bool:

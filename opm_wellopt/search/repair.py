@@ -63,6 +63,9 @@ class Repair:
             return True
         return grid.passage(path.centre, path.direction, 1e-3 * grid.mean_size.min()).length > 0
 
+    def is_drillable(self, u: np.ndarray) -> bool:
+        return not self._faulty(u)
+
     def first_feasible(self, rng: np.random.Generator) -> np.ndarray:
         """The start, or the drillable vector nearest to it that can be found. Raises if none can."""
         space, u = self.space, self.space.start

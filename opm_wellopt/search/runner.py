@@ -80,7 +80,10 @@ class Runner:
         self.problem, self.journal, self._workers = problem, journal, workers
         models = (*problem.models, *problem.held_out)
         self.cases = {model: Case.of(model.deck, model.simulator, model.decision_day) for model in models}
+        self.quick_cases = dict(self.cases)
+        """For the runs whose NPV is not reported."""
         self.timeout = problem.study.simulator.timeout
+        self.flow_steps: tuple[float, ...] = ()
         self.trials: list[Trial] = []
         """All so far, in the order in which they ended. Nothing that decides the answer may depend on that."""
         self.finished: set[str] = set()
@@ -100,8 +103,9 @@ class Runner:
                 edits = well_edits(self.problem, model, design, mode.smoothing)
             except NoConnections as error:
                 return Request(design, mode, (), str(error))
-            job = Job(edits, mode.loose, mode.dense_gas, sweep, mode.kind == "real", mode.keep_state, self.timeout)
-            jobs.append((model, self.cases[model], job, job.key(self.cases[model])))
+            job = Job(edits, mode.loose, mode.dense_gas, sweep, mode.kind == "real", mode.keep_state, self.timeout, self.flow_steps * mode.sweep)
+            case = (self.cases if mode.kind == "real" else self.quick_cases)[model]
+            jobs.append((model, case, job, job.key(case)))
         return Request(design, mode, tuple(jobs))
 
     def run(self, requests: Sequence[Request]) -> list[Trial]:

@@ -33,7 +33,7 @@ def scene(campaign: Campaign) -> dict[str, Any]:
         "constraints": study.constraints.model_dump(),
         "objective": study.ensemble and {"name": study.ensemble.objective, "tail": study.ensemble.tail},
         "outlines": column_outlines(grid),
-        "kh": _column_sums(grid, np.sqrt(grid.permeability[:, :2].prod(axis=1)) * grid.sizes[:, 2] * grid.ntg),
+        "kh": grid.column_kh,
         "opportunity": None if worth is None else worth[:, grid.columns],
         "other_wells": [
             {"name": name, "injector": well.injects is not None, "points": pieces.mean(axis=1)[:, :2]}
@@ -54,10 +54,6 @@ def column_outlines(grid: Grid) -> np.ndarray:
     """Each column's four corners on the map, at the top of its first cell."""
     first = np.unique(grid.index % (grid.shape[0] * grid.shape[1]), return_index=True)[1]
     return grid.corners[first][:, _AROUND, :2].round(2)
-
-
-def _column_sums(grid: Grid, values: np.ndarray) -> np.ndarray:
-    return np.bincount(grid.index % (grid.shape[0] * grid.shape[1]), values)[grid.columns]
 
 
 def _curves(trial: Trial) -> dict[str, np.ndarray]:

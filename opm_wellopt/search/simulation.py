@@ -14,6 +14,7 @@ from ..adjoint import RESTART_MNEMONICS, SUMMARY_VECTORS, Sensitivities, longest
 from ..deck import Deck
 from ..deck.dense_gas import as_dense_gas
 from ..deck.outputs import quiet, with_state_on, with_states, with_summary
+from ..deck.schedule import Schedule
 from ..deck.wells import WellEdit, with_wells
 from ..economics import Prices, Production
 from ..errors import SimulationError
@@ -56,10 +57,12 @@ class Job:
     keep_summary: bool = False
     keep_state: bool = False
     timeout: float | None = None
+    flow_steps: tuple[float, ...] = ()
+    """For a sweep: the days on which Flow's time steps ended in an earlier run."""
 
     def key(self, case: Case) -> str:
         """Equal for jobs that must give the same production and derivatives."""
-        request = case.fingerprint, self.edits, self.loose, self.dense_gas, self.sweep
+        request = case.fingerprint, self.edits, self.loose, self.dense_gas, self.sweep, self.flow_steps
         return hashlib.sha256(repr(request).encode()).hexdigest()[:32]
 
 
@@ -78,8 +81,8 @@ class Outcome:
 
 
 def simulate(case: Case, job: Job, children: Children, sweep: Sweep, scratch: Path | None = None) -> Outcome:
-    began = time.perf_counter()
     deck = _deck(case, job)
+    began = time.perf_counter()
     try:
         with tempfile.TemporaryDirectory(prefix="wellopt-", dir=scratch, ignore_cleanup_errors=True) as name:
             outcome = _run(case, job, deck, Path(name), children)
@@ -100,12 +103,24 @@ def _deck(case: Case, job: Job) -> Deck:
     deck = with_wells(case.deck, job.edits)
     vectors = _WELL_VECTORS if job.keep_summary or any(edit.rate for edit in job.edits) else ()
     if job.sweep:
-        longest = 2.5 * longest_step(deck.schedule.end - case.decision_day)
-        deck = replace(deck, schedule=deck.schedule.refined(longest, case.decision_day))
+        deck = replace(deck, schedule=_schedule_for_sweep(deck, case.decision_day, job.flow_steps))
         deck, vectors = with_states(deck, RESTART_MNEMONICS), (*vectors, *SUMMARY_VECTORS)
     if job.keep_state:
         deck = with_state_on(deck, case.decision_day)
     return with_summary(as_dense_gas(deck) if job.dense_gas else deck, vectors)
+
+
+def _schedule_for_sweep(deck: Deck, decision_day: float, flow_steps: tuple[float, ...]) -> Schedule:
+    """The sweep sees report steps only, so it needs more of them wherever the state changes fast.
+
+    Flow's own time steps in an earlier run show where that is. Without them, free gas is the usual cause.
+    """
+    schedule, shortest = deck.schedule, longest_step(deck.schedule.end - decision_day)
+    reports = [step.end for step in schedule.steps]
+    for day in flow_steps:
+        if day > decision_day and min(abs(day - other) for other in (decision_day, *reports)) > shortest / 2:
+            schedule, reports = schedule.split_at(day, dated=False), [*reports, day]
+    return schedule.refined(shortest * (1 if "GAS" in deck.phases and not flow_steps else 2.5), decision_day)
 
 
 def _run(case: Case, job: Job, deck: Deck, folder: Path, children: Children) -> Outcome:

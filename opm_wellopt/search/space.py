@@ -38,7 +38,10 @@ class Space:
         base: Design | None = None,
         *,
         true_depth: bool = False,
+        turn: float = 90.0,
     ) -> None:
+        """`turn` is how far angles may go either way. At 90° every line is there once, but the range has walls."""
+        self._turn = turn
         self.problem, self.base, self._true_depth = problem, base or problem.start, true_depth
         self.variables = [
             self._variable(n, name)
@@ -90,6 +93,17 @@ class Space:
             u[n] = np.clip((value - variable.low) / variable.scale, 0, self.upper[n])
         return u
 
+    def cell_steps(self, u: np.ndarray) -> np.ndarray:
+        """How far each variable must go to move the well by a cell, now that its length may have changed."""
+        steps, design = np.ones(len(self)), self.design(u)
+        for n, variable in enumerate(self.variables):
+            if variable.name in ("azimuth", "inclination") and (path := design[variable.well].path):
+                azimuth, inclination = angle_scales(path.length, self.grid(variable.well).mean_size)
+                if variable.name == "inclination":  # a steep well's ends move sideways, not up and down
+                    inclination = min(inclination / max(abs(math.sin(math.radians(path.inclination))), 1e-3), azimuth)
+                steps[n] = (azimuth if variable.name == "azimuth" else inclination) / variable.scale
+        return steps
+
     def _path(self, well: int, changed: dict[str, float]) -> Trajectory | None:
         slot, start = self.problem.slots[well], self.base[well].path
         assert start
@@ -127,7 +141,7 @@ class Space:
             value, column = self._depth_share(well, plan.path), top_to_base(grid, plan.path.x, plan.path.y)
             layers = max(column.length / grid.mean_size[2], 1.0) if column else 1.0
             return Variable(well, name, value, min(0.0, value), max(1.0, value), 1 / layers)
-        low, high, scale = _range(name, slot, plan, grid)
+        low, high, scale = _range(name, slot, plan, grid, self._turn)
         if given:
             low, high = (max(low, given[0]), min(high, given[1])) if name in ("x", "y") else given
             value = low + (value - low) % 360 if name == "azimuth" else value
@@ -143,7 +157,7 @@ def angle_scales(length: float, cell: np.ndarray) -> tuple[float, float]:
     return azimuth, inclination
 
 
-def _range(name: str, slot: Slot, plan: Plan, grid: Grid) -> tuple[float, float, float]:
+def _range(name: str, slot: Slot, plan: Plan, grid: Grid, turn: float) -> tuple[float, float, float]:
     """The default bounds and the scale."""
     assert plan.path
     path, cell, value = plan.path, grid.mean_size, plan.value(name)
@@ -160,9 +174,11 @@ def _range(name: str, slot: Slot, plan: Plan, grid: Grid) -> tuple[float, float,
         # A well that may turn is measured in the cells that it could come to cross.
         return min(value, step) / 2, longest, max(step, longest / 10) if "inclination" in slot.free else step
     if name == "azimuth":
-        return value - 90, value + 90, angle_scales(path.length, cell)[0]
+        return value - turn, value + turn, angle_scales(path.length, cell)[0]
     if name == "inclination":
-        return value - 90, value + 90, angle_scales(path.length, cell)[1]
+        # Tilting through the vertical would reverse an azimuth that is meant to stay.
+        low, high = (-360, 360) if "azimuth" in slot.free and "azimuth" not in (slot.bounds or {}) else (0, 180)
+        return max(value - turn, low), min(value + turn, high), angle_scales(path.length, cell)[1]
     return 0.0, 2 * value, value / 5
 
 

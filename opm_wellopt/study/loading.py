@@ -145,7 +145,8 @@ def _without(table: dict[str, Any], faults: list[Location]) -> dict[str, Any]:
     for location in filter(None, faults):
         section = table.get(str(location[0]))
         if location[0] == "economics":
-            table["economics"] = {"oil_price": 0.0}
+            sound = {k: v for k, v in _lowered(section).items() if (k,) != location[1:2]} if isinstance(section, dict) else {}
+            table["economics"] = {"oil_price": 0.0, **sound}
         elif isinstance(section, list) and len(location) > 1:
             section[int(location[1])] = None
         elif isinstance(section, dict) and len(location) > 1:

@@ -1,1 +1,50 @@
-from .placement import run_gradient as run_auto
+"""The default method: explore first, so that the starting guess does not decide the answer, then refine."""
+
+from functools import partial
+
+import numpy as np
+
+from ..budget import Budget
+from .climbing import ascend_and_settle, climbs, effort, settle, verify_gradient
+from .columns import choose_column
+from .context import Search, Walk
+from .layouts import Layouts
+from .placement import run_bobyqa
+
+_SHORT = 4  # steps of ascent, which take a start most of the way to its local maximum
+
+
+def run_auto(search: Search, budget: Budget) -> None:
+    space = search.space
+    if len(space.wells) == 1 and {variable.name for variable in space.variables} == {"x", "y"}:
+        return choose_column(search, budget)
+    if space.problem.study.well_model.smooth != "distributed":
+        return run_bobyqa(search, budget)
+    first = verify_gradient(search, budget)
+    total, short = budget.left, effort(search, _SHORT)
+    if total < 7 * short or not search.smooth().smoothing:
+        return ascend_and_settle(search, search.start, budget)
+
+    # The widths follow from the budget and not from the workers, whose number must not change the answer.
+    pairs, rng = max(round(total / (7.5 * short)), 1), search.rng(3)
+    layouts = Layouts(search, first, rng)
+    others = [layouts.scattered() if n % 5 == 3 else layouts.pattern(n % 5 != 2) for n in range(2 * pairs - 1)]
+    walks = climbs(search, budget, [search.start, *others], short)
+    width = 2 * max(pairs // 3, 1)
+    while budget.left - 2 * width * short >= total // 3:
+        before = len(budget.paid)
+        walks += climbs(search, budget, [walk.best_u for walk in _leaders(walks, width)], short)
+        layouts = Layouts(search, _leaders(walks, 1)[0], rng)
+        walks += climbs(search, budget, [layouts.relocated() for _ in range(width)], short)
+        if len(budget.paid) == before:
+            break
+    return budget.side_by_side([partial(settle, search, walk.best_u) for walk in _leaders(walks, width)], budget.left)
+
+
+def _leaders(walks: list[Walk], count: int) -> list[Walk]:
+    """The best walks that ended in different places."""
+    chosen: list[Walk] = []
+    for walk in sorted(walks, key=lambda walk: -walk.best_score):
+        if len(chosen) < count and all(np.abs(walk.best_u - other.best_u).max() > 3 for other in chosen):
+            chosen.append(walk)
+    return chosen

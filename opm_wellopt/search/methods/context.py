@@ -40,7 +40,7 @@ class Search:
         """Drillable vectors, each as far as a few tries allow from the start and from the others."""
         rng, chosen = self.rng(1), [self.start]
         for _ in range(count):
-            tries = [self.repair(self.repair.random(rng), self.start)[0] for _ in range(5)]
+            tries = [self.repair(self.repair.random(rng), self.start)[0] for _ in range(3)]
             chosen.append(max(tries, key=lambda u: min(np.linalg.norm(u - other) for other in chosen)))
         return chosen[1:]
 
@@ -51,20 +51,20 @@ class Walk:
     def __init__(self, search: Search, budget: Budget, mode: Mode, start: np.ndarray, checks: bool = False) -> None:
         self._search, self._budget, self._mode = search, budget, mode
         self.best_u, self.best_score = start, -np.inf
-        self._best: Trial | None = None
+        self.best: Trial | None = None
         self._next_check = _FIRST_CHECK if checks and mode.kind != "real" else None
 
     def visit(self, vectors: Sequence[np.ndarray]) -> list[tuple[np.ndarray, Trial]]:
         repaired = [self._search.repair(u, self.best_u) for u in vectors]
         # Now and then the leader runs as real wells, so that an interrupted search has an answer.
-        if self._best and self._next_check and len({t.keys for t in self._budget.trials}) >= self._next_check:
+        if self.best and self._next_check and len({t.keys for t in self._budget.trials}) >= self._next_check:
             self._next_check *= 2
-            self._budget.evaluate([self._best.design], REAL)
+            self._budget.evaluate([self.best.design], REAL)
         trials = self._budget.evaluate([design for _, design in repaired], self._mode)
         visited = [(u, trial) for (u, _), trial in zip(repaired, trials, strict=True)]
         for u, trial in visited:
             if trial.score > self.best_score:
-                self.best_u, self.best_score, self._best = u, trial.score, trial
+                self.best_u, self.best_score, self.best = u, trial.score, trial
         return visited
 
     def values(self, vectors: Sequence[np.ndarray]) -> list[float]:

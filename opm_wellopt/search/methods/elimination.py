@@ -133,7 +133,7 @@ def _moves(problem: Problem, trial: Trial) -> list[tuple[float, int, Design]]:
     model, design = problem.models[0], trial.design
     if trial.npv is None:
         return []
-    worth = opportunity(trial, problem.weights([npv or 0.0 for npv in trial.npvs]))
+    worth = opportunity(problem, trial)
     taken = occupied_columns(model, [slot for slot in problem.slots if slot.pool is None]) | set(_columns(problem, design).values())
     moves = []
     for well, (i, j) in _columns(problem, design).items():

@@ -6,11 +6,10 @@ from functools import partial
 
 import numpy as np
 
-from ...optimizers.ascent import Point, ascend
 from ...optimizers.bobyqa import bobyqa
 from ...optimizers.genetic import genetic
 from ..budget import Budget
-from ..runner import Mode
+from .climbing import ascend_and_settle, verify_gradient
 from .context import Search, Walk
 
 
@@ -43,30 +42,7 @@ def run_genetic(search: Search, budget: Budget) -> None:
 
 def run_gradient(search: Search, budget: Budget) -> None:
     verify_gradient(search, budget)
-    _from_each_start(search, budget, partial(narrowing_climb, search))
-
-
-def verify_gradient(search: Search, budget: Budget) -> None:
-    ((u, trial),) = Walk(search, budget, search.gradients.mode(search.smooth()), search.start).visit([search.start])
-    search.gradients.verify(budget, search.space, u, trial)
-
-
-def narrowing_climb(search: Search, start: np.ndarray, budget: Budget) -> None:
-    climb(search, budget, search.smooth(), start)
-
-
-def climb(search: Search, budget: Budget, mode: Mode, start: np.ndarray, radius: float = 1.0, final: float = 0.1) -> Walk:
-    """Gradient ascent, until it converges or the budget is spent."""
-    gradients, space = search.gradients, search.space
-    with budget.part(budget.left) as share:
-        walk = Walk(search, share, gradients.mode(mode), start)
-
-        def visit(vector: np.ndarray) -> Point:
-            ((u, trial),) = walk.visit([vector])
-            return Point(u, trial.score, lambda: gradients.at(share, space, u, trial))
-
-        ascend(visit, start, space.upper, radius, final, free_gradients=gradients.source == "adjoint")
-    return walk
+    _from_each_start(search, budget, partial(ascend_and_settle, search))
 
 
 def _from_each_start(search: Search, budget: Budget, local: Callable[[np.ndarray, Budget], None]) -> None:

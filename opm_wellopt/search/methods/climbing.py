@@ -1,0 +1,109 @@
+"""Gradient ascent on wide smooth wells, then on narrow ones, then a last search on real wells.
+
+Wide wells see several cells around them, so they find the right area. They also overstate NPV, and a
+search learns to exploit that. Narrowing them takes the exploit away while the gradient still guides.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import product
+
+import numpy as np
+
+from ...optimizers.ascent import Point, ascend
+from ..budget import Budget
+from ..completions import pieces
+from ..design import Plan
+from ..runner import REAL, Mode, Trial
+from .context import Search, Walk
+
+
+def verify_gradient(search: Search, budget: Budget) -> Walk:
+    walk = Walk(search, budget, search.gradients.mode(search.smooth()), search.start)
+    search.gradients.verify(budget, search.space, *walk.visit([search.start])[0])
+    return walk
+
+
+def climb(search: Search, budget: Budget, mode: Mode, start: np.ndarray, designs: int, radius: float = 1.0, patience: int = 3) -> Walk:
+    """Ascend until it converges or has spent `designs`. Called again, it retraces its steps for free."""
+    gradients, space = search.gradients, search.space
+    adjoint = gradients.source == "adjoint"
+    with budget.part(designs) as share:
+        walk = Walk(search, share, gradients.mode(mode), start)
+
+        def visit(vector: np.ndarray) -> Point:
+            ((u, trial),) = walk.visit([vector])
+            return Point(u, trial.score, lambda: gradients.at(share, space, u, trial))
+
+        ascend(visit, start, space.upper, radius * space.cell_steps(start), patience, free_gradients=adjoint)
+    return walk
+
+
+def climbs(search: Search, budget: Budget, starts: Sequence[np.ndarray], designs: int, radius: float = 1.0) -> list[Walk]:
+    """Short climbs on wide wells, side by side."""
+    walks: dict[int, Walk] = {}
+
+    def task(n: int, share: Budget) -> None:
+        walks[n] = climb(search, share, search.smooth(), starts[n], share.left, radius)
+
+    budget.side_by_side([partial(task, n) for n in range(len(starts))], designs * len(starts))
+    return [walks[n] for n in sorted(walks)]
+
+
+def ascend_and_settle(search: Search, start: np.ndarray, budget: Budget) -> None:
+    wide = climb(search, budget, search.smooth(), start, max(min(budget.left // 3, effort(search, 10)), 2), patience=2)
+    settle(search, wide.best_u, budget)
+
+
+def settle(search: Search, u: np.ndarray, budget: Budget) -> None:
+    """From a good place for wide wells to a good place for real ones."""
+    alpha = search.space.problem.study.well_model.alpha
+    if search.smooth().smoothing:
+        u = climb(search, budget, search.smooth(max(alpha / 2, 0.1)), u, budget.left * 3 // 5, 0.6).best_u
+    if budget.left > 10:  # so that an interrupted search has an answer
+        budget.evaluate([search.space.design(u)], REAL)
+    for _ in range(10):
+        walk = climb(search, budget, search.quick, u, budget.left * 2 // 3 + 1, 0.25, patience=2)
+        before, u = walk.best_score, _step_to_neighbours(search, budget, walk)
+        if not budget.left or walk.best_score <= before + 1e-3 * abs(before):
+            return
+
+
+def effort(search: Search, steps: int) -> int:
+    """The designs that so many steps of ascent take."""
+    return steps * (1 if search.gradients.source == "adjoint" else 1 + min(2 * len(search.space), 10))
+
+
+def _step_to_neighbours(search: Search, budget: Budget, walk: Walk) -> np.ndarray:
+    """A real well feels no gradient across a cell, so single wells try the cells around them."""
+    if walk.best is None:
+        return walk.best_u
+    u, trial = walk.best_u, walk.best
+    moves = sorted(_moves(search, u, trial), key=lambda move: -move[0])[:8]
+    trying = Walk(search, budget, trial.mode, u)
+    for n in range(0, len(moves), 2):
+        # Each move builds on those that paid, and may be one of the same well.
+        pair = [np.where(moved != u, moved, walk.best_u) for _, moved in moves[n : n + 2]]
+        for v, found in trying.visit(pair):
+            if found.score > walk.best_score:
+                walk.best_u, walk.best_score, walk.best = v, found.score, found
+    return walk.best_u
+
+
+def _moves(search: Search, u: np.ndarray, trial: Trial) -> Iterator[tuple[float, np.ndarray]]:
+    """Steps of one cell, each with the gain that its change in productivity alone would bring."""
+    space, model = search.space, search.space.problem.models[0]
+
+    def productivity(well: int, plan: Plan) -> float:
+        return float(pieces(space.problem.slots[well], plan, model, None)[0][1].cf.sum())
+
+    for well in (well for well in space.wells if trial.design[well].path):
+        slot, axes, derivatives = space.problem.slots[well], space.indices(well, "x", "y"), trial.outcomes[0].sensitivities
+        own = pieces(slot, trial.design[well], model, None)[0][1]
+        by_cell = derivatives.connections.get(slot.name, {}) if derivatives else {}
+        worth = own.cf @ [by_cell.get(cell, 0.0) for cell in space.grid(well).index[own.cells].tolist()]
+        for step in filter(any, product((-1, 0, 1), repeat=len(axes))):
+            moved = u.copy()
+            moved[axes] = np.clip(u[axes] + step, 0, space.upper[axes])
+            if search.repair.in_rock(well, moved) and (plan := space.plan(well, moved)).path:
+                yield float(worth * np.log(productivity(well, plan) / own.cf.sum())), moved
