@@ -19,7 +19,7 @@ from opm_wellopt.search.workers import core_count
 def budget(case: str, method: str) -> int:
     if case == "four-wells" and method in PEERS:
         return 500
-    return 200 if method == "bobyqa" and case != "one-well" else 100
+    return 150 if method == "bobyqa" and case != "one-well" else 100
 
 
 def main() -> None:

@@ -24,7 +24,7 @@ def test_all_six_parameters_and_the_pressure(tmp_path):
     study = write_study(tmp_path, [WELL], deck_text(steps=STEPS), economics=prices)
     found = opm_wellopt.gradient(study)
     assert (found.source, found.npv) == ("adjoint", pytest.approx(opm_wellopt.evaluate(study, smooth=True).npv))
-    for name, step in {"x": 10, "y": 10, "z": 1, "length": 10, "azimuth": 4, "inclination": 0.5, "bhp": 20}.items():
+    for name, step in {"x": 10, "y": 10, "z": 1, "length": 10, "azimuth": 4, "inclination": 0.5, "bhp": 5}.items():
         assert found.wells["NEW"][name] == pytest.approx(difference(study, WELL, name, step), rel=0.1), name
 
 
@@ -68,10 +68,10 @@ def test_a_search_goes_on_when_the_adjoint_fails(tmp_path, monkeypatch):
 @pytest.mark.parametrize("initialize", [False, True])
 def test_elimination_leaves_a_few_wells_that_hold_their_rates(tmp_path, initialize):
     candidates = [
-        {"type": "injector", "cells": [[1, 1], [1, 6], [3, 4], [6, 6]], "control": {"rate": 400.0, "bhp": 4500.0}},
-        {"type": "producer", "every": 3, "control": {"rate": 400.0, "bhp": 2500.0}},
+        {"type": "injector", "cells": [[1, 1], [1, 6], [3, 4], [6, 6]], "control": {"rate": 400.0, "bhp": 7000.0}},
+        {"type": "producer", "every": 3, "control": {"rate": 400.0, "bhp": 500.0}},
     ]
-    settings = {"max_runs": 25, "elimination": {"initialize": initialize, "move": initialize}}
+    settings = {"max_runs": 20 if initialize else 10, "elimination": {"initialize": initialize, "move": initialize}}
     text = deck_text(wells="", steps="TSTEP\n 2*365 /\n")
     study = write_study(tmp_path, [], text, candidates=candidates, optimizer=settings, economics=PRICES | {"well_cost": 1e6})
     result = opm_wellopt.optimize(study, tmp_path / "out")

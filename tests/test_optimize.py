@@ -3,7 +3,10 @@
 import csv
 import json
 import sqlite3
+import subprocess
+import sys
 from contextlib import closing
+from importlib.util import find_spec
 
 import numpy as np
 import pytest
@@ -82,10 +85,12 @@ def test_the_outputs_agree_with_each_other(finished):
     assert [np.linalg.norm((toe - heel)[:3]), (toe - heel)[3]] == pytest.approx([well.length] * 2, abs=1e-2)
 
 
+@pytest.mark.skipif(not find_spec("ecl"), reason="ecl has no wheel for this Python")
 def test_ecl_reads_the_summary_of_the_best_run(finished):
     result, out, _ = finished
-    summary = pytest.importorskip("ecl.summary", reason="ecl has no wheel for this Python").EclSum(str(out / "summary/BEST"))
-    assert summary.last_value("FOPT") == pytest.approx(result.best.oil)
+    # In a process of its own: ecl and resdata export the same C symbols.
+    script = "from ecl.summary import EclSum; print(EclSum('summary/BEST').last_value('FOPT'))"
+    assert float(subprocess.check_output([sys.executable, "-c", script], cwd=out)) == pytest.approx(result.best.oil)
 
 
 class TestTrap:
@@ -195,7 +200,7 @@ def ert_layout(folder, broken=False):
     """Three realizations whose grids differ in depth and in the number of cells."""
     grids = [((6, 6, 2), (200, 200, 20), 8000), ((6, 6, 2), (200, 200, 10), 8015), ((4, 4, 2), (300, 300, 20), 7990)]
     for n, (shape, cell, top) in enumerate(grids):
-        wells = WELLS + ("TSTEP\n 9 /\nACTIONX\n A /\n FOPR > 0 /\n/\nEXIT\n 0 /\nENDACTIO\n" if broken and n == 1 else "")
+        wells = WELLS + ("ACTIONX\n A /\n FOPR > 0 /\n/\nEXIT\n 0 /\nENDACTIO\n" if broken and n == 1 else "")
         write_study(folder / f"realization-{n}/iter-0", text=three_phase(shape=shape, grid=cartesian(shape, cell, top), wells=wells))
     return "realization-*/iter-0/CASE.DATA"
 
@@ -211,5 +216,5 @@ def test_cvar_is_the_mean_of_the_lower_tail_and_each_grid_gets_its_own_connectio
 
 
 def test_a_failed_realization_is_not_averaged_away(tmp_path):
-    with pytest.raises(opm_wellopt.SimulationError, match="realization-1: Flow ended.*of 739"):
+    with pytest.raises(opm_wellopt.SimulationError, match="realization-1: Flow ended.*of 730"):
         opm_wellopt.evaluate(write_study(tmp_path, deck=None, ensemble={"decks": ert_layout(tmp_path, broken=True)}))

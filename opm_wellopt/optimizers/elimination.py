@@ -86,15 +86,21 @@ class Elimination:
         """J of Eq. 3.1, with each drilled well at its full cost."""
         return point.npv - float(self._costs @ (point.rates > 0))
 
-    def within_limits(self, point: Rates, keep_totals: bool = True) -> Rates:
-        """§3.3.1: cut the wells that cannot hold their rates, until all can."""
+    def within_limits(self, point: Rates, keep_totals: bool = True, floor: float = -np.inf) -> Rates:
+        """§3.3.1: cut the wells that cannot hold their rates, until all can.
+
+        If the worth falls to `floor`, the point is given up, and so are the bounds that it suggested.
+        """
+        upper = self.upper
         for attempt in range(6):
-            if point.npv == -np.inf or not point.limited.any():
+            if self.worth(point) <= floor:
+                return point
+            if not point.limited.any():
                 break
             # Aiming a little low, since the other wells' new rates shift the limit again.
-            self.upper = np.where(point.limited, point.achieved * (1 - 0.01 * 2**attempt), self.upper)
-            rates = redistributed(point.rates, self.upper, self._pools)
-            point = self._simulate(rates if keep_totals else np.minimum(point.rates, self.upper))
+            upper = np.where(point.limited, point.achieved * (1 - 0.01 * 2**attempt), upper)
+            point = self._simulate(redistributed(point.rates, upper, self._pools) if keep_totals else np.minimum(point.rates, upper))
+        self.upper = upper
         return point
 
     def initialize(self, point: Rates, steps: int = 12) -> Rates:
@@ -107,7 +113,8 @@ class Elimination:
             # Eq. 3.28 lets a rate double. It may halve likewise, so that no well goes for a wrong total.
             change = np.clip(direction / np.median(np.abs(direction[direction != 0])), -1, 1)
             rates = np.minimum(point.rates * 2.0 ** (reach * change), self.upper)
-            trial = self.within_limits(self._simulate(rates), keep_totals=False)
+            drilling = float(self._costs @ (rates > 0))
+            trial = self.within_limits(self._simulate(rates), keep_totals=False, floor=point.npv - drilling)
             settled = abs(trial.rates.sum() / point.rates.sum() - 1) < 0.01 and reach < 1  # Eq. 3.29
             if trial.npv > point.npv:
                 point, before, gradient = trial, gradient, trial.gradient()
@@ -118,8 +125,8 @@ class Elimination:
                 break
         return point
 
-    def eliminate(self, point: Rates) -> None:
-        """§3.3.3. It goes on past local maxima, until no rate is free to change."""
+    def eliminate(self, point: Rates, escapes: int = 3) -> None:
+        """§3.3.3. It goes on past local maxima, until no rate is free or so many steps in a row set no record."""
         point = self.within_limits(point)
         previous, record, stale = point.rates, self.worth(point), 0
         reach = self._most_dropped or len(previous)
@@ -129,14 +136,13 @@ class Elimination:
             path = self._path(point.rates, gradient, min(reach, self._most_dropped or max(alive // 3, 1)))
             if not path:
                 return
-            following, reach = self._step(point, path)
+            following, reach = self._step(point, path, stale < escapes)
             if following.npv == -np.inf:
                 return
             previous, point = point.rates, following
-            # Far below the best with fewer wells than it had, there is no way back up.
-            stale = stale + 1 if self.worth(point) < record - 0.03 * abs(record) else 0
+            stale = 0 if self.worth(point) > record else stale + 1
             record = max(record, self.worth(point))
-            if stale == 3:
+            if stale > escapes:
                 return
 
     def balance(self, point: Rates, keep_totals: bool, steps: int) -> Rates:
@@ -151,7 +157,7 @@ class Elimination:
             step = reach * point.rates[point.rates > 0].mean() * direction / np.abs(direction).max()
             bound = to_next_bound(point.rates, direction, self.upper)
             rates = min(point.rates + step, bound, key=lambda rates: np.abs(rates - point.rates).max())
-            trial = self.within_limits(self._simulate(rates), keep_totals)
+            trial = self.within_limits(self._simulate(rates), keep_totals, self.worth(point))
             if self._is_better(trial, point):
                 point, gradient, reach = trial, trial.gradient(), reach * 1.3
             else:
@@ -166,27 +172,25 @@ class Elimination:
             path.append(rates)
         return path
 
-    def _step(self, point: Rates, path: list[np.ndarray]) -> tuple[Rates, int]:
+    def _step(self, point: Rates, path: list[np.ndarray], escape: bool) -> tuple[Rates, int]:
         """Steps 7 to 11: the next point, and how many bounds to try for after it."""
         bounds = len(path)
         while True:
-            farthest = self._simulate(path[bounds - 1])
-            if self.worth(farthest) > self.worth(point):
-                farthest = self.within_limits(farthest)
-                if self._is_better(farthest, point):
-                    return farthest, 2 * bounds
+            farthest = self.within_limits(self._simulate(path[bounds - 1]), floor=self.worth(point))
+            if self._is_better(farthest, point):
+                return farthest, 2 * bounds
             if bounds == 1:
                 break
             bounds //= 2
         for halving in range(1, _HALVINGS + 1):
             trial = self._simulate(point.rates + (path[0] - point.rates) / 2**halving)
             if self.worth(trial) > self.worth(point):
-                trial = self.within_limits(trial)
+                trial = self.within_limits(trial, floor=self.worth(point))
                 # A gain too small to matter is a local maximum too.
                 if self._is_better(trial, point) and self.worth(trial) > self.worth(point) + 2e-3 * abs(point.npv):
                     return trial, 1
                 break
-        return self.within_limits(farthest), 1
+        return self.within_limits(farthest) if escape else point, 1
 
     def _is_better(self, trial: Rates, point: Rates) -> bool:
         return self.worth(trial) > self.worth(point) and not trial.limited.any()

@@ -14,7 +14,7 @@ from .design import Design, design_from_json, design_to_json
 from .gradients import Gradients, opportunity
 from .methods.auto import run_auto
 from .methods.context import Search
-from .methods.elimination import is_acceptable, run_elimination
+from .methods.elimination import run_elimination, soundness
 from .methods.placement import run_bobyqa, run_genetic, run_gradient
 from .problem import Problem
 from .repair import Repair
@@ -103,10 +103,9 @@ class Campaign:
         labels = tuple(model.label for model in problem.models)
         real = [t for t in self.runner.trials if t.mode.kind == "real" and t.labels == labels and t.npv is not None]
         # The start may have run twice, once from a restart; only the full run stands for it.
-        real = [initial, *(t for t in real if self._edits(t.design) != self._edits(initial.design))]
-        feasible = [t for t in real if problem.is_feasible(t.design)]
-        sound = [t for t in feasible if t is initial or is_acceptable(problem, t)]
-        return max(sound or feasible or real, key=lambda t: (t.score, t is initial, t.keys, repr(t.design)))
+        others = [t for t in real if self._edits(t.design) != self._edits(initial.design) and problem.is_feasible(t.design)]
+        best = max(others, key=lambda t: (soundness(problem, t), t.score, t.keys, repr(t.design)), default=initial)
+        return initial if problem.is_feasible(initial.design) and initial.score >= best.score else best
 
     def opportunity(self) -> np.ndarray | None:
         """The map from the sweep nearest to the answer in NPV, if the method made any."""
@@ -132,7 +131,7 @@ class Campaign:
         problem = self.problem
         tried = [t for t in budget.trials if t.mode.kind != "real" and t.npv is not None and problem.is_feasible(t.design)]
         width = min((t.mode.width for t in tried), default=0.0)
-        ranked = sorted((t for t in tried if t.mode.width == width), key=lambda t: (not is_acceptable(problem, t), -t.score))
+        ranked = sorted((t for t in tried if t.mode.width == width), key=lambda t: (-soundness(problem, t), -t.score))
         chosen: dict[tuple[str, ...], Design] = {}
         done = {self._edits(t.design) for t in (*budget.trials, self.initial) if t and t.mode.kind == "real"}
         for trial in ranked[:50]:

@@ -1,7 +1,5 @@
 """The default method: explore first, so that the starting guess does not decide the answer, then refine."""
 
-from functools import partial
-
 import numpy as np
 
 from ..budget import Budget
@@ -12,6 +10,7 @@ from .layouts import Layouts
 from .placement import run_bobyqa
 
 _SHORT = 4  # steps of ascent, which take a start most of the way to its local maximum
+_SETTLING = 50
 
 
 def run_auto(search: Search, budget: Budget) -> None:
@@ -31,20 +30,28 @@ def run_auto(search: Search, budget: Budget) -> None:
     others = [layouts.scattered() if n % 5 == 3 else layouts.pattern(n % 5 != 2) for n in range(2 * pairs - 1)]
     walks = climbs(search, budget, [search.start, *others], short)
     width = 2 * max(pairs // 3, 1)
-    while budget.left - 2 * width * short >= total // 3:
+    settled: list[Walk] = []
+    while budget.left >= 2 * short:
         before = len(budget.paid)
-        walks += climbs(search, budget, [walk.best_u for walk in _leaders(walks, width)], short)
-        layouts = Layouts(search, _leaders(walks, 1)[0], rng)
-        walks += climbs(search, budget, [layouts.relocated() for _ in range(width)], short)
-        if len(budget.paid) == before:
-            break
-    return budget.side_by_side([partial(settle, search, walk.best_u) for walk in _leaders(walks, width)], budget.left)
+        # The leaders climb on from where they were, while the best of them sends single wells elsewhere.
+        leaders = _leaders(walks, width)
+        layouts = Layouts(search, leaders[0], rng)
+        starts = [walk.start for walk in leaders] + [layouts.relocated() for _ in range(2 * width - len(leaders))]
+        walks += climbs(search, budget, starts, min(short, budget.left // (4 * width)))
+        if budget.left < effort(search, _SETTLING) + 2 * width * short or len(budget.paid) == before:
+            rivals = [walk for walk in _leaders(walks, width) if not any(walk is other for other in settled)]
+            if not rivals:
+                break
+            settled += rivals
+            settle(search, [walk.best_u for walk in rivals], budget)
+    return None
 
 
 def _leaders(walks: list[Walk], count: int) -> list[Walk]:
     """The best walks that ended in different places."""
     chosen: list[Walk] = []
     for walk in sorted(walks, key=lambda walk: -walk.best_score):
-        if len(chosen) < count and all(np.abs(walk.best_u - other.best_u).max() > 3 for other in chosen):
+        apart = (walk.start is not other.start and np.abs(walk.best_u - other.best_u).max() > 3 for other in chosen)
+        if len(chosen) < count and all(apart):
             chosen.append(walk)
     return chosen

@@ -39,27 +39,32 @@ def climb(search: Search, budget: Budget, mode: Mode, start: np.ndarray, designs
     return walk
 
 
-def climbs(search: Search, budget: Budget, starts: Sequence[np.ndarray], designs: int, radius: float = 1.0) -> list[Walk]:
-    """Short climbs on wide wells, side by side."""
+def climbs(search: Search, budget: Budget, starts: Sequence[np.ndarray], designs: int, radius: float = 1.0, mode: Mode | None = None) -> list[Walk]:
+    """Short climbs side by side, by default on wide wells."""
     walks: dict[int, Walk] = {}
 
     def task(n: int, share: Budget) -> None:
-        walks[n] = climb(search, share, search.smooth(), starts[n], share.left, radius)
+        walks[n] = climb(search, share, mode or search.smooth(), starts[n], share.left, radius)
 
     budget.side_by_side([partial(task, n) for n in range(len(starts))], designs * len(starts))
     return [walks[n] for n in sorted(walks)]
 
 
 def ascend_and_settle(search: Search, start: np.ndarray, budget: Budget) -> None:
+    if not search.smooth().smoothing:  # only controls vary
+        climb(search, budget, search.quick, start, budget.left)
+        return
     wide = climb(search, budget, search.smooth(), start, max(min(budget.left // 3, effort(search, 10)), 2), patience=2)
-    settle(search, wide.best_u, budget)
+    settle(search, [wide.best_u], budget)
 
 
-def settle(search: Search, u: np.ndarray, budget: Budget) -> None:
-    """From a good place for wide wells to a good place for real ones."""
-    alpha = search.space.problem.study.well_model.alpha
-    if search.smooth().smoothing:
-        u = climb(search, budget, search.smooth(max(alpha / 2, 0.1)), u, budget.left * 3 // 5, 0.6).best_u
+def settle(search: Search, rivals: Sequence[np.ndarray], budget: Budget) -> None:
+    """From good places for wide wells to a good place for real ones. Narrow wells decide between rivals."""
+    u, narrow = rivals[0], search.smooth(max(search.space.problem.study.well_model.alpha / 2, 0.1))
+    if len(rivals) > 1:
+        designs = min(effort(search, 4), budget.left // (3 * len(rivals)))
+        u = max(climbs(search, budget, rivals, designs, 0.6, narrow), key=lambda walk: walk.best_score).start
+    u = climb(search, budget, narrow, u, budget.left * 3 // 5, 0.6).best_u
     if budget.left > 10:  # so that an interrupted search has an answer
         budget.evaluate([search.space.design(u)], REAL)
     for _ in range(10):

@@ -50,7 +50,7 @@ class Walk:
 
     def __init__(self, search: Search, budget: Budget, mode: Mode, start: np.ndarray, checks: bool = False) -> None:
         self._search, self._budget, self._mode = search, budget, mode
-        self.best_u, self.best_score = start, -np.inf
+        self.start, self.best_u, self.best_score = start, start, -np.inf
         self.best: Trial | None = None
         self._next_check = _FIRST_CHECK if checks and mode.kind != "real" else None
 

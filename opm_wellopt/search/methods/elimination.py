@@ -7,6 +7,7 @@ from itertools import product
 import numpy as np
 
 from ...optimizers.elimination import Elimination, Rates
+from ...wells.trajectory import Trajectory
 from ..budget import Budget
 from ..candidates import Column, in_column, occupied_columns
 from ..design import Design
@@ -22,35 +23,49 @@ def run_elimination(search: Search, budget: Budget) -> None:
     field = _Field(search, problem.start)
     first = field.run(budget, field.rates(problem.start))
     search.gradients.verify(budget, field.space, field.space.start, first)
-    with budget.part(budget.left - (budget.left // 4 if settings.move else 0)) as share:
-        method = field.method(share)
-        point = field.simulate(share, field.rates(problem.start))
-        method.eliminate(method.initialize(point) if settings.initialize else point)
+    # Moving a well can gain more than dropping it, so wells move before the search leaves a local maximum.
+    with budget.part(budget.left - budget.left // 5) as share:
+        point, method = field.simulate(share, field.rates(problem.start)), field.method(share)
+        method.eliminate(method.initialize(point) if settings.initialize else point, 0 if settings.move else 5)
 
     def leader() -> Trial:
-        return max(budget.trials, key=lambda t: (t.mode == field.mode, is_acceptable(problem, t), t.score))
+        return max(budget.trials, key=lambda t: (t.mode == field.mode, soundness(problem, t), t.score))
 
+    def resume() -> tuple[Elimination, Rates]:
+        survivors = _Field(search, leader().design)
+        return survivors.method(budget), survivors.simulate(budget, survivors.rates(leader().design))
+
+    failed: set[tuple[int, Trajectory | None]] = set()
     while True:
-        best = leader()
-        if settings.move:
-            _move_to_neighbours(search, budget, best)
-        field = _Field(search, leader().design)
-        point = field.simulate(budget, field.rates(leader().design))
-        method = field.method(budget)
-        method.balance(method.within_limits(point), keep_totals=not settings.initialize, steps=6)
-        if leader().score <= best.score + 5e-4 * abs(best.score):
+        before = leader().score
+        for _ in range(2 if settings.move else 1):
+            if settings.move:
+                _move_to_neighbours(budget, leader(), failed)
+            method, point = resume()
+            method.balance(method.within_limits(point), keep_totals=not settings.initialize, steps=5)
+        method, point = resume()
+        method.eliminate(point, 2)
+        if leader().score <= before + 2e-3 * abs(before):
             return
 
 
-def is_acceptable(problem: Problem, trial: Trial) -> bool:
-    """Whether every candidate holds its rate within its BHP limit, and fixed totals are met."""
-    totals = np.zeros((2, len(problem.study.candidates)))
+def soundness(problem: Problem, trial: Trial) -> int:
+    """1 if every candidate holds its rate within its BHP limit, 2 if fixed totals are met too, else 0."""
     for slot, plan in zip(problem.slots, trial.design, strict=True):
+        lowest = (outcome.lowest_rates.get(slot.name, 0.0) for outcome in trial.outcomes)
+        if slot.pool is not None and plan.rate and any(rate < 0.995 * plan.rate for rate in lowest):
+            return 0
+    return 1 if missed_totals(problem, trial.design) else 2
+
+
+def missed_totals(problem: Problem, design: Design) -> list[tuple[float, float]]:
+    """Each total rate that the study fixes and the design does not meet, with the design's own."""
+    totals = np.zeros((len(problem.study.candidates), 2))
+    for slot, plan in zip(problem.slots, design, strict=True):
         if slot.pool is not None:
-            totals[:, slot.pool] += slot.start.rate or 0.0, plan.rate or 0.0
-            if plan.rate and any(o.lowest_rates.get(slot.name, 0.0) < 0.995 * plan.rate for o in trial.outcomes):
-                return False
-    return problem.study.optimizer.elimination.initialize or np.allclose(*totals, rtol=1e-6)
+            totals[slot.pool] += slot.start.rate or 0.0, plan.rate or 0.0
+    fixed = not problem.study.optimizer.elimination.initialize
+    return [(given, found) for given, found in totals.tolist() if fixed and abs(found - given) > 1e-6 * given]
 
 
 class _Field:
@@ -105,27 +120,25 @@ class _Field:
         return Space(self._problem, free, design)
 
 
-def _move_to_neighbours(search: Search, budget: Budget, trial: Trial) -> None:
+def _move_to_neighbours(budget: Budget, trial: Trial, failed: set[tuple[int, Trajectory | None]]) -> None:
     """Handels' method. The opportunity map stands in for his eight pseudo-wells around each well.
 
-    All wells move at once while that pays. Then the most promising single moves are tried.
+    All wells move at once while that pays. Then single moves are tried, the most promising first.
     """
-    problem = budget.problem
-    while moves := _moves(problem, trial):
+    problem, at_once, misses = budget.problem, True, 0
+    while misses < 2 and (moves := [m for m in _moves(problem, trial) if (m[1], m[2][m[1]].path) not in failed]):
         together = trial.design
-        for _, well, design in moves:
+        for _, well, design in moves if at_once else ():
             moved = (*together[:well], design[well], *together[well + 1 :])
             if together[well] == trial.design[well] and _has_room(problem, moved):
                 together = moved
-        tries = [together, *(design for _, _, design in moves[:4] if design != together)]
-        for pair in (tries[:1], tries[1:3], tries[3:]):
-            found = [t for t in budget.evaluate(pair, trial.mode) if is_acceptable(problem, t)]
-            better = max(found, key=lambda t: t.score, default=trial)
-            if better.score > trial.score:
-                break
-        else:
-            return
-        trial = better
+        tried = budget.evaluate([together] if at_once else [design for _, _, design in moves[:2]], trial.mode)
+        better = [t for t in tried if soundness(problem, t) >= soundness(problem, trial) and t.score > trial.score]
+        for (_, well, design), found in zip(() if at_once else moves, tried, strict=False):
+            if found not in better:
+                failed.add((well, design[well].path))
+        misses = 0 if better or at_once else misses + 1
+        at_once, trial = at_once and bool(better), max(better, key=lambda t: t.score, default=trial)
 
 
 def _moves(problem: Problem, trial: Trial) -> list[tuple[float, int, Design]]:
