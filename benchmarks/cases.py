@@ -30,7 +30,9 @@ def punq_forecast(folder: Path) -> Path:
     schedule = Schedule.of([*wells, control, steps], deck.schedule.origin, deck.units)
     folder.mkdir(parents=True, exist_ok=True)
     replace(deck, schedule=schedule).write(folder / "PUNQ.DATA")
-    wells_text = "".join(f'[[wells]]\nname = "{name}"\nbounds = {{ length = [2.0, 600.0] }}\n' for name in PUNQ_WELLS)
+    wells_text = "".join(
+        f'[[wells]]\nname = "{name}"\nbounds = {{ length = [2.0, 600.0] }}\n' for name in PUNQ_WELLS
+    )
     (folder / "punq.toml").write_text(
         'deck = "PUNQ.DATA"\n[economics]\noil_price = 440.0\nwater_production_cost = 60.0\n'
         f"discount_rate = 0.08\nwell_cost = 1e7\ncost_per_length = 2e4\n{wells_text}"
@@ -46,7 +48,11 @@ def study_of(case: str, start: int, folder: Path, **changes: object) -> Study:
     if start:
         search = prepare(Problem.of(study))
         grid, rng = search.space.grid(0), np.random.default_rng(start)
-        full = [n for n in grid.columns if len(grid.column(*divmod(n, grid.shape[0])[::-1])) >= min(grid.shape[2], 4)]
+        full = [
+            n
+            for n in grid.columns
+            if len(grid.column(*divmod(n, grid.shape[0])[::-1])) >= min(grid.shape[2], 4)
+        ]
         for well, column in zip(wells, rng.choice(full, len(wells), replace=False), strict=True):
             well["cell"] = [int(n) + 1 for n in divmod(column, grid.shape[0])[::-1]]
     return load_study(path, wells=wells, **changes)

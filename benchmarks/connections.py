@@ -43,8 +43,13 @@ def main() -> None:
     grids = {f"box of {side}×{side}×14": box(side) for side in (30, 95, 300)}
     reek = SHARED / "reek/model/2_R001_REEK-0.DATA"
     if reek.exists():
-        grids["Reek"] = load_models(Study.model_validate({"deck": reek, "economics": {"oil_price": 0.0}}))[0].grid
-    print("| Grid | Cells | Exact, ms (worst) | Distributed, ms (worst) | Against the first |\n|---|---|---|---|---|")
+        grids["Reek"] = load_models(Study.model_validate({"deck": reek, "economics": {"oil_price": 0.0}}))[
+            0
+        ].grid
+    print(
+        "| Grid | Cells | Exact, ms (worst) | Distributed, ms (worst) | Against the first |\n"
+        "|---|---|---|---|---|"
+    )
     first = None
     for name, grid in grids.items():
         exact, worst_exact, smooth, worst_smooth = milliseconds(grid)

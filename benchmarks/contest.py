@@ -61,12 +61,16 @@ def contest(case: str, method: str, start: int, runs: int) -> dict[str, object]:
         logger.removeHandler(timeline)
         trials, order, used = list(runner.trials), runner.journal.order(), len(runner.finished)
         curve, best = [], -np.inf
-        for count in [n for n in (1, *(GRADIENT_CHECKPOINTS if method == "gradient" else CHECKPOINTS)) if n < used] + [used]:
+        for count in [
+            n for n in (1, *(GRADIENT_CHECKPOINTS if method == "gradient" else CHECKPOINTS)) if n < used
+        ] + [used]:
             done = [t for t in trials if t.npv is not None and all(order[key] <= count for key in t.keys)]
             best = max(best, *(t.score for t in done if t.mode.kind == "real"))
             # Our methods pay for their own final checks. For the rest, the leader is judged for free.
             if (count < used or method in PEERS) and (leader := _leader(done)):
-                curve.append([count, timeline.seconds[count], best := max(best, runner.one(leader.design, REAL).score)])
+                curve.append(
+                    [count, timeline.seconds[count], best := max(best, runner.one(leader.design, REAL).score)]
+                )
             else:
                 final = max(t.score for t in done if t.mode.kind == "real")
                 curve.append([count, timeline.seconds[count], final])
@@ -76,7 +80,9 @@ def contest(case: str, method: str, start: int, runs: int) -> dict[str, object]:
 def _leader(trials: list[Trial]) -> Trial | None:
     searched = [trial for trial in trials if trial.mode.kind != "real"]
     width = min((trial.mode.width for trial in searched[1:]), default=0.0)
-    return max((trial for trial in searched if trial.mode.width == width), key=lambda t: t.score, default=None)
+    return max(
+        (trial for trial in searched if trial.mode.width == width), key=lambda t: t.score, default=None
+    )
 
 
 def _run_peer(name: str, search: Search, budget: Budget, seed: int) -> None:

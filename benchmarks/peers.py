@@ -13,11 +13,13 @@ def pybobyqa(loss: Loss, start: np.ndarray, seed: int) -> None:
 
     np.random.seed(seed)
     bounds = np.zeros(len(start)), np.ones(len(start))
-    pybobyqa.solve(loss, start, bounds=bounds, rhobeg=0.1, rhoend=1e-3, maxfun=10**5, seek_global_minimum=True)
+    pybobyqa.solve(
+        loss, start, bounds=bounds, rhobeg=0.1, rhoend=1e-3, maxfun=10**5, seek_global_minimum=True
+    )
 
 
 def cma_es(loss: Loss, start: np.ndarray, seed: int) -> None:
-    """A first step of a quarter of the range and restarts with a doubled population, as its manual advises."""
+    """As its manual advises: a first step of a quarter of the range, and restarts with more children."""
     import cma
 
     options = {"bounds": [0, 1], "seed": seed + 1, "verbose": -9, "verb_log": 0, "maxfevals": 10**5}

@@ -15,7 +15,12 @@ from cases import ROOT, SHARED
 
 
 def command(*arguments: object) -> subprocess.CompletedProcess[str]:
-    return subprocess.run([sys.executable, "-m", "opm_wellopt", *map(str, arguments)], capture_output=True, text=True, check=False)
+    return subprocess.run(
+        [sys.executable, "-m", "opm_wellopt", *map(str, arguments)],
+        capture_output=True,
+        text=True,
+        check=False,
+    )
 
 
 def try_deck(deck: Path, folder: Path, runs: int) -> tuple[bool, str]:

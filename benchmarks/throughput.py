@@ -33,14 +33,18 @@ def timed(problem: Problem, workers: Workers, folder: Path) -> tuple[float, Runn
 
 
 def jobs(folder: Path) -> None:
-    study = opm_wellopt.load_study(ROOT / "decks/four-wells/study.toml", optimizer={"method": "ga", "max_runs": 64})
+    study = opm_wellopt.load_study(
+        ROOT / "decks/four-wells/study.toml", optimizer={"method": "ga", "max_runs": 64}
+    )
     one, two = (timed(Problem.of(study), LocalWorkers(n), folder)[0] for n in (1, 2))
     print(f"GA throughput with two jobs against one: {one / two:.2f}")
 
 
 def overhead(folder: Path) -> None:
     settings = {"deck": SHARED / "punqs3/PUNQS3.DATA", "optimizer": {"method": "gradient", "max_runs": 10}}
-    seconds, runner = timed(Problem.of(opm_wellopt.load_study(punq_forecast(folder), **settings)), LocalWorkers(1), folder)
+    seconds, runner = timed(
+        Problem.of(opm_wellopt.load_study(punq_forecast(folder), **settings)), LocalWorkers(1), folder
+    )
     outcomes = {trial.keys: trial.outcomes[0] for trial in runner.trials}.values()
     inside = sum(outcome.seconds + outcome.sweep_seconds for outcome in outcomes)
     print(f"Time outside Flow and the adjoint, on PUNQ-S3 with one job: {1 - inside / seconds:.1%}")
@@ -63,13 +67,22 @@ def cluster(folder: Path) -> None:
     path, runs = ROOT / "decks/four-wells/study.toml", 1000
     with closing(LocalWorkers(1)) as workers:
         problem = Problem.of(opm_wellopt.load_study(path))
-        StandIns.outcome = replace(Runner(problem, workers, Journal()).one(problem.start).outcomes[0], files={})
-    with LocalCluster(n_workers=1, threads_per_worker=50, host="127.0.0.1", dashboard_address="127.0.0.1:0") as local:
+        StandIns.outcome = replace(
+            Runner(problem, workers, Journal()).one(problem.start).outcomes[0], files={}
+        )
+    with LocalCluster(
+        n_workers=1, threads_per_worker=50, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+    ) as local:
         settings = {"method": "ga", "max_runs": runs, "ga": {"population": runs}}
-        study = opm_wellopt.load_study(path, optimizer=settings, cluster={"scheduler": local.scheduler_address})
+        study = opm_wellopt.load_study(
+            path, optimizer=settings, cluster={"scheduler": local.scheduler_address}
+        )
         assert study.cluster
         seconds, runner = timed(Problem.of(study), StandIns(study.cluster, path), folder)
-    print(f"One-minute simulations that the coordinator could keep going: {60 * runner.simulated / seconds:,.0f}")
+    print(
+        f"One-minute simulations that the coordinator could keep going: "
+        f"{60 * runner.simulated / seconds:,.0f}"
+    )
 
 
 if __name__ == "__main__":

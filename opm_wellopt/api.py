@@ -48,18 +48,26 @@ def check(study: Study | PathLike, *, simulate: bool = True, jobs: int | None = 
         search = prepare(problem)
     except InputError as error:
         raise InputError(*problems, *error.problems) from None
-    warnings = [f"The starting design breaks a constraint: {m.rule}." for m in problem.rules.broken(problem.slots, problem.start)]
+    warnings = [
+        f"The starting design breaks a constraint: {m.rule}."
+        for m in problem.rules.broken(problem.slots, problem.start)
+    ]
     for warning in warnings:
         logger.warning(warning)
     seconds = None
     if simulate:
         with temporary_runner(problem, 1) as runner:
             began = time.perf_counter()
-            succeeded(problem, runner.run([runner.request(problem.start, mode_for(problem, False), problem.models[:1])])[0])
+            succeeded(
+                problem,
+                runner.run([runner.request(problem.start, mode_for(problem, False), problem.models[:1])])[0],
+            )
             seconds = time.perf_counter() - began
     method, runs = method_of(problem), found.optimizer.max_runs
     # Only so many runs of each method are independent of each other.
-    width = {"ga": found.optimizer.ga.population, "auto": 4, "elimination": 1}.get(method, found.optimizer.starts)
+    width = {"ga": found.optimizer.ga.population, "auto": 4, "elimination": 1}.get(
+        method, found.optimizer.starts
+    )
     workers = found.cluster.workers if found.cluster else _jobs(jobs)
     return Check(
         method=method,
@@ -123,7 +131,11 @@ def scan(
     problem = _problem(study, jobs)
     n = scanned_well(problem, well)
     with temporary_runner(problem, _jobs(jobs)) as runner:
-        found = along_parameter(runner, n, parameter.lower(), low, high, points) if parameter else over_field(runner, n, every, smooth)
+        found = (
+            along_parameter(runner, n, parameter.lower(), low, high, points)
+            if parameter
+            else over_field(runner, n, every, smooth)
+        )
     if output is not None:
         write_scan(found, problem.models[0].deck.units, Path(output))
     return pandas.DataFrame(found.columns).apply(pandas.to_numeric)

@@ -34,11 +34,15 @@ def example(name: str, folder: str | os.PathLike[str]) -> Path:
     """Copy a bundled study and its deck into `folder`. Returns the study file."""
     known, target = examples(), Path(folder)
     if name not in known:
-        raise InputError(f"There is no example '{name}'.{nearest(name, list(known))} Choose from: {', '.join(known)}.")
+        raise InputError(
+            f"There is no example '{name}'.{nearest(name, list(known))} Choose from: {', '.join(known)}."
+        )
     files = sorted(path for path in known[name].iterdir() if path.is_file())
     for file in files:
         if (target / file.name).exists() and (target / file.name).read_bytes() != file.read_bytes():
-            raise InputError(f"{target / file.name}: exists and differs from the example. Choose another folder.")
+            raise InputError(
+                f"{target / file.name}: exists and differs from the example. Choose another folder."
+            )
     try:
         target.mkdir(parents=True, exist_ok=True)
         for file in files:
@@ -48,20 +52,30 @@ def example(name: str, folder: str | os.PathLike[str]) -> Path:
     return target / "study.toml"
 
 
-def init(deck: str | os.PathLike[str], output: str | os.PathLike[str] = "study.toml", *, command: str | None = None) -> Path:
+def init(
+    deck: str | os.PathLike[str], output: str | os.PathLike[str] = "study.toml", *, command: str | None = None
+) -> Path:
     """Write a commented study that runs for this deck. `command` names a Flow program to use."""
     deck, output = Path(deck), Path(output)
     if output.exists():
         raise InputError(f"{output}: exists already. Choose another name with -o, or delete it.")
     dates = _dates(read_deck(deck))
-    table = {"deck": deck, "economics": {"oil_price": 0.0}, "schedule": dates, "simulator": {"command": command}}
+    table = {
+        "deck": deck,
+        "economics": {"oil_price": 0.0},
+        "schedule": dates,
+        "simulator": {"command": command},
+    }
     (model,) = load_models(Study.model_validate(table))
     for warning in model.warnings:
         logger.warning(warning)
     relative = Path(os.path.relpath(deck.resolve(), output.resolve().parent))
     path = deck.resolve() if relative.parts.count("..") > 2 else relative
     lines = [
-        f"# A study for opm-wellopt. Paths are relative to this file; quantities are in {model.deck.units.name} units.",
+        (
+            f"# A study for opm-wellopt. "
+            f"Paths are relative to this file; quantities are in {model.deck.units.name} units."
+        ),
         f"deck = {_quoted(path.as_posix())}",
         *_economics(model),
         *_schedule(dates),
@@ -131,7 +145,11 @@ def _wells(model: Model, table: dict[str, object]) -> Iterator[str]:
     for name, well in model.wells.items():
         slots, problems, _ = resolve_slots(Study.model_validate(table | {"wells": [{"name": name}]}), model)
         if problems or well.has_history:
-            why = problems[0].partition("]: ")[2].partition(" Give it")[0] if problems else "has observed rates."
+            why = (
+                problems[0].partition("]: ")[2].partition(" Give it")[0]
+                if problems
+                else "has observed rates."
+            )
             yield from ("", f"# {name} stays as the deck has it: {why}")
             logger.warning("%s stays as the deck has it: %s", name, why)
             continue
@@ -165,7 +183,10 @@ def _new_producer(model: Model) -> Iterator[str]:
     name = next(name for n in range(1, 10_000) if (name := f"NEW-{n}") not in model.wells)
     yield from ("", "[[wells]]", f'name = "{name}"  # a new well, open from top to base', 'type = "producer"')
     yield from ('shape = "vertical"', f"cell = [{i + 1}, {j + 1}]")
-    yield f"control = {{ bhp = {float(f'{0.6 * _pressure(model):.2g}')} }}  # a placeholder; or {{ rate = ..., bhp = ... }}"
+    yield (
+        f"control = {{ bhp = {float(f'{0.6 * _pressure(model):.2g}')} }}  # a "
+        f"placeholder; or {{ rate = ..., bhp = ... }}"
+    )
 
 
 def _pressure(model: Model) -> float:

@@ -11,7 +11,16 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_BLANKS = {"\r\n": "\n", "\r": "\n", "\f": "\n", "\u00a0": " ", "\u202f": " ", "\ufeff": "", "\u200b": "", "\x1a": ""}
+_BLANKS = {
+    "\r\n": "\n",
+    "\r": "\n",
+    "\f": "\n",
+    "\u00a0": " ",
+    "\u202f": " ",
+    "\ufeff": "",
+    "\u200b": "",
+    "\x1a": "",
+}
 
 
 def read_text(path: Path) -> str:

@@ -19,7 +19,9 @@ from opm_wellopt.units import UNIT_SYSTEMS
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared" / "decks"
 COMMAND = [sys.executable, "-m", "opm_wellopt"]
-needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the public decks in ../shared/decks are absent")
+needs_shared = pytest.mark.skipif(
+    not SHARED.is_dir(), reason="the public decks in ../shared/decks are absent"
+)
 needs_flow = pytest.mark.skipif(not shutil.which("flow"), reason="no flow program is on PATH")
 
 OIL_WATER = """PVDO
@@ -74,17 +76,23 @@ def array(name, values):
 
 def cartesian(shape=(6, 6, 2), cell=(200, 200, 20), top=8000):
     n = np.prod(shape)
-    return f"DX\n {n}*{cell[0]} /\nDY\n {n}*{cell[1]} /\nDZ\n {n}*{cell[2]} /\nTOPS\n {n // shape[2]}*{top} /\n"
+    return (
+        f"DX\n {n}*{cell[0]} /\nDY\n {n}*{cell[1]} /\nDZ\n {n}*{cell[2]} /\nTOPS\n {n // shape[2]}*{top} /\n"
+    )
 
 
-def pillars(shape=(6, 6, 2), cell=(200, 200, 20), depth=lambda x, y: 8000 + 0 * x, throw=0.0, lean=0.0, flip=False):
+def pillars(
+    shape=(6, 6, 2), cell=(200, 200, 20), depth=lambda x, y: 8000 + 0 * x, throw=0.0, lean=0.0, flip=False
+):
     """COORD and ZCORN under a surface, with a fault across the middle of i."""
     nx, ny, nz = shape
     x, y = np.meshgrid(np.arange(nx + 1.0) * cell[0], np.arange(ny + 1.0) * cell[1])
     y = y[::-1] if flip else y
     coord = np.stack([x, y, 0 * x + 7900, x + 300 * lean, y, 0 * x + 8200], axis=-1)
     k, dk, j, dj, i, di = np.indices((nz, 2, ny, 2, nx, 2))
-    return coord.ravel(), (depth(x[j + dj, i + di], y[j + dj, i + di]) + (k + dk) * cell[2] + throw * (i >= nx // 2)).ravel()
+    return coord.ravel(), (
+        depth(x[j + dj, i + di], y[j + dj, i + di]) + (k + dk) * cell[2] + throw * (i >= nx // 2)
+    ).ravel()
 
 
 def corner_point(*args, **options):
@@ -95,7 +103,9 @@ def corner_point(*args, **options):
 def memory_grid(shape, cell, perm=(148.41, 74.21, 14.84), active=None, **options):
     ijk = np.column_stack(np.unravel_index(np.arange(np.prod(shape)), shape, order="F"))
     corners = cell_corners(shape, *pillars(shape, cell, **options), ijk)
-    grid = Grid(shape, ijk, corners, np.broadcast_to(perm, ijk.shape), np.ones(len(ijk)), UNIT_SYSTEMS["FIELD"].darcy)
+    grid = Grid(
+        shape, ijk, corners, np.broadcast_to(perm, ijk.shape), np.ones(len(ijk)), UNIT_SYSTEMS["FIELD"].darcy
+    )
     return grid.restricted(active(*ijk.T)) if active else grid
 
 
@@ -108,8 +118,10 @@ def deck_text(
     solution="EQUIL\n 8000 3500 9000 0 7000 0 /\n", wells=WELLS, steps=STEPS, units="FIELD",
 ):  # fmt: skip
     return (
-        f"RUNSPEC\nDIMENS\n {' '.join(map(str, shape))} /\n{phases}{units}\nSTART\n 1 JAN 2030 /\nTABDIMS\n/\n"
-        f"EQLDIMS\n/\nWELLDIMS\n 5 10 2 5 /\nUNIFOUT\n{runspec}GRID\n{grid or cartesian(shape)}PORO\n {np.prod(shape)}*0.2 /\n"
+        f"RUNSPEC\nDIMENS\n {' '.join(map(str, shape))} /\n{phases}{units}\nSTART\n 1 JAN 2030 /\n"
+        f"TABDIMS\n/\n"
+        f"EQLDIMS\n/\nWELLDIMS\n 5 10 2 5 /\nUNIFOUT\n{runspec}GRID\n{grid or cartesian(shape)}PORO\n"
+        f" {np.prod(shape)}*0.2 /\n"
         f"{array('PERMX', rough(shape) if perm is None else perm * np.ones(shape))}"
         f"COPY\n PERMX PERMY /\n PERMX PERMZ /\n/\nMULTIPLY\n PERMY 0.5 /\n PERMZ 0.1 /\n/\n{rock}"
         f"PROPS\n{props}SOLUTION\n{solution}SUMMARY\nFOPT\nFGPT\nFWPT\nFWIT\nWOPT\n/\nSCHEDULE\n{wells}{steps}END\n"
@@ -137,7 +149,10 @@ def write_study(folder, wells=(NEW,), text=None, name="study.toml", **tables):
     tables = {"deck": "CASE.DATA", "economics": PRICES, **tables}
     lines = [f"{key} = {toml(value)}" for key, value in tables.items() if value is not None]
     for well in wells:
-        lines += ["[[wells]]", *(f"{key} = {toml(value)}" for key, value in well.items() if value is not None)]
+        lines += [
+            "[[wells]]",
+            *(f"{key} = {toml(value)}" for key, value in well.items() if value is not None),
+        ]
     (folder / name).write_text("\n".join(lines) + "\n")
     return folder / name
 
@@ -146,19 +161,38 @@ def run_flow(deck, program=False):
     """Flow's own summary of a deck, by the wheel or by the flow program."""
     script = "import sys, opm.simulators as s; s.BlackOilSimulator(sys.argv[1]).run()"
     command = ["flow", "--threads-per-process=1"] if program else [sys.executable, "-c", script]
-    subprocess.run([*command, deck.name], cwd=deck.parent, capture_output=True, check=False, env=os.environ | {"OMP_NUM_THREADS": "1"})
+    subprocess.run(
+        [*command, deck.name],
+        cwd=deck.parent,
+        capture_output=True,
+        check=False,
+        env=os.environ | {"OMP_NUM_THREADS": "1"},
+    )
     summary = Summary(str(deck.with_suffix("")))
-    assert summary.numpy_vector("TIME")[-1] == pytest.approx(read_deck(deck).schedule.end / read_deck(deck).units.days)
+    assert summary.numpy_vector("TIME")[-1] == pytest.approx(
+        read_deck(deck).schedule.end / read_deck(deck).units.days
+    )
     return summary
 
 
 def flow_npv(summary, prices=PRICES, after=0.0):
     """Eq. 2.1, written out from the summary."""
     days = summary.numpy_vector("TIME").astype(float)
-    terms = (("FOPT", "oil_price", 1), ("FGPT", "gas_price", 1), ("FWPT", "water_production_cost", -1), ("FWIT", "water_injection_cost", -1))
-    cash = sum(sign * prices.get(price, 0) * np.diff(summary.numpy_vector(key).astype(float), prepend=0) for key, price, sign in terms if price in prices)
+    terms = (
+        ("FOPT", "oil_price", 1),
+        ("FGPT", "gas_price", 1),
+        ("FWPT", "water_production_cost", -1),
+        ("FWIT", "water_injection_cost", -1),
+    )
+    cash = sum(
+        sign * prices.get(price, 0) * np.diff(summary.numpy_vector(key).astype(float), prepend=0)
+        for key, price, sign in terms
+        if price in prices
+    )
     return (cash / (1 + prices.get("discount_rate", 0)) ** ((days - after) / 365))[days > after + 1e-3].sum()
 
 
 def cli(*arguments, cwd=None):
-    return subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, cwd=cwd, check=False)
+    return subprocess.run(
+        [*COMMAND, *map(str, arguments)], capture_output=True, text=True, cwd=cwd, check=False
+    )

@@ -22,7 +22,9 @@ probing, fault = "NOSIM" in deck.read_text(), None
 for number in () if probing else itertools.count(1):
     try:
         with (folder / f"{number}.run").open("x") as note:
-            note.write(f"{os.getpid()} {hashlib.sha256((deck.read_text() + str(sys.argv[3:])).encode()).hexdigest()}")
+            note.write(
+                f"{os.getpid()} {hashlib.sha256((deck.read_text() + str(sys.argv[3:])).encode()).hexdigest()}"
+            )
     except FileExistsError:
         continue
     plan = json.loads((folder / "plan.json").read_text()) if (folder / "plan.json").exists() else {}
@@ -36,7 +38,9 @@ if fault == "full disk":
     signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
     resource.setrlimit(resource.RLIMIT_FSIZE, (700, 700))
-simulator = opm.simulators.BlackOilSimulator(str(deck), args=[*sys.argv[3:], "--enable-async-ecl-output=false"])
+simulator = opm.simulators.BlackOilSimulator(
+    str(deck), args=[*sys.argv[3:], "--enable-async-ecl-output=false"]
+)
 simulator.step_init()
 while not probing and not simulator.check_simulation_finished():
     simulator.step()

@@ -42,7 +42,9 @@ def test_kh_through_the_centre_of_a_cell(theta, phi, kh):
 
 
 def test_the_multipliers_of_a_well_through_five_cells_sum_to_five():
-    assert distributed_connections(BOX, centred(250, 90, 90), BORE).cf.sum() / 3.7365 == pytest.approx(5, rel=1e-3)
+    assert distributed_connections(BOX, centred(250, 90, 90), BORE).cf.sum() / 3.7365 == pytest.approx(
+        5, rel=1e-3
+    )
 
 
 def test_the_angle_scales():
@@ -53,7 +55,14 @@ def test_the_angle_scales():
 def test_shares_fall_as_a_gaussian_of_the_stretched_distance(alpha):
     found = distributed_connections(BOX, centred(250, 90, 90), BORE, alpha, 1e-9)
     cf = dict(zip(map(tuple, BOX.ijk[found.cells]), found.cf, strict=True))
-    expected = {(11, 9, 4): 0, (9, 10, 4): 1, (9, 9, 5): 1, (9, 10, 5): 2, (12, 9, 4): 0.25, (13, 10, 4): 3.25}
+    expected = {
+        (11, 9, 4): 0,
+        (9, 10, 4): 1,
+        (9, 9, 5): 1,
+        (9, 10, 5): 2,
+        (12, 9, 4): 0.25,
+        (13, 10, 4): 3.25,
+    }
     for cell, squared in expected.items():
         assert cf[cell] / cf[9, 9, 4] == pytest.approx(np.exp(-squared / alpha**2), rel=1e-3)
 
@@ -65,7 +74,9 @@ def test_epsilon_drops_weak_connections():
 
 
 def test_rock_outside_adds_no_productivity():
-    through, beyond = (distributed_connections(BOX, Trajectory(475, 475, 8100, n, 0, 0), BORE) for n in (200, 500))
+    through, beyond = (
+        distributed_connections(BOX, Trajectory(475, 475, 8100, n, 0, 0), BORE) for n in (200, 500)
+    )
     assert beyond.cf.sum() == pytest.approx(through.cf.sum(), rel=2e-3)
     assert length_in_rock(BOX, Trajectory(0, 475, 8090, 400, 90, 90)) == pytest.approx(200, rel=2e-3)
 
@@ -73,7 +84,11 @@ def test_rock_outside_adds_no_productivity():
 @pytest.mark.parametrize(("direction", "across"), [((90, 90), (1, 2)), ((0, 90), (0, 2)), ((0, 0), (0, 1))])
 def test_alvestad_reduces_to_peaceman_along_each_axis(direction, across):
     (k1, k2), (d1, d2) = (np.array(values)[list(across)] for values in ((148.41, 74.21, 14.84), (50, 50, 20)))
-    radius = 0.28 * np.sqrt((k2 / k1) ** 0.5 * d1**2 + (k1 / k2) ** 0.5 * d2**2) / ((k2 / k1) ** 0.25 + (k1 / k2) ** 0.25)
+    radius = (
+        0.28
+        * np.sqrt((k2 / k1) ** 0.5 * d1**2 + (k1 / k2) ** 0.5 * d2**2)
+        / ((k2 / k1) ** 0.25 + (k1 / k2) ** 0.25)
+    )
     peaceman = 0.001127116 * 2 * np.pi * np.sqrt(k1 * k2) * 10 / (np.log(radius / 0.25) + 2)
     found = exact_connections(BOX, centred(10, *direction), Wellbore(0.5, 2.0, "alvestad"))
     assert found.cf == pytest.approx([peaceman], rel=1e-6)
@@ -81,11 +96,22 @@ def test_alvestad_reduces_to_peaceman_along_each_axis(direction, across):
 
 def test_alvestad_on_the_diagonal_of_an_isotropic_cube():
     cube = memory_grid((3, 3, 3), (30, 30, 30), perm=(100, 100, 100))
-    found = exact_connections(cube, Trajectory(45, 45, 8045, 20, 45, 54.7356), Wellbore(0.5, formula="alvestad"))
-    assert found.cf == pytest.approx([0.001127116 * 2 * np.pi * 2000 / np.log(0.14 * 30 * 2**0.5 / 0.25)], rel=1e-6)
+    found = exact_connections(
+        cube, Trajectory(45, 45, 8045, 20, 45, 54.7356), Wellbore(0.5, formula="alvestad")
+    )
+    assert found.cf == pytest.approx(
+        [0.001127116 * 2 * np.pi * 2000 / np.log(0.14 * 30 * 2**0.5 / 0.25)], rel=1e-6
+    )
 
 
-@pytest.mark.parametrize("path", [Trajectory(500, 500, 8100, 200, 0, 0), Trajectory(500, 0, 8000, 300, 90, 90), Trajectory(1000, 500, 8200, 300, 0, 90)])
+@pytest.mark.parametrize(
+    "path",
+    [
+        Trajectory(500, 500, 8100, 200, 0, 0),
+        Trajectory(500, 0, 8000, 300, 90, 90),
+        Trajectory(1000, 500, 8200, 300, 0, 90),
+    ],
+)
 def test_a_well_in_a_face_or_an_edge_is_connected_once(path):
     assert path.passage(BOX).length == pytest.approx(path.length)
 
@@ -96,7 +122,9 @@ def dome(x, y):
 
 UNTIDY = {
     "box": memory_grid((6, 6, 3), (100, 100, 20), active=lambda i, j, k: (i < 4) | (j + k < 4)),
-    "dome": memory_grid((6, 6, 3), (100, 100, 20), depth=dome, throw=13, lean=0.1, active=lambda i, j, k: i + j > 1),
+    "dome": memory_grid(
+        (6, 6, 3), (100, 100, 20), depth=dome, throw=13, lean=0.1, active=lambda i, j, k: i + j > 1
+    ),
 }
 on_faces = st.sampled_from([0.0, 100.0, 300.0, 400.0, 600.0]) | st.floats(0, 600)
 
@@ -117,7 +145,9 @@ def test_distributed_factors_are_continuous_in_all_six_parameters(name, path):
     grid = UNTIDY[name]
 
     def factors(parameter, change):
-        found = distributed_connections(grid, replace(path, **{parameter: getattr(path, parameter) + change}), BORE)
+        found = distributed_connections(
+            grid, replace(path, **{parameter: getattr(path, parameter) + change}), BORE
+        )
         return np.bincount(found.cells, found.cf, len(grid.ijk))
 
     whole = exact_connections(BOX, replace(centred(path.length, 0, 0), length=1), BORE).cf.sum() * path.length
@@ -127,7 +157,11 @@ def test_distributed_factors_are_continuous_in_all_six_parameters(name, path):
 
 @pytest.mark.parametrize(
     ("path", "parameter"),
-    [(Trajectory(600, 150, 8030, 60, 0, 0), "x"), (Trajectory(250, 250, 8000, 200, 90, 90), "z"), (Trajectory(400, 350, 8030, 60, 0, 0), "x")],
+    [
+        (Trajectory(600, 150, 8030, 60, 0, 0), "x"),
+        (Trajectory(250, 250, 8000, 200, 90, 90), "z"),
+        (Trajectory(400, 350, 8030, 60, 0, 0), "x"),
+    ],
 )
 def test_a_well_that_slides_out_of_the_reservoir_fades(path, parameter):
     offsets = np.linspace(-0.4, 0.4, 81) * (20 if parameter == "z" else 100)
@@ -144,7 +178,14 @@ def flows_connections(text, scale=(FIELD_CF, MILLIDARCY * FOOT)):
 
 
 def our_connections(folder, text, path, **more):
-    well = {"name": "N", "type": "producer", "control": {"bhp": 100.0}, "diameter": 0.5, **vars(replace(path)), **more}
+    well = {
+        "name": "N",
+        "type": "producer",
+        "control": {"bhp": 100.0},
+        "diameter": 0.5,
+        **vars(replace(path)),
+        **more,
+    }
     found = opm_wellopt.connections(write_study(folder, [well], text)).wells["N"]
     return {(c.i, c.j, c.k): (c.cf, c.kh) for c in found}
 
@@ -161,15 +202,27 @@ NTG = array("NTG", np.random.default_rng(1).uniform(0.4, 1, SHAPE))
 @pytest.mark.parametrize(("azimuth", "inclination", "length"), [(63, 84, 420), (205, 35, 60)])
 def test_slanted_wells_match_comptraj(tmp_path, grid, azimuth, inclination, length):
     path = Trajectory(371.0, 303.0, 8047.0, length, azimuth, inclination)
-    points = "".join(f" 'W' 1* {x} {y} {z} {md} /\n" for (x, y, z), md in zip(path.ends, (0, length), strict=True))
-    wells = f"WELSPECS\n 'W' 'G' 2* 1* OIL /\n/\nWELTRAJ\n{points}/\nCOMPTRAJ\n 'W' 1* 0 {length} 5* 0.5 1* 1.5 /\n/\n"
+    points = "".join(
+        f" 'W' 1* {x} {y} {z} {md} /\n" for (x, y, z), md in zip(path.ends, (0, length), strict=True)
+    )
+    wells = (
+        f"WELSPECS\n 'W' 'G' 2* 1* OIL /\n/\nWELTRAJ\n{points}/\nCOMPTRAJ\n"
+        f" 'W' 1* 0 {length} 5* 0.5 1* 1.5 /\n/\n"
+    )
     expected = flows_connections(deck_text(SHAPE, GRIDS[grid], rock=NTG, wells=wells))
     found = our_connections(tmp_path, deck_text(SHAPE, GRIDS[grid], rock=NTG, wells=""), path, skin=1.5)
     assert list(found) == list(expected)
     assert np.array(list(found.values())) == pytest.approx(np.array(list(expected.values())), rel=5e-3)
 
 
-@pytest.mark.parametrize(("units", "scale"), [("FIELD", (FIELD_CF, MILLIDARCY * FOOT)), ("METRIC", (1e-3 / 86400 / 1e5, MILLIDARCY)), ("LAB", (1e-9 / 3600 / 101325, MILLIDARCY / 100))])
+@pytest.mark.parametrize(
+    ("units", "scale"),
+    [
+        ("FIELD", (FIELD_CF, MILLIDARCY * FOOT)),
+        ("METRIC", (1e-3 / 86400 / 1e5, MILLIDARCY)),
+        ("LAB", (1e-9 / 3600 / 101325, MILLIDARCY / 100)),
+    ],
+)
 @pytest.mark.parametrize(("axis", "path"), [("X", (100, 90, 90)), ("Y", (80, 0, 90)), ("Z", (20, 0, 0))])
 def test_wells_along_an_axis_match_default_compdat(tmp_path, units, scale, axis, path):
     wells = f"WELSPECS\n 'W' 'G' 3 4 1* OIL /\n/\nCOMPDAT\n 'W' 3 4 2 2 OPEN 2* 0.5 3* {axis} /\n/\n"
@@ -182,12 +235,18 @@ def test_wells_along_an_axis_match_default_compdat(tmp_path, units, scale, axis,
 def test_a_vertical_well_in_steep_layers_matches_default_compdat(tmp_path):
     wells = "WELSPECS\n 'W' 'G' 3 4 1* OIL /\n/\nCOMPDAT\n 'W' 3 4 1 4 OPEN 2* 0.5 /\n/\n"
     text = deck_text(SHAPE, corner_point(SHAPE, (100, 80, 20), lambda x, y: 7950 + 0.2 * x), wells=wells)
-    found, expected = our_connections(tmp_path, text, Trajectory(250, 280, 8040, 200, 0, 0)), flows_connections(text)
+    found, expected = (
+        our_connections(tmp_path, text, Trajectory(250, 280, 8040, 200, 0, 0)),
+        flows_connections(text),
+    )
     assert np.array(list(found.values())) == pytest.approx(np.array(list(expected.values())), rel=1e-4)
 
 
 def test_a_left_handed_grid_gives_the_mirror_image():
-    grids = [memory_grid(SHAPE, (100, 80, 20), depth=lambda x, y: 7980 + 0.05 * x, flip=flip) for flip in (False, True)]
+    grids = [
+        memory_grid(SHAPE, (100, 80, 20), depth=lambda x, y: 7980 + 0.05 * x, flip=flip)
+        for flip in (False, True)
+    ]
     right, left = (exact_connections(grid, Trajectory(371, 303, 8047, 420, 63, 84), BORE) for grid in grids)
     assert left.cf == pytest.approx(right.cf)
     assert (grids[1].ijk[left.cells, 1] == 7 - grids[0].ijk[right.cells, 1]).all()
@@ -197,11 +256,15 @@ class TestPseudoWells:
     perm = rough((5, 5, 2))
     grid = memory_grid((5, 5, 2), (50, 50, 20), perm=np.repeat(perm.ravel(order="F")[:, None], 3, axis=1))
     path = Trajectory(135, 120, 8015, 30, 0, 0)
-    beta = np.exp(-((np.array([75, 125, 175])[:, None] - 135) ** 2 + (np.array([75, 125, 175]) - 120) ** 2) / 50**2)
+    beta = np.exp(
+        -((np.array([75, 125, 175])[:, None] - 135) ** 2 + (np.array([75, 125, 175]) - 120) ** 2) / 50**2
+    )
     beta /= beta.sum()
 
     def test_weights_are_gaussian(self):
-        weights = {tuple(self.grid.ijk[c.cells[0], :2] - 1): b for b, c in pseudo_wells(self.grid, self.path, BORE)}
+        weights = {
+            tuple(self.grid.ijk[c.cells[0], :2] - 1): b for b, c in pseudo_wells(self.grid, self.path, BORE)
+        }
         assert weights == pytest.approx(dict(np.ndenumerate(self.beta)))
 
     @pytest.mark.parametrize("average", ["geometric", "weighted-arithmetic", "weighted-geometric", "none"])

@@ -10,9 +10,24 @@ import resfo
 from hypothesis import given
 from hypothesis import strategies as st
 from models import (
-    GAS, NEW, OIL_WATER, PRICES, STEPS, WELLS, array, cartesian, corner_point, deck_text, flow_npv, needs_flow,
-    pillars, rough, run_flow, three_phase, write_study,
-)  # fmt: skip
+    GAS,
+    NEW,
+    OIL_WATER,
+    PRICES,
+    STEPS,
+    WELLS,
+    array,
+    cartesian,
+    corner_point,
+    deck_text,
+    flow_npv,
+    needs_flow,
+    pillars,
+    rough,
+    run_flow,
+    three_phase,
+    write_study,
+)
 
 import opm_wellopt
 from opm_wellopt import InputError, SimulationError
@@ -68,7 +83,10 @@ def test_a_deck_reads_the_same_however_it_was_saved(tmp_path, text, encoding):
         ("INCLUDE\n 'sub dir/perm.inc' / the rock\n", {"sub dir/perm.inc": PERM}),
         ("include\n-- which?\n sub/perm.inc\n/\n", {"sub/perm.inc": PERM}),
         ("INCLUDE\n 'SUB\\Perm.INC' /\n", {"sub/perm.inc": PERM + "ENDINC\nwords"}),
-        ("INCLUDE\n '../other/a.inc' /\n", {"../other/a.inc": "INCLUDE\n '../other/b' /", "../other/b": PERM}),
+        (
+            "INCLUDE\n '../other/a.inc' /\n",
+            {"../other/a.inc": "INCLUDE\n '../other/b' /", "../other/b": PERM},
+        ),
         ("INCLUDE\n 'sub/a.inc' /\n", {"sub/a.inc": "INCLUDE\n 'b.inc' /\n", "sub/b.inc": PERM}),
         ("PATHS\n 'ROCK' 'x\\y' /\n/\nINCLUDE\n '$ROCK/perm.inc' /\n", {"x/y/perm.inc": PERM}),
     ],
@@ -81,7 +99,15 @@ def test_defaults_at_the_end_of_an_array_are_kept(tmp_path):
     assert "0.1 0.1 70* /" in parsed(tmp_path, CLEAN.replace("PROPS\n", "PORO\n 2*0.1 70* /\nPROPS\n"))
 
 
-@given(st.lists(st.none() | st.integers(0, 10**6) | st.text("AB c/-*", min_size=1, max_size=8).map(str.strip).filter(bool), min_size=1, max_size=60))
+@given(
+    st.lists(
+        st.none()
+        | st.integers(0, 10**6)
+        | st.text("AB c/-*", min_size=1, max_size=8).map(str.strip).filter(bool),
+        min_size=1,
+        max_size=60,
+    )
+)
 def test_records_survive_writing_and_reading(values):
     keyword = Keyword.of("X", [Record.of(*values)] * 2)
     assert keyword.records == [Record.of(*values)] * 2
@@ -91,14 +117,38 @@ def test_records_survive_writing_and_reading(values):
 @pytest.mark.parametrize(
     ("text", "files", "message"),
     [
-        (CLEAN.replace(PERM, "INCLUDE\n gone.inc /\n"), {}, r"CASE.DATA, line 27: INCLUDE names 'gone.inc'.*Correct"),
-        (CLEAN.replace(PERM, "INCLUDE\n a /\n"), {"a": "INCLUDE\n b /\n", "b": "\nINCLUDE\n a /\n"}, r"b, line 2: .*cycle"),
-        (CLEAN.replace(PERM, "INCLUDE\n 0 /\n"), {str(n): f"INCLUDE\n {n + 1} /\n" for n in range(60)}, r"nested 50 deep"),
-        (CLEAN.replace(PERM, "INCLUDE\n a /\n"), {"a": "\n\nPERMX\n 72*x /\n"}, r"/a, line 3: PERMX cannot be read"),
+        (
+            CLEAN.replace(PERM, "INCLUDE\n gone.inc /\n"),
+            {},
+            r"CASE.DATA, line 27: INCLUDE names 'gone.inc'.*Correct",
+        ),
+        (
+            CLEAN.replace(PERM, "INCLUDE\n a /\n"),
+            {"a": "INCLUDE\n b /\n", "b": "\nINCLUDE\n a /\n"},
+            r"b, line 2: .*cycle",
+        ),
+        (
+            CLEAN.replace(PERM, "INCLUDE\n 0 /\n"),
+            {str(n): f"INCLUDE\n {n + 1} /\n" for n in range(60)},
+            r"nested 50 deep",
+        ),
+        (
+            CLEAN.replace(PERM, "INCLUDE\n a /\n"),
+            {"a": "\n\nPERMX\n 72*x /\n"},
+            r"/a, line 3: PERMX cannot be read",
+        ),
         (CLEAN.replace("72*0.2", "71*0.2 NaN"), {}, r"CASE.DATA, line 25: PORO holds NaN"),
-        (CLEAN.replace("RUNSPEC\n", "RUNSPEC\n My model\n= NDIVIX NDIVIY\n 6 6 /\n"), {}, r"line 2: .*fixed-format"),
+        (
+            CLEAN.replace("RUNSPEC\n", "RUNSPEC\n My model\n= NDIVIX NDIVIY\n 6 6 /\n"),
+            {},
+            r"line 2: .*fixed-format",
+        ),
         (CLEAN.replace(STEPS, "DATES\n 1 JAN 2031 /\n 1 JUN 2030 /\n/\n"), {}, r"line \d+: DATES goes back"),
-        (CLEAN.replace("EQUIL\n", "RESTART\n BASE 3 /\nEQUIL\n"), {}, r"line \d+: RESTART needs BASE.UNRST.*Run BASE.DATA"),
+        (
+            CLEAN.replace("EQUIL\n", "RESTART\n BASE 3 /\nEQUIL\n"),
+            {},
+            r"line \d+: RESTART needs BASE.UNRST.*Run BASE.DATA",
+        ),
         (PERM, {}, "has no RUNSPEC section"),
     ],
     ids=range(9),
@@ -111,8 +161,12 @@ def test_a_bad_deck_is_refused_with_its_file_and_line(tmp_path, text, files, mes
 @pytest.mark.parametrize(
     "text",
     [
-        re.sub(r"(?s)SUMMARY.*?SCHEDULE", "SCHEDULE", CLEAN).replace("TABDIMS\n/\n", "").replace("WELLDIMS\n 5 10 2 5 /\n", ""),
-        CLEAN.replace("UNIFOUT\n", "FMTOUT\nNOSIM\nTITLE\nEND of / it's\n").replace("SUMMARY\n", "SUMMARY\nRPTONLY\nFNOPE\n"),
+        re.sub(r"(?s)SUMMARY.*?SCHEDULE", "SCHEDULE", CLEAN)
+        .replace("TABDIMS\n/\n", "")
+        .replace("WELLDIMS\n 5 10 2 5 /\n", ""),
+        CLEAN.replace("UNIFOUT\n", "FMTOUT\nNOSIM\nTITLE\nEND of / it's\n").replace(
+            "SUMMARY\n", "SUMMARY\nRPTONLY\nFNOPE\n"
+        ),
         CLEAN.replace(" 5 10 2 5 /", " 2 2 1 2 /"),
     ],
     ids=["missing keywords", "output options", "full WELLDIMS"],
@@ -135,16 +189,37 @@ def test_import_and_gdfile(tmp_path, clean_npv):
     assert npv(tmp_path, text) == pytest.approx(clean_npv, rel=1e-5)
 
 
-SECOND_FAMILY = OIL_WATER.partition("SWOF")[0] + "SWFN\n .2 0 0\n .4 .07 0\n .6 .27 0\n .8 .6 0\n 1 1 0 /\nSOF2\n 0 0\n .2 0\n .4 .06\n .6 .33\n .8 .9 /\n"
-OIL_GAS = OIL_WATER.partition("PVTW")[0] + "DENSITY\n 52 63 0.06 /\nROCK\n 3500 4E-6 /\n" + GAS.replace("0.8 1 0 0", "1 1 0 0")
-GAS_WATER = "PVTW" + OIL_WATER.partition("PVTW")[2].partition("SWOF")[0] + GAS.partition("SGOF")[0] + "SWFN\n .2 0 0\n 1 1 0 /\nSGFN\n 0 0 0\n .8 1 0 /\n"
-PRODUCER = "".join(line for line in WELLS.replace("WCONINJE\n 'INJ' WATER OPEN BHP 2* 4200 /\n/\n", "").splitlines(True) if "INJ" not in line)
+SECOND_FAMILY = OIL_WATER.partition("SWOF")[0] + (
+    "SWFN\n .2 0 0\n .4 .07 0\n .6 .27 0\n .8 .6 0\n 1 1 0 /\nSOF2\n 0 0\n .2 0\n .4 .06\n .6 .33\n .8 .9 /\n"
+)
+OIL_GAS = (
+    OIL_WATER.partition("PVTW")[0]
+    + "DENSITY\n 52 63 0.06 /\nROCK\n 3500 4E-6 /\n"
+    + GAS.replace("0.8 1 0 0", "1 1 0 0")
+)
+GAS_WATER = (
+    "PVTW"
+    + OIL_WATER.partition("PVTW")[2].partition("SWOF")[0]
+    + GAS.partition("SGOF")[0]
+    + "SWFN\n .2 0 0\n 1 1 0 /\nSGFN\n 0 0 0\n .8 1 0 /\n"
+)
+PRODUCER = "".join(
+    line
+    for line in WELLS.replace("WCONINJE\n 'INJ' WATER OPEN BHP 2* 4200 /\n/\n", "").splitlines(True)
+    if "INJ" not in line
+)
 PHASES = {
     "second family": deck_text(props=SECOND_FAMILY),
     "given state": deck_text(solution="PRESSURE\n 72*3500 /\nSWAT\n 72*0.3 /\n"),
-    "two regions": deck_text(props=OIL_WATER + " 0.3 0 0.7 0\n 0.7 0.4 0 0\n 1 1 0 0 /\nREGIONS\nSATNUM\n 36*1 36*2 /\n").replace("TABDIMS\n/", "TABDIMS\n 2 /"),
-    "scaled end points": deck_text(runspec="ENDSCALE\n/\n", props=OIL_WATER + "SWL\n 72*0.25 /\nSWCR\n 72*0.25 /\n"),
-    "oil-gas": deck_text(phases="OIL\nGAS\n", props=OIL_GAS, wells=PRODUCER, solution="EQUIL\n 8000 3500 9000 0 7000 0 /\n"),
+    "two regions": deck_text(
+        props=OIL_WATER + " 0.3 0 0.7 0\n 0.7 0.4 0 0\n 1 1 0 0 /\nREGIONS\nSATNUM\n 36*1 36*2 /\n"
+    ).replace("TABDIMS\n/", "TABDIMS\n 2 /"),
+    "scaled end points": deck_text(
+        runspec="ENDSCALE\n/\n", props=OIL_WATER + "SWL\n 72*0.25 /\nSWCR\n 72*0.25 /\n"
+    ),
+    "oil-gas": deck_text(
+        phases="OIL\nGAS\n", props=OIL_GAS, wells=PRODUCER, solution="EQUIL\n 8000 3500 9000 0 7000 0 /\n"
+    ),
 }
 
 
@@ -158,13 +233,20 @@ def test_two_phase_decks_match_the_flow_program(tmp_path, kind):
 def test_a_gas_water_deck_puts_a_new_well_on_gas_rate(tmp_path):
     text = deck_text(phases="GAS\nWATER\n", props=GAS_WATER, wells="")
     well = NEW | {"control": {"rate": 500.0, "bhp": 200.0}}
-    assert npv(tmp_path, text, [well], economics={"oil_price": 0.0, "gas_price": 3.0}) == pytest.approx(3 * 500 * 730, rel=1e-5)
+    assert npv(tmp_path, text, [well], economics={"oil_price": 0.0, "gas_price": 3.0}) == pytest.approx(
+        3 * 500 * 730, rel=1e-5
+    )
 
 
 def test_lab_units_count_in_hours(tmp_path):
     text = deck_text(units="LAB", grid=cartesian(cell=(20, 20, 10)), wells="", steps="TSTEP\n 24 48 /\n")
-    well, prices = NEW | {"control": {"rate": 2.0, "bhp": 200.0}, "diameter": 0.5}, {"oil_price": 1.0, "discount_rate": 1.0}
-    found = opm_wellopt.evaluate(write_study(tmp_path, [well], text, economics=prices, schedule={"end_date": date(2030, 1, 2)}))
+    well, prices = (
+        NEW | {"control": {"rate": 2.0, "bhp": 200.0}, "diameter": 0.5},
+        {"oil_price": 1.0, "discount_rate": 1.0},
+    )
+    found = opm_wellopt.evaluate(
+        write_study(tmp_path, [well], text, economics=prices, schedule={"end_date": date(2030, 1, 2)})
+    )
     assert found.oil + found.water_produced == pytest.approx(2 * 24, rel=1e-4)
     assert found.npv == pytest.approx(found.oil * 2 ** (-1 / 365), rel=1e-4)
 
@@ -175,9 +257,14 @@ def test_physics_of_the_flow_program_says_how_to_use_it(tmp_path):
 
 
 def test_keywords_that_flow_lacks_are_listed_only_if_they_matter(tmp_path, caplog):
-    text = deck_text(runspec="NOECHO\nNSTACK\n 20 /\nFOOBAR\n 1 2 /\n", wells=WELLS + "WCUTBACK\n PRO1 0.5 3* 0.75 OIL /\n/\n")
+    text = deck_text(
+        runspec="NOECHO\nNSTACK\n 20 /\nFOOBAR\n 1 2 /\n",
+        wells=WELLS + "WCUTBACK\n PRO1 0.5 3* 0.75 OIL /\n/\n",
+    )
     with caplog.at_level(logging.WARNING):
-        result = opm_wellopt.optimize(write_study(tmp_path, text=text, optimizer={"max_runs": 1}), tmp_path / "out")
+        result = opm_wellopt.optimize(
+            write_study(tmp_path, text=text, optimizer={"max_runs": 1}), tmp_path / "out"
+        )
     assert result.warnings == caplog.messages
     lines = text.split("\n")
     assert len(result.warnings) == 2
@@ -188,7 +275,9 @@ def test_keywords_that_flow_lacks_are_listed_only_if_they_matter(tmp_path, caplo
 
 def test_a_deck_that_flow_refuses_shows_flows_reason_at_the_users_line(tmp_path):
     text = deck_text(steps="WELTARG\n NOBODY BHP 1 /\n/\n" + STEPS)
-    with pytest.raises(SimulationError, match=rf"(?s)CASE.DATA, line {text.split(chr(10)).index('WELTARG') + 1}.*NOBODY"):
+    with pytest.raises(
+        SimulationError, match=rf"(?s)CASE.DATA, line {text.split(chr(10)).index('WELTARG') + 1}.*NOBODY"
+    ):
         npv(tmp_path, text)
 
 
@@ -198,25 +287,38 @@ def test_a_deck_that_flow_refuses_shows_flows_reason_at_the_users_line(tmp_path)
         ("TSTEP\n 9 /\nCOMPDAT\n PRO1 4 4 1 1 OPEN /\n/\n", "recompleted later"),
         ("TSTEP\n 9 /\nWELOPEN\n 'PRO*' SHUT 0 0 2 /\n/\n", "single connections"),
         ("ACTIONX\n A /\n WWCT 'PRO*' > 0.5 /\n/\nCOMPDAT\n PRO1 3 3 2 2 SHUT /\n/\nENDACTIO\n", "ACTIONX"),
-        ("WELSEGS\n PRO1 8000 0 1* INC /\n 2 3 1 1 20 20 0.3 1e-4 /\n/\nCOMPSEGS\n PRO1 /\n 3 3 1 1 0 20 /\n 3 3 2 1 20 40 /\n/\n", "multisegment"),
+        (
+            "WELSEGS\n PRO1 8000 0 1* INC /\n 2 3 1 1 20 20 0.3 1e-4 /\n/\nCOMPSEGS\n PRO1 /\n"
+            " 3 3 1 1 0 20 /\n 3 3 2 1 20 40 /\n/\n",
+            "multisegment",
+        ),
     ],
 )
 def test_a_well_that_cannot_be_moved_faithfully_is_refused_and_init_adds_a_new_one(tmp_path, events, cause):
-    study = write_study(tmp_path, [{"name": "PRO1"}], deck_text(runspec="WSEGDIMS\n 1 5 1 /\n", steps=events + STEPS))
-    with pytest.raises(InputError, match=rf"PRO1.*cannot be moved faithfully.*{cause}.*CASE.DATA, line \d+.*vary = \[\]"):
+    study = write_study(
+        tmp_path, [{"name": "PRO1"}], deck_text(runspec="WSEGDIMS\n 1 5 1 /\n", steps=events + STEPS)
+    )
+    with pytest.raises(
+        InputError, match=rf"PRO1.*cannot be moved faithfully.*{cause}.*CASE.DATA, line \d+.*vary = \[\]"
+    ):
         opm_wellopt.check(study)
     proposed = opm_wellopt.init(tmp_path / "CASE.DATA", tmp_path / "new.toml")
     assert [well.name for well in opm_wellopt.evaluate(proposed).wells] == ["NEW-1"]
 
 
 def test_an_action_still_acts_on_a_moved_well(tmp_path):
-    action = "ACTIONX\n A /\n WOPT 'PRO*' > 1000 /\n/\nWELOPEN\n '?' SHUT /\n/\nENDACTIO\n" + "TSTEP\n 5*30 /\n"
+    action = (
+        "ACTIONX\n A /\n WOPT 'PRO*' > 1000 /\n/\nWELOPEN\n '?' SHUT /\n/\nENDACTIO\n" + "TSTEP\n 5*30 /\n"
+    )
     found = npv(tmp_path, three_phase(steps=action), [{"name": "PRO1", "cell": [5, 6]}])
     (tmp_path / "HAND.DATA").write_text(three_phase(wells=WELLS.replace("'G' 3 3", "'G' 5 6"), steps=action))
     assert found == pytest.approx(flow_npv(run_flow(tmp_path / "HAND.DATA")), rel=1e-4)
 
 
-HISTORY = WELLS.partition("WCONPROD")[0] + "WCONHIST\n PRO1 OPEN ORAT 100 0 0 /\n/\nTSTEP\n 335 30 /\nWCONPROD\n PRO1 OPEN BHP 5* 3000 /\n/\n"
+HISTORY = (
+    WELLS.partition("WCONPROD")[0]
+    + "WCONHIST\n PRO1 OPEN ORAT 100 0 0 /\n/\nTSTEP\n 335 30 /\nWCONPROD\n PRO1 OPEN BHP 5* 3000 /\n/\n"
+)
 DECIDED = {"decision_date": date(2031, 1, 1)}
 
 
@@ -228,7 +330,9 @@ def test_history_is_simulated_once_and_npv_counts_from_the_decision(tmp_path):
     assert result.best.npv > result.initial.npv
     assert (result.warnings, result.failed_runs) == ([], [])
     summary = run_flow(tmp_path / "out/best/CASE.DATA")
-    assert np.interp(365, summary.numpy_vector("TIME"), summary.numpy_vector("FOPT")) == pytest.approx(36500, rel=1e-5)
+    assert np.interp(365, summary.numpy_vector("TIME"), summary.numpy_vector("FOPT")) == pytest.approx(
+        36500, rel=1e-5
+    )
     assert result.best.npv == pytest.approx(flow_npv(summary, prices, after=365), rel=5e-3)
     kept = dict(resfo.read(tmp_path / "out/summary/BEST.UNSMRY")[:3])
     assert kept["PARAMS  "][0] > 365
@@ -245,12 +349,16 @@ def test_init_decides_where_history_ends_and_leaves_drilled_wells(tmp_path):
 
 @pytest.mark.parametrize("style", ["SKIPREST", "no SKIPREST", "non-unified"])
 def test_a_restart_deck_matches_the_forecast_of_its_base(tmp_path, style):
-    base = three_phase(wells="RPTRST\n BASIC=2 /\n" + HISTORY).replace("UNIFOUT\n", "" if style == "non-unified" else "UNIFOUT\n")
+    base = three_phase(wells="RPTRST\n BASIC=2 /\n" + HISTORY).replace(
+        "UNIFOUT\n", "" if style == "non-unified" else "UNIFOUT\n"
+    )
     expected = npv(tmp_path, base, schedule=DECIDED)
     (tmp_path / "BASE.DATA").write_text(base)
     run_flow(tmp_path / "BASE.DATA")
     wells = HISTORY[HISTORY.rindex("WCONPROD") :] if style == "no SKIPREST" else "SKIPREST\n" + HISTORY
-    assert npv(tmp_path, three_phase(solution="RESTART\n BASE 2 /\n", wells=wells)) == pytest.approx(expected, rel=1e-2)
+    assert npv(tmp_path, three_phase(solution="RESTART\n BASE 2 /\n", wells=wells)) == pytest.approx(
+        expected, rel=1e-2
+    )
 
 
 def cells(folder, text, **well):
@@ -299,4 +407,7 @@ def test_a_local_grid_refinement_is_not_drilled(tmp_path):
     with pytest.raises(InputError, match="refined"):
         cells(tmp_path, text, cell=[5, 5])
     assert npv(tmp_path, text) == npv(tmp_path, three_phase())
-    assert "CARFIN is left out" in opm_wellopt.check(write_study(tmp_path, text=text), simulate=False).warnings[0]
+    assert (
+        "CARFIN is left out"
+        in opm_wellopt.check(write_study(tmp_path, text=text), simulate=False).warnings[0]
+    )

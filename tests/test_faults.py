@@ -24,10 +24,14 @@ INJECTORS = [{"type": "injector", "every": 2, "control": {"rate": 300.0, "bhp": 
 def study(folder, method="bobyqa", runs=9, plan=None, text=DECK, timeout=None, wells=(NEW,), **tables):
     (folder / "calls").mkdir(parents=True, exist_ok=True)
     (folder / "calls/plan.json").write_text(json.dumps(plan or {}))
-    simulator = {"command": [sys.executable, str(STAND_IN), str(folder / "calls")]} | ({"timeout": timeout} if timeout else {})
+    simulator = {"command": [sys.executable, str(STAND_IN), str(folder / "calls")]} | (
+        {"timeout": timeout} if timeout else {}
+    )
     more = {"candidates": INJECTORS} if method == "elimination" else {}
     settings = {"method": method, "max_runs": runs, "ga": {"population": 4}}
-    return write_study(folder, [] if more else wells, text, simulator=simulator, optimizer=settings, **more, **tables)
+    return write_study(
+        folder, [] if more else wells, text, simulator=simulator, optimizer=settings, **more, **tables
+    )
 
 
 def calls(folder):
@@ -36,8 +40,11 @@ def calls(folder):
 
 
 def recorded(folder):
-    with suppress(sqlite3.Error), closing(sqlite3.connect(f"file:{folder / 'runs.sqlite'}?mode=ro", uri=True)) as journal:
-        return journal.execute("SELECT id, key FROM runs").fetchall()
+    with (
+        suppress(sqlite3.Error),
+        closing(sqlite3.connect(f"file:{folder / 'runs.sqlite'}?mode=ro", uri=True)) as journal,
+    ):
+        return journal.execute("SELECT id, key FROM runs ORDER BY id").fetchall()
     return []
 
 
@@ -114,13 +121,22 @@ def test_failed_runs_give_no_npv_and_the_search_goes_on(tmp_path):
     result = opm_wellopt.optimize(study(tmp_path, "ga", 14, plan, timeout=6), tmp_path / "out")
     causes = "\n".join(run.cause for run in result.failed_runs)
     assert (len(result.failed_runs), result.runs) == (5, 14)
-    for words in ("killed by signal 6", "the stand-in crashed", "hung, and was stopped after 6 s", "on day 365 of 730"):
+    for words in (
+        "killed by signal 6",
+        "the stand-in crashed",
+        "hung, and was stopped after 6 s",
+        "on day 365 of 730",
+    ):
         assert words in causes
-    assert any("the stand-in crashed" in (tmp_path / "out" / run.log).read_text() for run in result.failed_runs)
+    assert any(
+        "the stand-in crashed" in (tmp_path / "out" / run.log).read_text() for run in result.failed_runs
+    )
     failed = result.history().dropna(subset="error")
     assert len(failed) == 5
     assert failed[["npv", "quick_npv", "smooth_npv"]].isna().all(axis=None)
-    assert not psutil.pid_exists(pid := int((tmp_path / "calls/5.child").read_text())) or not alive(psutil.Process(pid))
+    assert not psutil.pid_exists(pid := int((tmp_path / "calls/5.child").read_text())) or not alive(
+        psutil.Process(pid)
+    )
     assert "the stand-in crashed" in (tmp_path / "out/report.html").read_text()
 
 
@@ -140,7 +156,10 @@ def test_changed_inputs_are_simulated_again_and_changed_prices_are_not(tmp_path)
     (tmp_path / "poro.inc").write_text("PORO\n 72*0.2 /")
     first, _ = npv_and_calls(study(tmp_path, runs=1, text=text))
     doubled = {key: 2 * price for key, price in PRICES.items()}
-    assert npv_and_calls(study(tmp_path, runs=1, text=text + "-- a note", economics=doubled)) == (pytest.approx(2 * first), 1)
+    assert npv_and_calls(study(tmp_path, runs=1, text=text + "-- a note", economics=doubled)) == (
+        pytest.approx(2 * first),
+        1,
+    )
     (tmp_path / "poro.inc").write_text("PORO\n 72*0.1 /")
     poorer, count = npv_and_calls(path := study(tmp_path, runs=1, text=text))
     assert (poorer < 0.9 * first, count) == (True, 2)
@@ -170,8 +189,12 @@ def test_other_files_in_the_folder_are_left_alone(tmp_path):
 
 def test_a_run_leaves_a_few_kilobytes_and_no_folder(tmp_path):
     def size(runs):
-        opm_wellopt.optimize(write_study(tmp_path, text=DECK, optimizer={"method": "ga", "max_runs": runs}), tmp_path / "out")
-        return sum(file.stat().st_size for file in (tmp_path / "out").rglob("*") if file.name != "report.html")
+        opm_wellopt.optimize(
+            write_study(tmp_path, text=DECK, optimizer={"method": "ga", "max_runs": runs}), tmp_path / "out"
+        )
+        return sum(
+            file.stat().st_size for file in (tmp_path / "out").rglob("*") if file.name != "report.html"
+        )
 
     before = size(2)
     assert (size(18) - before) / 16 < 4000

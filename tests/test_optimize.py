@@ -11,12 +11,31 @@ from importlib.util import find_spec
 import numpy as np
 import pytest
 import shapely
-from models import NEW, PRICES, WELLS, array, cartesian, deck_text, flow_npv, needs_flow, rough, run_flow, three_phase, write_study
+from models import (
+    NEW,
+    PRICES,
+    WELLS,
+    array,
+    cartesian,
+    deck_text,
+    flow_npv,
+    needs_flow,
+    rough,
+    run_flow,
+    three_phase,
+    write_study,
+)
 
 import opm_wellopt
 from opm_wellopt import InputError
 
-SLANTED = NEW | {"shape": "directional", "cell": [2, 2, 1], "length": 200.0, "azimuth": 40.0, "inclination": 85.0}
+SLANTED = NEW | {
+    "shape": "directional",
+    "cell": [2, 2, 1],
+    "length": 200.0,
+    "azimuth": 40.0,
+    "inclination": 85.0,
+}
 INJECTORS = [{"type": "injector", "every": 2, "control": {"rate": 300.0, "bhp": 5000.0}}]
 QUICK = "TSTEP\n 2*365 /\n"
 
@@ -29,11 +48,21 @@ def journal_rows(folder):
 def study_for(method, folder, runs, **tables):
     settings = {"method": method, "max_runs": runs, "seed": 3, "starts": 2, "ga": {"population": 6}}
     if method == "elimination":
-        return write_study(folder, [], deck_text(steps=QUICK), candidates=INJECTORS, optimizer=settings, **tables)
-    return write_study(folder, [SLANTED | {"vary": ["x", "y", "length"]}], deck_text(steps=QUICK), optimizer=settings, **tables)
+        return write_study(
+            folder, [], deck_text(steps=QUICK), candidates=INJECTORS, optimizer=settings, **tables
+        )
+    return write_study(
+        folder,
+        [SLANTED | {"vary": ["x", "y", "length"]}],
+        deck_text(steps=QUICK),
+        optimizer=settings,
+        **tables,
+    )
 
 
-@pytest.mark.parametrize(("method", "runs"), [("bobyqa", 19), ("ga", 15), ("gradient", 15), ("auto", 31), ("elimination", 13)])
+@pytest.mark.parametrize(
+    ("method", "runs"), [("bobyqa", 19), ("ga", 15), ("gradient", 15), ("auto", 31), ("elimination", 13)]
+)
 def test_a_method_gains_within_its_budget_whatever_the_jobs(tmp_path, method, runs):
     study = study_for(method, tmp_path, runs)
     one, three = (opm_wellopt.optimize(study, tmp_path / str(jobs), jobs=jobs) for jobs in (1, 3))
@@ -66,7 +95,9 @@ def test_the_flow_program_gives_the_reported_npv_on_the_best_deck(finished):
     result, out, prices = finished
     assert "GAS" not in (out / "best/CASE.DATA").read_text().split()
     found = flow_npv(run_flow(out / "best/CASE.DATA", program=True), prices)
-    assert found - 2e5 - 100 * sum(well.length for well in result.best.wells) == pytest.approx(result.best.npv, rel=5e-3)
+    assert found - 2e5 - 100 * sum(well.length for well in result.best.wells) == pytest.approx(
+        result.best.npv, rel=5e-3
+    )
 
 
 def test_the_outputs_agree_with_each_other(finished):
@@ -90,14 +121,18 @@ def test_ecl_reads_the_summary_of_the_best_run(finished):
     result, out, _ = finished
     # In a process of its own: ecl and resdata export the same C symbols.
     script = "from ecl.summary import EclSum; print(EclSum('summary/BEST').last_value('FOPT'))"
-    assert float(subprocess.check_output([sys.executable, "-c", script], cwd=out)) == pytest.approx(result.best.oil)
+    assert float(subprocess.check_output([sys.executable, "-c", script], cwd=out)) == pytest.approx(
+        result.best.oil
+    )
 
 
 class TestTrap:
     """A small hill in one corner, the best rock in the other, and tight rock between."""
 
     x, y = np.indices((8, 8, 1))[:2]
-    perm = 5 + 60 * np.exp(-((x - 1) ** 2 + (y - 1) ** 2) / 2) + 300 * np.exp(-((x - 6) ** 2 + (y - 6) ** 2) / 6)
+    perm = (
+        5 + 60 * np.exp(-((x - 1) ** 2 + (y - 1) ** 2) / 2) + 300 * np.exp(-((x - 6) ** 2 + (y - 6) ** 2) / 6)
+    )
 
     def study(self, folder, **settings):
         text = deck_text((8, 8, 1), perm=self.perm, wells="", steps="TSTEP\n 20 /\n")
@@ -124,9 +159,24 @@ class TestTrap:
 
 def test_completions_alone_with_pseudo_wells(tmp_path):
     perm = np.array([300, 300, 5, 5]) * np.ones((5, 5, 4))
-    well = NEW | {"cell": [3, 3, 3], "length": 30.0, "vary": ["z", "length"], "bounds": {"length": [10.0, 80.0]}}
-    text, prices = deck_text((5, 5, 4), perm=perm, wells="", steps="TSTEP\n 2 /\n"), PRICES | {"cost_per_length": 500.0}
-    study = write_study(tmp_path, [well], text, economics=prices, well_model={"smooth": "pseudo-wells"}, optimizer={"max_runs": 25})
+    well = NEW | {
+        "cell": [3, 3, 3],
+        "length": 30.0,
+        "vary": ["z", "length"],
+        "bounds": {"length": [10.0, 80.0]},
+    }
+    text, prices = (
+        deck_text((5, 5, 4), perm=perm, wells="", steps="TSTEP\n 2 /\n"),
+        PRICES | {"cost_per_length": 500.0},
+    )
+    study = write_study(
+        tmp_path,
+        [well],
+        text,
+        economics=prices,
+        well_model={"smooth": "pseudo-wells"},
+        optimizer={"max_runs": 25},
+    )
     (found,) = opm_wellopt.optimize(study, tmp_path / "out").best.wells
     assert (found.x, found.y, found.inclination) == (500, 500, 0)
     assert found.z - found.length / 2 < 8008
@@ -142,12 +192,23 @@ def test_controls_can_be_varied(tmp_path, method):
 
 def ends(well):
     tilt, turn = np.radians([well.inclination, well.azimuth])
-    half = well.length / 2 * np.array([np.sin(tilt) * np.sin(turn), np.sin(tilt) * np.cos(turn), np.cos(tilt)])
+    half = (
+        well.length / 2 * np.array([np.sin(tilt) * np.sin(turn), np.sin(tilt) * np.cos(turn), np.cos(tilt)])
+    )
     return np.array([well.x, well.y, well.z]) + [-half, half]
 
 
-ALLOWED, CLOSED = [[150, 50], [1150, 50], [1150, 1150], [450, 1150]], [[800, 800], [1200, 800], [1200, 1200], [800, 1200]]
-RULES = {"min_spacing": 300.0, "polygon": ALLOWED, "no_go": [CLOSED], "layers": [1, 1], "platform": {"x": 800.0, "y": 500.0, "reach": 560.0}}
+ALLOWED, CLOSED = (
+    [[150, 50], [1150, 50], [1150, 1150], [450, 1150]],
+    [[800, 800], [1200, 800], [1200, 1200], [800, 1200]],
+)
+RULES = {
+    "min_spacing": 300.0,
+    "polygon": ALLOWED,
+    "no_go": [CLOSED],
+    "layers": [1, 1],
+    "platform": {"x": 800.0, "y": 500.0, "reach": 560.0},
+}
 
 
 @pytest.mark.parametrize("method", ["auto", "bobyqa", "ga", "gradient", "elimination"])
@@ -156,12 +217,19 @@ def test_every_design_that_is_simulated_is_drillable(tmp_path, method):
     if method == "elimination":
         wells, more = [], {"candidates": [INJECTORS[0] | {"every": 1}]}
     settings = {"method": method, "max_runs": 10}
-    result = opm_wellopt.optimize(write_study(tmp_path, wells, deck_text(steps=QUICK), constraints=RULES, optimizer=settings, **more), tmp_path / "out")
+    result = opm_wellopt.optimize(
+        write_study(tmp_path, wells, deck_text(steps=QUICK), constraints=RULES, optimizer=settings, **more),
+        tmp_path / "out",
+    )
     with closing(sqlite3.connect(tmp_path / "out/runs.sqlite")) as journal:
         designs = [json.loads(wells) for (wells,) in journal.execute("SELECT wells FROM runs")]
-    designs = [[result.best.wells[0].model_copy(update=well) for well in design.values()] for design in designs]
+    designs = [
+        [result.best.wells[0].model_copy(update=well) for well in design.values()] for design in designs
+    ]
     start = [(well.x, well.y) for well in result.initial.wells]
-    checked = [design for design in designs if method == "elimination" or [(w.x, w.y) for w in design] != start]
+    checked = [
+        design for design in designs if method == "elimination" or [(w.x, w.y) for w in design] != start
+    ]
     assert len(checked) >= 5
     for design in (*checked, result.best.wells):
         paths = [np.linspace(*ends(well), 30) for well in design]
@@ -187,7 +255,9 @@ def test_an_ensemble_is_optimized_on_some_realizations_and_tested_on_the_rest(tm
         (tmp_path / f"real-{n}/perm.inc").write_text(array("PERMX", rough(seed=n, spread=0.2)))
     text = deck_text(steps=QUICK).replace(array("PERMX", rough()), "INCLUDE\n 'rock/perm.inc' /\n")
     ensemble = {"include": "perm.inc", "files": "real-*/perm.inc", "hold_out": 1}
-    study = write_study(tmp_path, [SLANTED], text, ensemble=ensemble, optimizer={"method": "gradient", "max_runs": 20})
+    study = write_study(
+        tmp_path, [SLANTED], text, ensemble=ensemble, optimizer={"method": "gradient", "max_runs": 20}
+    )
     result = opm_wellopt.optimize(study, tmp_path / "out")
     assert (list(result.best.realizations), result.runs <= 20) == (["real-1", "real-2"], True)
     assert result.best.npv == pytest.approx(np.mean(list(result.best.realizations.values())))
@@ -198,10 +268,17 @@ def test_an_ensemble_is_optimized_on_some_realizations_and_tested_on_the_rest(tm
 
 def ert_layout(folder, broken=False):
     """Three realizations whose grids differ in depth and in the number of cells."""
-    grids = [((6, 6, 2), (200, 200, 20), 8000), ((6, 6, 2), (200, 200, 10), 8015), ((4, 4, 2), (300, 300, 20), 7990)]
+    grids = [
+        ((6, 6, 2), (200, 200, 20), 8000),
+        ((6, 6, 2), (200, 200, 10), 8015),
+        ((4, 4, 2), (300, 300, 20), 7990),
+    ]
     for n, (shape, cell, top) in enumerate(grids):
         wells = WELLS + ("ACTIONX\n A /\n FOPR > 0 /\n/\nEXIT\n 0 /\nENDACTIO\n" if broken and n == 1 else "")
-        write_study(folder / f"realization-{n}/iter-0", text=three_phase(shape=shape, grid=cartesian(shape, cell, top), wells=wells))
+        write_study(
+            folder / f"realization-{n}/iter-0",
+            text=three_phase(shape=shape, grid=cartesian(shape, cell, top), wells=wells),
+        )
     return "realization-*/iter-0/CASE.DATA"
 
 
@@ -209,12 +286,16 @@ def test_cvar_is_the_mean_of_the_lower_tail_and_each_grid_gets_its_own_connectio
     well, pattern = NEW | {"cell": None, "x": 1000.0, "y": 350.0}, ert_layout(tmp_path)
     ensemble = {"decks": pattern, "objective": "cvar", "tail": 0.5}
     found = opm_wellopt.evaluate(write_study(tmp_path, [well], deck=None, ensemble=ensemble))
-    alone = [opm_wellopt.evaluate(write_study(tmp_path / f"realization-{n}/iter-0", [well])).npv for n in range(3)]
+    alone = [
+        opm_wellopt.evaluate(write_study(tmp_path / f"realization-{n}/iter-0", [well])).npv for n in range(3)
+    ]
     assert list(found.realizations.values()) == pytest.approx(alone, rel=2e-2)
     worst, middle, _ = sorted(found.realizations.values())
     assert found.npv == pytest.approx((worst + 0.5 * middle) / 1.5)
 
 
 def test_a_failed_realization_is_not_averaged_away(tmp_path):
-    with pytest.raises(opm_wellopt.SimulationError, match="realization-1: Flow ended.*of 730"):
-        opm_wellopt.evaluate(write_study(tmp_path, deck=None, ensemble={"decks": ert_layout(tmp_path, broken=True)}))
+    with pytest.raises(opm_wellopt.SimulationError, match=r"realization-1: Flow ended.*of 730"):
+        opm_wellopt.evaluate(
+            write_study(tmp_path, deck=None, ensemble={"decks": ert_layout(tmp_path, broken=True)})
+        )

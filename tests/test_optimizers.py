@@ -10,7 +10,14 @@ from hypothesis import strategies as st
 
 from opm_wellopt.optimizers.ascent import Point, ascend
 from opm_wellopt.optimizers.bobyqa import bobyqa, next_radius, point_count
-from opm_wellopt.optimizers.elimination import Elimination, Rates, cost_slope, redistributed, search_direction, to_next_bound
+from opm_wellopt.optimizers.elimination import (
+    Elimination,
+    Rates,
+    cost_slope,
+    redistributed,
+    search_direction,
+    to_next_bound,
+)
 from opm_wellopt.optimizers.genetic import genetic
 from opm_wellopt.optimizers.simplex import perturbations, simplex_gradient
 from opm_wellopt.optimizers.surrogate import explore
@@ -55,7 +62,10 @@ def test_the_radius_falls_by_the_dissertations_rule_for_us_alone(monkeypatch):
     assert [next_radius(radius, 0.1) for radius in (1.0, 0.2)] == pytest.approx([0.1**0.5, 0.1])
     assert (point_count(18), point_count(36)) == (37, 42)
     radii = []
-    monkeypatch.setattr("opm_wellopt.optimizers.bobyqa.next_radius", lambda *given: radii.append(given[0]) or next_radius(*given))
+    monkeypatch.setattr(
+        "opm_wellopt.optimizers.bobyqa.next_radius",
+        lambda *given: radii.append(given[0]) or next_radius(*given),
+    )
     bobyqa(Recorder(hill), np.full(3, 5.0), UPPER)
     assert radii == pytest.approx([1, 0.316, 0.178], abs=1e-3)
     options = {"rhobeg": 1, "rhoend": 0.1, "user_params": {"logging.save_diagnostic_info": True}}
@@ -72,7 +82,16 @@ def test_bobyqa_steps_around_failures():
 def test_the_genetic_algorithm_keeps_its_start_and_its_elite():
     values, start = Recorder(hill, 800), np.array([1.234, 5, 5])
     with suppress(TimeoutError):
-        genetic(values, start, UPPER, np.array([10, 20, 5]), np.random.default_rng(0), population=20, crossover=0.7, mutation=0.05)
+        genetic(
+            values,
+            start,
+            UPPER,
+            np.array([10, 20, 5]),
+            np.random.default_rng(0),
+            population=20,
+            crossover=0.7,
+            mutation=0.05,
+        )
     assert (values.batches[0][0] == start).all()
     leaders = [max(map(hill, generation)) for generation in values.batches]
     assert leaders == sorted(leaders)
@@ -81,7 +100,13 @@ def test_the_genetic_algorithm_keeps_its_start_and_its_elite():
 
 def test_ascent_climbs_a_badly_scaled_hill_to_its_bound():
     seen = Recorder(hill)
-    ascend(lambda u: Point(u, *seen([u]), lambda: -2 * (u - TOP) * [1, 30, 3]), np.array([1.0, 9, 2]), UPPER, np.ones(3), 3)
+    ascend(
+        lambda u: Point(u, *seen([u]), lambda: -2 * (u - TOP) * [1, 30, 3]),
+        np.array([1.0, 9, 2]),
+        UPPER,
+        np.ones(3),
+        3,
+    )
     assert hill(seen.best) == pytest.approx(1000 - 12, abs=0.5)
     assert len(seen.seen) < 20
 
@@ -100,7 +125,13 @@ def test_the_simplex_gradient_of_a_plane_is_exact(most):
     assert simplex_gradient(steps, steps @ TOP) == pytest.approx(TOP)
 
 
-@given(st.lists(st.tuples(st.floats(-5, 5), st.sampled_from([0.0, 1.0, 2.5, 4.0]), st.integers(0, 1)), min_size=2, max_size=12))
+@given(
+    st.lists(
+        st.tuples(st.floats(-5, 5), st.sampled_from([0.0, 1.0, 2.5, 4.0]), st.integers(0, 1)),
+        min_size=2,
+        max_size=12,
+    )
+)
 def test_a_projected_step_goes_uphill_keeps_totals_and_meets_a_bound(wells):
     gradient, rates, pools = map(np.array, zip(*wells, strict=True))
     upper = np.full(len(rates), 4.0)
@@ -116,7 +147,11 @@ def test_a_projected_step_goes_uphill_keeps_totals_and_meets_a_bound(wells):
 
 
 def test_cut_rates_go_to_the_others_in_inverse_proportion():
-    found = redistributed(np.array([100.0, 10, 30, 0, 5]), np.array([60, np.inf, np.inf, np.inf, np.inf]), np.array([0, 0, 0, 0, 1]))
+    found = redistributed(
+        np.array([100.0, 10, 30, 0, 5]),
+        np.array([60, np.inf, np.inf, np.inf, np.inf]),
+        np.array([0, 0, 0, 0, 1]),
+    )
     assert found == pytest.approx([60, 40, 40, 0, 5])
 
 

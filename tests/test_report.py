@@ -13,7 +13,8 @@ import opm_wellopt
 BROWSER = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 PROBE = """<script>addEventListener("load", () => document.body.append(
   `[${[...document.images].filter(i => i.naturalWidth > 500).length} of ${document.images.length} pictures, `
-  + `${performance.getEntriesByType("resource").length} requests, ${document.querySelectorAll("i").length} injected, `
+  + `${performance.getEntriesByType("resource").length} requests, `
+  + `${document.querySelectorAll("i").length} injected, `
   + `overflow ${document.documentElement.scrollWidth > innerWidth}]`))</script>"""
 
 
@@ -30,7 +31,13 @@ def test_it_opens_with_the_answer(finished):
     result, out = finished
     text = re.sub(r"<[^>]+>", " ", (out / "report.html").read_text().partition("<body>")[2])
     before, after = (f"{design.npv / 1e6:.1f} million" for design in (result.initial, result.best))
-    assert text.index(before) < text.index(after) < text.index("Wells to drill") < text.index("BHP 3,000 psi") < text.index("On the map")
+    assert (
+        text.index(before)
+        < text.index(after)
+        < text.index("Wells to drill")
+        < text.index("BHP 3,000 psi")
+        < text.index("On the map")
+    )
 
 
 def test_a_wells_name_stays_text_in_the_history(finished):
@@ -47,7 +54,17 @@ def test_it_is_written_again_from_the_folder_alone(finished, tmp_path):
 def test_it_works_offline_in_a_browser(finished, tmp_path):
     page = tmp_path / "report.html"
     page.write_text((finished[1] / "report.html").read_text().replace("</head>", PROBE + "</head>"))
-    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync"
-    command = [BROWSER, *flags.split(), *["--no-sandbox"] * (os.geteuid() == 0), f"--user-data-dir={tmp_path / 'profile'}"]
-    shown = subprocess.run([*command, "--dump-dom", page.as_uri()], capture_output=True, text=True, timeout=120, check=True)
+    flags = (
+        "--headless --disable-gpu --disable-quic --no-first-run "
+        "--disable-background-networking --disable-component-update --disable-sync"
+    )
+    command = [
+        BROWSER,
+        *flags.split(),
+        *["--no-sandbox"] * (os.geteuid() == 0),
+        f"--user-data-dir={tmp_path / 'profile'}",
+    ]
+    shown = subprocess.run(
+        [*command, "--dump-dom", page.as_uri()], capture_output=True, text=True, timeout=120, check=True
+    )
     assert "[5 of 5 pictures, 0 requests, 0 injected, overflow false]" in shown.stdout

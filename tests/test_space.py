@@ -11,13 +11,21 @@ from opm_wellopt.search.campaign import prepare
 from opm_wellopt.search.constraints import distances
 from opm_wellopt.search.problem import Problem
 
-SLANTED = NEW | {"shape": "directional", "cell": [2, 2, 1], "length": 250.0, "azimuth": 90.0, "inclination": 90.0}
+SLANTED = NEW | {
+    "shape": "directional",
+    "cell": [2, 2, 1],
+    "length": 250.0,
+    "azimuth": 90.0,
+    "inclination": 90.0,
+}
 # The last two columns of i are inactive, and the one before them has only its upper layer.
 EDGE = "EQUALS\n ACTNUM 0 5 6 1 6 1 2 /\n ACTNUM 0 4 4 1 6 2 2 /\n/\n"
 
 
 def search_of(folder, well, text=None, **optimizer):
-    return prepare(Problem.of(load_study(write_study(folder, [well], text, optimizer={"method": "bobyqa"} | optimizer))))
+    return prepare(
+        Problem.of(load_study(write_study(folder, [well], text, optimizer={"method": "bobyqa"} | optimizer)))
+    )
 
 
 @pytest.fixture(scope="module")
@@ -44,7 +52,9 @@ def test_every_vector_is_a_well_in_drilling_angles(dipping, shares):
     u = shares * space.upper
     path = space.design(u)[0].path
     tilt, turn = np.radians((space.low + u * space.scale)[[5, 4]])
-    assert abs(path.direction @ [np.sin(tilt) * np.sin(turn), np.sin(tilt) * np.cos(turn), np.cos(tilt)]) == pytest.approx(1)
+    assert abs(
+        path.direction @ [np.sin(tilt) * np.sin(turn), np.sin(tilt) * np.cos(turn), np.cos(tilt)]
+    ) == pytest.approx(1)
     assert 0 <= path.inclination <= 100
     assert 8000 + 0.1 * path.x <= path.z <= 8040 + 0.1 * path.x
 

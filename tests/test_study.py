@@ -46,7 +46,11 @@ def test_a_study_reads_the_same_however_it_was_saved(tmp_path, text, encoding):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("oil_price", "oil_prise", r"line 4: economics.oil_prise: is not a known key. Did you mean 'oil_price'"),
+        (
+            "oil_price",
+            "oil_prise",
+            r"line 4: economics.oil_prise: is not a known key. Did you mean 'oil_price'",
+        ),
         ("[optimizer]", "[optimiser]", r"line 12: optimiser.*Did you mean 'optimizer'"),
         ("{ bhp", "{ bph", r"line 10: wells\[NEW\].control.bph.*Did you mean 'bhp'"),
         ('"bobyqa"', '"bobyka"', r"line 13: .*Did you mean 'bobyqa'"),
@@ -61,7 +65,11 @@ def test_a_study_reads_the_same_however_it_was_saved(tmp_path, text, encoding):
         ('deck = "CASE.DATA"', "", r"deck is missing"),
         ('"bobyqa"', '"elimination"', r"Add \[\[candidates\]\]"),
         ("[optimizer]", '[[wells]]\nname = "new"\n[optimizer]', r"listed twice"),
-        ("[optimizer]", "".join(f'[[wells]]\nname = "W{n}"\n' for n in range(1000)) + "[optimizer]", r"limit of 1000"),
+        (
+            "[optimizer]",
+            "".join(f'[[wells]]\nname = "W{n}"\n' for n in range(1000)) + "[optimizer]",
+            r"limit of 1000",
+        ),
     ],
     ids=range(16),
 )
@@ -86,15 +94,25 @@ def test_check_finds_everything_in_one_pass(tmp_path):
     done = cli("check", study)
     assert (done.returncode, done.stdout) == (2, "")
     expected = [
-        "decimal comma", r"OUTSIDE.*outside the reservoir", r"DEEP.*8000 to 8040", r"CROSSED.*crossed", "Eclipse cannot hold the name 'MUCH",
-        r"NAN.*NaN", r"INCHES.*unit of the diameter", r"lenght.*'length'", r"PRO2.*Did you mean 'PRO1'", r"looks like a price per barrel.*440",
-    ]  # fmt: skip
+        "decimal comma",
+        r"OUTSIDE.*outside the reservoir",
+        r"DEEP.*8000 to 8040",
+        r"CROSSED.*crossed",
+        "Eclipse cannot hold the name 'MUCH",
+        r"NAN.*NaN",
+        r"INCHES.*unit of the diameter",
+        r"lenght.*'length'",
+        r"PRO2.*Did you mean 'PRO1'",
+        r"looks like a price per barrel.*440",
+    ]
     assert [pattern for pattern in expected if not re.search(pattern, done.stderr)] == []
     assert "Traceback" not in done.stderr
 
 
 def test_a_bad_price_does_not_hide_a_doubtful_one(tmp_path, caplog):
-    study = write_study(tmp_path, text=deck_text(units="METRIC"), economics={"oil_price": 70.0, "gas_prize": 1.0})
+    study = write_study(
+        tmp_path, text=deck_text(units="METRIC"), economics={"oil_price": 70.0, "gas_prize": 1.0}
+    )
     with pytest.raises(InputError, match="gas_prize"):
         opm_wellopt.check(study)
     assert "per barrel" in caplog.text

@@ -3,19 +3,14 @@
 import json
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
 
 import opm_wellopt as verbs
 
+from .tables import print_designs, print_table
 from .terminal import duration, live_progress
-
-if TYPE_CHECKING:
-    from ..results import Evaluation
 
 app = typer.Typer(
     help="Find where to drill: well-placement optimization for Eclipse decks with OPM Flow.",
@@ -28,7 +23,9 @@ app = typer.Typer(
 StudyFile = Annotated[Path, typer.Argument(help="The study file.", show_default=False)]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Smooth = Annotated[bool, typer.Option("--smooth", help="Use the smooth well model, which overstates NPV.")]
-Jobs = Annotated[int | None, typer.Option("--jobs", "-j", min=1, help="Simulations at once. Default: all cores.")]
+Jobs = Annotated[
+    int | None, typer.Option("--jobs", "-j", min=1, help="Simulations at once. Default: all cores.")
+]
 Folder = Annotated[Path | None, typer.Option("--output", "-o", help="The folder to write to.")]
 
 
@@ -43,9 +40,16 @@ def example(
 
     if name:
         study = verbs.example(name, folder or name)
-        print(json.dumps({"study": str(study)}) if as_json else f"Wrote {study}. Next: opm-wellopt optimize {study}")
+        print(
+            json.dumps({"study": str(study)})
+            if as_json
+            else f"Wrote {study}. Next: opm-wellopt optimize {study}"
+        )
         return
-    notes = {n: [line[2:] for line in (path / "study.toml").read_text("utf-8").split("\n")[:2]] for n, path in examples().items()}
+    notes = {
+        n: [line[2:] for line in (path / "study.toml").read_text("utf-8").split("\n")[:2]]
+        for n, path in examples().items()
+    }
     if as_json:
         print(json.dumps({"examples": {n: " ".join(lines) for n, lines in notes.items()}}))
     else:
@@ -55,14 +59,22 @@ def example(
 @app.command()
 def init(
     deck: Annotated[Path, typer.Argument(help="The deck's .DATA file.")],
-    output: Annotated[Path, typer.Option("--output", "-o", help="The study file to write.")] = Path("study.toml"),
-    command: Annotated[str | None, typer.Option(help="A Flow program to use instead of the built-in one.")] = None,
+    output: Annotated[Path, typer.Option("--output", "-o", help="The study file to write.")] = Path(
+        "study.toml"
+    ),
+    command: Annotated[
+        str | None, typer.Option(help="A Flow program to use instead of the built-in one.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Write a commented study for a deck."""
     with live_progress():
         study = verbs.init(deck, output, command=command)
-    print(json.dumps({"study": str(study)}) if as_json else f"Wrote {study}. Put in your prices, then: opm-wellopt check {study}")
+    print(
+        json.dumps({"study": str(study)})
+        if as_json
+        else f"Wrote {study}. Put in your prices, then: opm-wellopt check {study}"
+    )
 
 
 @app.command()
@@ -78,9 +90,15 @@ def check(
     if as_json:
         return print(found.model_dump_json())
     size = f"{found.candidates} candidates" if found.candidates else f"{found.variables} variables"
-    print(f"Ready: {found.method} on {size}, {found.active_cells:,} active cells, {found.realizations} realization(s).")
+    print(
+        f"Ready: {found.method} on {size}, {found.active_cells:,} active cells, "
+        f"{found.realizations} realization(s)."
+    )
     if found.seconds_per_run and found.estimated_seconds:
-        print(f"One run took {found.seconds_per_run:.1f} s, so {found.max_runs} runs take about {duration(found.estimated_seconds)}.")
+        print(
+            f"One run took {found.seconds_per_run:.1f} s, so {found.max_runs} runs take "
+            f"about {duration(found.estimated_seconds)}."
+        )
     return None
 
 
@@ -100,7 +118,7 @@ def evaluate(study: StudyFile, smooth: Smooth = False, jobs: Jobs = None, as_jso
     if as_json:
         print(found.model_dump_json())
     else:
-        _compare({"Smooth wells" if smooth else "Real wells": found})
+        print_designs({"Smooth wells" if smooth else "Real wells": found})
 
 
 @app.command()
@@ -112,10 +130,16 @@ def gradient(study: StudyFile, output: Folder = None, jobs: Jobs = None, as_json
         return print(found.model_dump_json())
     print(f"Smooth NPV {found.npv:,.0f}. Its {found.source} gradient, per unit of each parameter:")
     names = list(dict.fromkeys(name for values in found.wells.values() for name in values))
-    _table(["well", *names], [[well, *(f"{v[n]:.4g}" if n in v else "" for n in names)] for well, v in found.wells.items()])
+    print_table(
+        ["well", *names],
+        [[well, *(f"{v[n]:.4g}" if n in v else "" for n in names)] for well, v in found.wells.items()],
+    )
     for verb, key in (("inject", "injection"), ("produce", "production")) if found.opportunity else ():
         best = max(found.opportunity, key=lambda column: getattr(column, key))
-        print(f"The best column to {verb} in is ({best.i}, {best.j}): {getattr(best, key):,.0f} per unit of rate.")
+        print(
+            f"The best column to {verb} in is ({best.i}, {best.j}): "
+            f"{getattr(best, key):,.0f} per unit of rate."
+        )
     return None
 
 
@@ -136,12 +160,28 @@ def scan(
     """NPV along one parameter of a well, or over a map. Writes scan.csv and scan.png."""
     folder = output or study.with_name(f"{study.stem}-scan")
     with live_progress():
-        found = verbs.scan(study, well, parameter, low=low, high=high, points=points, every=every, smooth=smooth, output=folder, jobs=jobs)
+        found = verbs.scan(
+            study,
+            well,
+            parameter,
+            low=low,
+            high=high,
+            points=points,
+            every=every,
+            smooth=smooth,
+            output=folder,
+            jobs=jobs,
+        )
     files = {"csv": str(folder / "scan.csv"), "picture": str(folder / "scan.png")}
     if as_json:
-        print(json.dumps(files | {"points": json.loads(found.to_json(orient="records", double_precision=15))}))
+        print(
+            json.dumps(files | {"points": json.loads(found.to_json(orient="records", double_precision=15))})
+        )
     else:
-        print(f"The best of {len(found)}:\n{found.nlargest(5, 'npv').to_string(index=False)}\nWrote {' and '.join(files.values())}.")
+        print(
+            f"The best of {len(found)}:\n{found.nlargest(5, 'npv').to_string(index=False)}\n"
+            f"Wrote {' and '.join(files.values())}."
+        )
 
 
 @app.command()
@@ -159,32 +199,26 @@ def optimize(study: StudyFile, output: Folder = None, jobs: Jobs = None, as_json
     if as_json:
         print(result.model_dump_json())
     else:
-        _compare({"Start": result.initial, "Best": result.best})
+        print_designs({"Start": result.initial, "Best": result.best})
         geometry = ("x", "y", "z", "length", "azimuth", "inclination")
-        rows = [[w.name, w.type, *(f"{getattr(w, key):.1f}" for key in geometry), describe_control(w.control)] for w in result.best.wells]
-        _table(["well", "type", *geometry, "control"], rows)
-        print(f"{result.runs} runs, {len(result.failed_runs)} failed; stopped: {result.stop_reason}. See {folder / 'report.html'}")
+        rows = [
+            [w.name, w.type, *(f"{getattr(w, key):.1f}" for key in geometry), describe_control(w.control)]
+            for w in result.best.wells
+        ]
+        print_table(["well", "type", *geometry, "control"], rows)
+        print(
+            f"{result.runs} runs, {len(result.failed_runs)} failed; stopped: {result.stop_reason}. "
+            f"See {folder / 'report.html'}"
+        )
     if result.stop_reason == "interrupted":
         print("Interrupted. The same command continues.", file=sys.stderr)
         raise typer.Exit(130)
 
 
 @app.command()
-def report(folder: Annotated[Path, typer.Argument(help="An output folder.")], as_json: AsJson = False) -> None:
+def report(
+    folder: Annotated[Path, typer.Argument(help="An output folder.")], as_json: AsJson = False
+) -> None:
     """Write report.html again."""
     path = verbs.report(folder)
     print(json.dumps({"report": str(path)}) if as_json else f"Wrote {path}")
-
-
-def _compare(designs: dict[str, "Evaluation"]) -> None:
-    labels = {"npv": "NPV", "oil": "Oil", "gas": "Gas", "water_produced": "Water produced", "water_injected": "Water injected"}
-    _table(["", *designs], [[label, *(f"{getattr(d, key):,.0f}" for d in designs.values())] for key, label in labels.items()])
-
-
-def _table(header: list[str], rows: list[list[str]]) -> None:
-    table = Table(box=None, pad_edge=False)
-    for n, title in enumerate(header):
-        table.add_column(title, justify="right" if n else "left")
-    for row in rows:
-        table.add_row(*map(Text, row))
-    Console(width=None if sys.stdout.isatty() else 200).print(table, "")

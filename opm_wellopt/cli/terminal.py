@@ -44,7 +44,9 @@ class _Display(logging.Handler):
         super().__init__()
         self._live = sys.stderr.isatty()
         columns = BarColumn(20), TextColumn("{task.description}", markup=False)
-        self.bar = Progress(*columns, console=_console(), transient=True, disable=not self._live, redirect_stdout=False)
+        self.bar = Progress(
+            *columns, console=_console(), transient=True, disable=not self._live, redirect_stdout=False
+        )
         self._task = self.bar.add_task("")
         self._began, self._shown = time.monotonic(), (0.0, "")
 
@@ -62,7 +64,9 @@ class _Display(logging.Handler):
             if kind in runner.leaders
         )
         pace = (now - self._began) / runner.simulated if runner.simulated else None
-        left = f", up to {duration(pace * max(runner.planned - done, 0))} left" if pace else ", from the journal"
+        left = (
+            f", up to {duration(pace * max(runner.planned - done, 0))} left" if pace else ", from the journal"
+        )
         line = f"run {done}/{runner.planned}{leaders}{left}"
         if self._live:
             self.bar.start()

@@ -75,7 +75,9 @@ def restarting(deck: Deck, state: bytes, report: int, day: float) -> Deck:
 def restart_wells(deck: Deck) -> dict[str, list[tuple[int, int, int]]]:
     """The wells in the deck's restart file, with their zero-based cells."""
     content = deck.files.get(f"{_RESTART_ROOT}.UNRST")
-    arrays = {key.strip(): values for key, values in reversed(resfo.read(io.BytesIO(content)))} if content else {}
+    arrays = (
+        {key.strip(): values for key, values in reversed(resfo.read(io.BytesIO(content)))} if content else {}
+    )
     if "ZWEL" not in arrays or "ICON" not in arrays:
         return {}
     head = np.asarray(arrays["INTEHEAD"])

@@ -37,7 +37,9 @@ class Source:
         self._gather(path, (path.resolve(),))
         self.text = "".join(self._chunks)
         if swap and not self._swapped:
-            raise InputError(f"{path}: includes no file named '{swap[0]}'. Correct ensemble.include in the study.")
+            raise InputError(
+                f"{path}: includes no file named '{swap[0]}'. Correct ensemble.include in the study."
+            )
 
     def place(self, line: int) -> str:
         """The file and line that a line of the gathered text came from."""
@@ -98,7 +100,9 @@ class Source:
         self._add(f"TITLE\n{title or 'Untitled'}", path, line)
         return match.end()
 
-    def _named_file(self, name: str, words: list[str], place: str, path: Path, parents: tuple[Path, ...]) -> Path:
+    def _named_file(
+        self, name: str, words: list[str], place: str, path: Path, parents: tuple[Path, ...]
+    ) -> Path:
         found = self.find(words[0], place, path) if words else None
         if self._swap and words and _ends_with(words[0], self._swap[0]):
             found, self._swapped = self._swap[1], True
@@ -123,7 +127,7 @@ class Source:
 
 
 def _record(text: str, at: int, place: str) -> tuple[list[str], int]:
-    words = []
+    words: list[str] = []
     for match in _WORD.finditer(text, at):
         if match[3]:
             return words, match.end()
@@ -145,7 +149,9 @@ def _in_any_case(path: Path, place: str) -> Path | None:
                 continue
             matches = sorted(entry for entry in found.iterdir() if entry.name.lower() == part.lower())
             if len(matches) > 1:
-                raise InputError(f"{place}: '{part}' could be {matches[0]} or {matches[1]}. Spell it exactly.")
+                raise InputError(
+                    f"{place}: '{part}' could be {matches[0]} or {matches[1]}. Spell it exactly."
+                )
             if not matches:
                 return None
             found = matches[0]

@@ -9,7 +9,18 @@ from .keywords import Keyword, Record
 FIELD_VECTORS = ("FOPT", "FGPT", "FWPT", "FWIT", "FOPR", "FGPR", "FWPR", "FWIR")
 _ONLY_REPORTS = ("RPTONLY", "RPTONLYO", "SUMTHIN")
 _REFINING = ("CARFIN", "RADFIN", "RADFIN4", "REFINE")
-_FILE_OPTIONS = ("FMTOUT", "MULTOUT", "UNIFOUT", "INIT", "GRIDFILE", "NOGGF", "SAVE", "WRFT", "WRFTPLT", "OUTSOL")
+_FILE_OPTIONS = (
+    "FMTOUT",
+    "MULTOUT",
+    "UNIFOUT",
+    "INIT",
+    "GRIDFILE",
+    "NOGGF",
+    "SAVE",
+    "WRFT",
+    "WRFTPLT",
+    "OUTSOL",
+)
 
 
 def with_summary(deck: Deck, vectors: Iterable[str] = ()) -> Deck:
@@ -22,7 +33,9 @@ def with_summary(deck: Deck, vectors: Iterable[str] = ()) -> Deck:
 
 def quiet(deck: Deck) -> Deck:
     """The deck without the output that its author asked for: a search reads none of it."""
-    deck = without_refinements(deck).mapped(lambda k: None if k.name.startswith("RPT") or k.name in _FILE_OPTIONS else k)
+    deck = without_refinements(deck).mapped(
+        lambda k: None if k.name.startswith("RPT") or k.name in _FILE_OPTIONS else k
+    )
     if not deck.all("ACTIONX", "UDQ", "PYACTION"):  # these read summary vectors
         deck = replace(deck, sections={**deck.sections, "SUMMARY": ()})
     return deck.adding("RUNSPEC", Keyword("UNIFOUT"))

@@ -11,7 +11,9 @@ def with_three_phases(deck: Deck) -> Deck:
     if deck.phases not in ({"OIL", "WATER"}, {"OIL", "GAS"}):
         return deck
     adds_gas = "GAS" not in deck.phases
-    ignored = ("PVDG", "PVTG", "SGOF", "SLGOF", "SGFN", "SGAS") if adds_gas else ("PVTW", "SWOF", "SWFN", "SWAT")
+    ignored = (
+        ("PVDG", "PVTG", "SGOF", "SLGOF", "SGFN", "SGAS") if adds_gas else ("PVTW", "SWOF", "SWFN", "SWAT")
+    )
     deck = deck.without(*ignored, "STONE", "STONE1", "STONE2", *(["SOF3"] if deck.all("SOF2") else []))
     deck = deck.adding("RUNSPEC", Keyword("GAS" if adds_gas else "WATER"))
     deck = deck.adding("PROPS", _fluid(deck, adds_gas), *_saturation_tables(deck, adds_gas)).without("SOF2")

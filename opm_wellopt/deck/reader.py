@@ -83,7 +83,8 @@ def _parse(source: Source) -> tuple[Any, list[str]]:
         context.ignore_keyword(unknown[1])
         if _section_at(source, int(line[1]) if line else 0) != "SUMMARY":
             warnings.append(
-                f"{place}: Flow does not know the keyword {unknown[1]}, so it is left out, also from the best "
+                f"{place}: Flow does not know the keyword {unknown[1]}, so it is left out, also "
+                f"from the best "
                 "deck. This can change the result. Check its spelling."
             )
     raise InputError(_explained(message, place, source))
@@ -101,11 +102,13 @@ def _explained(message: str, place: str, source: Source) -> str:
     keyword = re.match(r"Problem with keyword (\S+)", message)
     cause = " ".join(re.sub(r"Problem with keyword.*|[Ii]n (file )?<memory string>.*", "", message).split())
     subject = f"{keyword[1]} cannot be read" if keyword else "the deck cannot be read"
-    return f"{place}: {subject}: {cause[:300].rstrip('.')}. Check its items, its slashes and its table counts."
+    return (
+        f"{place}: {subject}: {cause[:300].rstrip('.')}. Check its items, its slashes and its table counts."
+    )
 
 
 def _keywords(parsed: Any, source: Source) -> Iterator[Keyword]:
-    # opm's binding gives no positions, so the nth keyword of a name is matched to the nth line with that name.
+    # opm's binding gives no positions, so the nth keyword of a name gets the nth line with that name.
     lines: dict[str, list[int]] = defaultdict(list)
     at, line = 0, 1
     for match in _KEYWORD_LINE.finditer(source.text):
@@ -157,7 +160,9 @@ def _with_scripts(deck: Deck, source: Source) -> Deck:
             return keyword
         script = source.find(keyword.records[1].text(1), keyword.place)
         if script is None:
-            raise InputError(f"{keyword.place}: the file that PYACTION names does not exist. Correct the path.")
+            raise InputError(
+                f"{keyword.place}: the file that PYACTION names does not exist. Correct the path."
+            )
         files[script.name] = script.read_bytes()
         return keyword.with_records([keyword.records[0], Record.of(script.name)])
 

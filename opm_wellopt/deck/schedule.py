@@ -22,7 +22,9 @@ def read_date(record: Record, place: str) -> datetime:
         clock = zip(("hours", "minutes", "seconds"), map(float, record.text(4, "0").split(":")), strict=False)
         return datetime(record.integer(3, 1983), month, record.integer(1, 1)) + timedelta(**dict(clock))
     except ValueError:
-        raise InputError(f"{place}: {str(record).strip()} is not a date. Write it as 1 'JAN' 2030 /.") from None
+        raise InputError(
+            f"{place}: {str(record).strip()} is not a date. Write it as 1 'JAN' 2030 /."
+        ) from None
 
 
 @dataclass(frozen=True)

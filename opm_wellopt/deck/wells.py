@@ -68,7 +68,9 @@ def with_wells(deck: Deck, edits: Sequence[WellEdit]) -> Deck:
         opening = [edit for edit in new if edit.day == day]
         controlled = [edit for edit in old.values() if edit.day == day and edit.completions != ()]
         specs = [Keyword.of("WELSPECS", map(_welspecs, opening))] if opening else []
-        schedule = schedule.adding(day, *specs, *_completions(opening, wells), *_controls(opening + controlled))
+        schedule = schedule.adding(
+            day, *specs, *_completions(opening, wells), *_controls(opening + controlled)
+        )
     return _with_room(replace(deck, schedule=schedule), wells, edits)
 
 
@@ -86,7 +88,12 @@ def well_keywords(deck: Deck, edits: Sequence[WellEdit]) -> str:
 
 
 def _without_replaced(
-    keyword: Keyword, names: WellNames, old: dict[str, WellEdit], new: list[WellEdit], day: float, in_action: bool
+    keyword: Keyword,
+    names: WellNames,
+    old: dict[str, WellEdit],
+    new: list[WellEdit],
+    day: float,
+    in_action: bool,
 ) -> tuple[list[Record], list[WellEdit]]:
     """The keyword's records less those that the study replaces, and the wells that lost one."""
 
@@ -95,7 +102,9 @@ def _without_replaced(
             return edit.completions is not None
         if edit.completions == ():
             return keyword.name in (*_CONTROL_KEYWORDS, "WPIMULT")
-        return keyword.name in _CONTROL_KEYWORDS and edit.controlled and (in_action or day > edit.day - SAME_DAY)
+        return (
+            keyword.name in _CONTROL_KEYWORDS and edit.controlled and (in_action or day > edit.day - SAME_DAY)
+        )
 
     kept: list[Record] = []
     replaced: list[WellEdit] = []
@@ -143,7 +152,9 @@ def _compdat(edit: WellEdit, well: DeckWell | None) -> Iterator[Record]:
     like = next((r for r in before if r.text(6, "OPEN").upper() == "OPEN"), before[0] if before else Record())
     status, table, d_factor = like.text(6, "OPEN"), like.integer(7) or None, like.number(12) or None
     for i, j, k, cf, kh, axis in edit.completions or ():
-        yield Record.of(edit.name, i, j, k, k, status, table, cf, edit.diameter, kh, edit.skin, d_factor, axis)
+        yield Record.of(
+            edit.name, i, j, k, k, status, table, cf, edit.diameter, kh, edit.skin, d_factor, axis
+        )
 
 
 def _controls(edits: list[WellEdit]) -> list[Keyword]:
@@ -162,7 +173,9 @@ def _controls(edits: list[WellEdit]) -> list[Keyword]:
 def _with_room(deck: Deck, wells: dict[str, DeckWell], edits: Sequence[WellEdit]) -> Deck:
     """Raise WELLDIMS, since exceeding it stops the run."""
     count = len(wells.keys() | {edit.name for edit in edits})
-    connections = [len(well.cells) for well in wells.values()] + [len(edit.completions or ()) for edit in edits]
+    connections = [len(well.cells) for well in wells.values()] + [
+        len(edit.completions or ()) for edit in edits
+    ]
     groups = {well.group for well in wells.values()} | {edit.group for edit in edits}
     groups |= {r.text(item) for tree in deck.all("GRUPTREE") for r in tree.records for item in (1, 2)}
     needed = (count, max(connections, default=0), len(groups), max(count, len(groups)))
@@ -170,4 +183,6 @@ def _with_room(deck: Deck, wells: dict[str, DeckWell], edits: Sequence[WellEdit]
     raised: dict[int, Value] = {n: max(given.integer(n), need, 1) for n, need in enumerate(needed, 1)}
     if any(not well.cells for well in wells.values()):  # such wells get their cells from Flow
         raised[2] = max(given.integer(2), needed[1], sum(deck.record("DIMENS").integer(n) for n in (1, 2, 3)))
-    return deck.without("WELLDIMS").adding("RUNSPEC", Keyword.of("WELLDIMS", [given.having(raised)], closed=False))
+    return deck.without("WELLDIMS").adding(
+        "RUNSPEC", Keyword.of("WELLDIMS", [given.having(raised)], closed=False)
+    )

@@ -55,7 +55,9 @@ def ignored_keywords(log: str, folder: Path, deck: Deck) -> Iterator[str]:
 
 def shut_wells(log: str) -> list[str]:
     """Wells that Flow gave up on, which no engineer asked it to shut."""
-    pattern = r"[Ww]ell (\S+) (?:will be|was|is) (?:shut|stopped) because it (?:cannot|fails to) (?:get )?converge"
+    pattern = (
+        r"[Ww]ell (\S+) (?:will be|was|is) (?:shut|stopped) because it (?:cannot|fails to) (?:get )?converge"
+    )
     return sorted(set(re.findall(pattern, log)))
 
 

@@ -19,7 +19,9 @@ from .process import Children, Stopped
 CASE = "CASE.DATA"
 LOG = "flow.log"
 _LAUNCH = str(Path(__file__).with_name("_launch.py"))
-_USE_PROGRAM = 'Install the flow program (https://opm-project.org) and put command = "flow" under [simulator].'
+_USE_PROGRAM = (
+    'Install the flow program (https://opm-project.org) and put command = "flow" under [simulator].'
+)
 _PROGRAM_PHYSICS = (
     *("SOLVENT", "POLYMER", "FOAM", "BRINE", "THERMAL", "CO2STORE", "H2STORE", "MICP", "BIOFILM", "PRECSALT"),
     *("VAPWAT", "DISGASW", "DIFFUSE", "PYACTION", "COMPS"),
@@ -60,7 +62,9 @@ class Simulator:
 
     def fingerprint(self) -> str:
         """Changes when the simulator does."""
-        digest = hashlib.sha256(repr((self.arguments, self.release, self.command or _wheel_version())).encode())
+        digest = hashlib.sha256(
+            repr((self.arguments, self.release, self.command or _wheel_version())).encode()
+        )
         for word in self.command:
             if _is_file(Path(word)):
                 digest.update(Path(word).read_bytes())
@@ -92,7 +96,9 @@ class Simulator:
         arguments = [*self.arguments, *(["--parsing-strictness=low"] if self.lenient else [])]
         if loose and self.release:
             arguments += _LOOSE + (_LOOSE_SINCE_2024 if self.release >= 2024 else ())
-        if to_restart_from and self.release:  # keeps the time step, so that a restart goes on as this run does
+        if (
+            to_restart_from and self.release
+        ):  # keeps the time step, so that a restart goes on as this run does
             arguments.append("--enable-opm-rst-file=true")
         if self.command:
             deck = deck.adding("RUNSPEC", Keyword("NOSIM")) if only_init else deck

@@ -6,7 +6,9 @@ Corner n of a cell lies on its high i side if n & 1, its high j side if n & 2, a
 import numpy as np
 
 
-def cell_corners(shape: tuple[int, int, int], coord: np.ndarray, zcorn: np.ndarray, ijk: np.ndarray) -> np.ndarray:
+def cell_corners(
+    shape: tuple[int, int, int], coord: np.ndarray, zcorn: np.ndarray, ijk: np.ndarray
+) -> np.ndarray:
     """The (n, 8, 3) corners of the cells `ijk`, from Eclipse's COORD and ZCORN."""
     nx, ny, nz = shape
     i, j, k = (ijk[:, axis, None] for axis in range(3))

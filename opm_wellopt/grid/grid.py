@@ -122,19 +122,25 @@ class Grid:
         found = (self.cell(i, j, k) for k in range(self.shape[2]))
         return np.array([cell for cell in found if cell is not None], dtype=int)
 
-    def near(self, a: np.ndarray, b: np.ndarray, reach: float) -> np.ndarray:
+    def near(self, ends: np.ndarray, reach: float) -> np.ndarray:
         """All cells of the columns within `reach` of a segment on the map."""
-        shape = shapely.linestrings([a[:2], b[:2]]) if (a[:2] != b[:2]).any() else shapely.points(a[:2])
+        shape = (
+            shapely.linestrings(ends[:, :2])
+            if np.ptp(ends[:, :2], axis=0).any()
+            else shapely.points(ends[0, :2])
+        )
         cells = self._stacks[self._tree.query(shape, predicate="dwithin", distance=reach)].ravel()
         return np.sort(cells[cells >= 0])
 
     def passage(self, centre: np.ndarray, direction: np.ndarray, half: float) -> Passage:
         """The cells that the segment `centre` ± `half` × `direction` crosses."""
-        ends = centre - half * direction, centre + half * direction
+        ends = centre + np.outer([-half, half], direction)
         slack = 1e-5 * self.mean_size
-        cells = self.near(*ends, slack[:2].max())
-        shallow, deep = sorted(end[2] for end in ends)
-        cells = cells[(self.boxes[cells, 0, 2] <= deep + slack[2]) & (self.boxes[cells, 1, 2] >= shallow - slack[2])]
+        cells = self.near(ends, slack[:2].max())
+        shallow, deep = sorted(ends[:, 2])
+        cells = cells[
+            (self.boxes[cells, 0, 2] <= deep + slack[2]) & (self.boxes[cells, 1, 2] >= shallow - slack[2])
+        ]
         nudge = _NUDGE * self.mean_size
         nudge -= (nudge @ direction) * direction
         found = self._passage(cells, centre + nudge, direction, half)

@@ -23,7 +23,11 @@ def face_crossings(corners: np.ndarray, direction: np.ndarray) -> tuple[np.ndarr
     across = np.array([-y, x, 0.0] if abs(z) < 0.9 else [0.0, -z, y])
     a0, a1, a2 = across = across / np.sqrt(across @ across)
     frame = np.array([across, [y * a2 - z * a1, z * a0 - x * a2, x * a1 - y * a0], direction])
-    seen = corners[..., 0, None] * frame[:, 0] + corners[..., 1, None] * frame[:, 1] + corners[..., 2, None] * frame[:, 2]
+    seen = (
+        corners[..., 0, None] * frame[:, 0]
+        + corners[..., 1, None] * frame[:, 1]
+        + corners[..., 2, None] * frame[:, 2]
+    )
     near = np.flatnonzero(((seen[..., :2].min(axis=1) <= 0) & (seen[..., :2].max(axis=1) >= 0)).all(axis=1))
     seen = seen[near]
     a, b = seen[:, _FACES], seen[:, _NEXT]
@@ -33,7 +37,11 @@ def face_crossings(corners: np.ndarray, direction: np.ndarray) -> tuple[np.ndarr
     weights = weights[:, cell, face, edge]
     depths = np.stack([a[cell, face, edge, 2], b[cell, face, edge, 2], c[cell, face, 0, 2]])
     handedness = np.sign(np.linalg.det(edge_vectors(seen)))
-    return near[cell], (weights * depths).sum(axis=0) / weights.sum(axis=0), np.sign(weights[0]) * handedness[cell]
+    return (
+        near[cell],
+        (weights * depths).sum(axis=0) / weights.sum(axis=0),
+        np.sign(weights[0]) * handedness[cell],
+    )
 
 
 def unit_coordinates(corners: np.ndarray, points: np.ndarray) -> np.ndarray:

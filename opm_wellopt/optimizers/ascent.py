@@ -38,7 +38,9 @@ def ascend(
     radii = np.minimum(radius, upper / 3)
     setbacks = 0
     while gradient is not None and setbacks < patience:
-        slope = np.where(((best.u <= 0) & (gradient < 0)) | ((best.u >= upper) & (gradient > 0)), 0.0, gradient)
+        slope = np.where(
+            ((best.u <= 0) & (gradient < 0)) | ((best.u >= upper) & (gradient > 0)), 0.0, gradient
+        )
         gains = slope * radii
         if not gains.any():
             return
@@ -57,7 +59,9 @@ def ascend(
             secant = np.abs(after if improved else gradient) / np.maximum(np.abs(after - gradient), 1e-300)
             blocked = np.abs(point.u - best.u) < 0.3 * np.abs(step)
             kept = np.where(blocked, _SHRINK, _GROW if improved else _SHRINK)
-            radii = np.minimum(radii * np.where(turned, np.clip(secant, 0.3, _SHRINK), kept), np.minimum(_LARGEST, upper / 2))
+            radii = np.minimum(
+                radii * np.where(turned, np.clip(secant, 0.3, _SHRINK), kept), np.minimum(_LARGEST, upper / 2)
+            )
         setbacks = 0 if point.value > best.value + 5e-4 * abs(best.value) else setbacks + 1
         if improved:
             best, gradient = point, gradient if after is None else after

@@ -24,7 +24,9 @@ class Rates:
         return self.achieved < 0.999 * self.rates
 
 
-def search_direction(gradient: np.ndarray, rates: np.ndarray, upper: np.ndarray, pools: np.ndarray | None) -> np.ndarray:
+def search_direction(
+    gradient: np.ndarray, rates: np.ndarray, upper: np.ndarray, pools: np.ndarray | None
+) -> np.ndarray:
     """The gradient, projected so that each pool keeps its total (Eq. 3.18), with §3.3.2's active set."""
     free, at_upper = rates > 0, rates >= upper * (1 - 1e-9)
     while True:
@@ -99,7 +101,11 @@ class Elimination:
                 break
             # Aiming a little low, since the other wells' new rates shift the limit again.
             upper = np.where(point.limited, point.achieved * (1 - 0.01 * 2**attempt), upper)
-            point = self._simulate(redistributed(point.rates, upper, self._pools) if keep_totals else np.minimum(point.rates, upper))
+            point = self._simulate(
+                redistributed(point.rates, upper, self._pools)
+                if keep_totals
+                else np.minimum(point.rates, upper)
+            )
         self.upper = upper
         return point
 
@@ -108,7 +114,10 @@ class Elimination:
         point, reach = self.within_limits(point, keep_totals=False), 1.0
         gradient = point.gradient()
         for _ in range(steps):
-            if gradient is None or not (direction := search_direction(gradient, point.rates, self.upper, None)).any():
+            if (
+                gradient is None
+                or not (direction := search_direction(gradient, point.rates, self.upper, None)).any()
+            ):
                 break
             # Eq. 3.28 lets a rate double. It may halve likewise, so that no well goes for a wrong total.
             change = np.clip(direction / np.median(np.abs(direction[direction != 0])), -1, 1)
@@ -118,7 +127,9 @@ class Elimination:
             settled = abs(trial.rates.sum() / point.rates.sum() - 1) < 0.01 and reach < 1  # Eq. 3.29
             if trial.npv > point.npv:
                 point, before, gradient = trial, gradient, trial.gradient()
-                reach /= 2 if gradient is not None and (point.rates * gradient) @ (point.rates * before) < 0 else 1
+                reach /= (
+                    2 if gradient is not None and (point.rates * gradient) @ (point.rates * before) < 0 else 1
+                )
             else:
                 reach /= 2
             if settled or reach < 0.1:
@@ -126,7 +137,7 @@ class Elimination:
         return point
 
     def eliminate(self, point: Rates, escapes: int = 3) -> None:
-        """§3.3.3. It goes on past local maxima, until no rate is free or so many steps in a row set no record."""
+        """§3.3.3. It takes up to `escapes` steps in a row downhill, to get past local maxima."""
         point = self.within_limits(point)
         previous, record, stale = point.rates, self.worth(point), 0
         reach = self._most_dropped or len(previous)
@@ -151,7 +162,9 @@ class Elimination:
         for _ in range(steps):
             if gradient is None or reach < 0.02:
                 break
-            direction = search_direction(gradient, point.rates, self.upper, self._pools if keep_totals else None)
+            direction = search_direction(
+                gradient, point.rates, self.upper, self._pools if keep_totals else None
+            )
             if not direction.any():
                 break
             step = reach * point.rates[point.rates > 0].mean() * direction / np.abs(direction).max()
@@ -167,7 +180,10 @@ class Elimination:
     def _path(self, rates: np.ndarray, gradient: np.ndarray, bounds: int) -> list[np.ndarray]:
         """Steps 4 to 6: the rates on meeting one bound, then two, and so on. No run is needed."""
         path: list[np.ndarray] = []
-        while len(path) < bounds and (direction := search_direction(gradient, rates, self.upper, self._pools)).any():
+        while (
+            len(path) < bounds
+            and (direction := search_direction(gradient, rates, self.upper, self._pools)).any()
+        ):
             rates = to_next_bound(rates, direction, self.upper)
             path.append(rates)
         return path
@@ -187,7 +203,9 @@ class Elimination:
             if self.worth(trial) > self.worth(point):
                 trial = self.within_limits(trial, floor=self.worth(point))
                 # A gain too small to matter is a local maximum too.
-                if self._is_better(trial, point) and self.worth(trial) > self.worth(point) + 2e-3 * abs(point.npv):
+                if self._is_better(trial, point) and self.worth(trial) > self.worth(point) + 2e-3 * abs(
+                    point.npv
+                ):
                     return trial, 1
                 break
         return self.within_limits(farthest) if escape else point, 1

@@ -11,7 +11,11 @@ _MOST_POINTS = 150
 
 
 def explore(
-    values: Callable[[Sequence[int]], list[float]], features: np.ndarray, first: Sequence[int], batch: int, patience: int
+    values: Callable[[Sequence[int]], list[float]],
+    features: np.ndarray,
+    first: Sequence[int],
+    batch: int,
+    patience: int,
 ) -> None:
     """Evaluates `first`, then batches of the options with the highest expected improvement.
 
@@ -23,7 +27,14 @@ def explore(
     while len(known) < len(features) and list(known.values())[::-1].index(max(known.values())) < patience:
         tried = sorted(known, key=known.__getitem__)[-_MOST_POINTS:]
         y = _warped(np.array([known[option] for option in tried]))
-        logs = minimize(_misfit, logs, (features[tried], y), method="L-BFGS-B", bounds=[(-3, 3)] * len(logs), options={"maxiter": 15}).x
+        logs = minimize(
+            _misfit,
+            logs,
+            (features[tried], y),
+            method="L-BFGS-B",
+            bounds=[(-3, 3)] * len(logs),
+            options={"maxiter": 15},
+        ).x
         chosen: list[int] = []
         for _ in range(min(batch, len(features) - len(known))):
             mean, deviation = _predict(features[tried], y, features, logs)
@@ -58,7 +69,11 @@ def _factor(x: np.ndarray, logs: np.ndarray) -> np.ndarray:
 def _misfit(logs: np.ndarray, x: np.ndarray, y: np.ndarray) -> float:
     """The negative log posterior, with the variance at its best value and a unit normal prior."""
     factor = _factor(x, logs)
-    return float(len(y) * np.log(y @ cho_solve((factor, True), y) + 1e-12) / 2 + np.log(np.diag(factor)).sum() + logs @ logs / 2)
+    return float(
+        len(y) * np.log(y @ cho_solve((factor, True), y) + 1e-12) / 2
+        + np.log(np.diag(factor)).sum()
+        + logs @ logs / 2
+    )
 
 
 def _predict(x: np.ndarray, y: np.ndarray, at: np.ndarray, logs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -14,7 +14,9 @@ if TYPE_CHECKING:
 BEFORE, AFTER, PRODUCER, INJECTOR, FAINT = "#8a8f98", "#0b6e4f", "#c1272d", "#0057b7", "#c9ccd1"
 
 
-def figure(width: float, height: float, columns: int = 1, rows: int = 1, **options: Any) -> tuple["Figure", list[Any]]:
+def figure(
+    width: float, height: float, columns: int = 1, rows: int = 1, **options: Any
+) -> tuple["Figure", list[Any]]:
     # Without pyplot, which would pick a window system and keep global state in the user's process.
     from matplotlib.figure import Figure
 
@@ -45,7 +47,9 @@ def draw_columns(panel: Any, outlines: Any, values: Any, units: Units, **style: 
     from matplotlib.collections import PolyCollection
 
     values = np.ma.masked_invalid(np.array(values, dtype=float))
-    cells = panel.add_collection(PolyCollection(np.array(outlines), array=values, edgecolors="face", linewidths=0.2, **style))
+    cells = panel.add_collection(
+        PolyCollection(list(outlines), array=values, edgecolors="face", linewidths=0.2, **style)
+    )
     panel.autoscale_view()
     panel.margins(0.03)
     panel.set(aspect="equal", xlabel=f"x ({units.length})", ylabel=f"y ({units.length})")
@@ -56,10 +60,14 @@ def draw_columns(panel: Any, outlines: Any, values: Any, units: Units, **style: 
 
 def draw_opportunity(outlines: Any, worth: Any, units: Units) -> tuple["Figure", list[Any]]:
     made, panels = figure(10, 4.3, 2)
-    for panel, values, title in zip(panels, np.array(worth, dtype=float), ("Injecting water", "Producing"), strict=True):
+    for panel, values, title in zip(
+        panels, np.array(worth, dtype=float), ("Injecting water", "Producing"), strict=True
+    ):
         known = values[np.isfinite(values)]
         reach = (np.percentile(np.abs(known), 98) if len(known) else 0.0) or 1.0
         cells = draw_columns(panel, outlines, values, units, cmap="BrBG", clim=(-reach, reach))
-        made.colorbar(cells, label=f"NPV per {units.liquid}/{units.time}", shrink=0.85, extend="both", format="{x:,.6g}")
+        made.colorbar(
+            cells, label=f"NPV per {units.liquid}/{units.time}", shrink=0.85, extend="both", format="{x:,.6g}"
+        )
         panel.set_title(title)
     return made, panels

@@ -48,8 +48,12 @@ def sections(scene: Scene, units: Units) -> "Figure | None":
         middle, top, base, rock = np.array(view["strips"]).T
         left, right = middle - view["width"] / 2, middle + view["width"] / 2
         boxes = np.array([[left, top], [right, top], [right, base], [left, base]]).transpose(2, 0, 1)
-        cells = panel.add_collection(PolyCollection(boxes, array=rock, antialiased=False, linewidths=0, **style))
-        panel.plot(*np.array(view["well"]).T, color="black", linewidth=3, marker="o", markevery=[0], clip_on=False)
+        cells = panel.add_collection(
+            PolyCollection(list(boxes), array=rock, antialiased=False, linewidths=0, **style)
+        )
+        panel.plot(
+            *np.array(view["well"]).T, color="black", linewidth=3, marker="o", markevery=[0], clip_on=False
+        )
         panel.set_title(f"{literal(name)}, {when}", fontsize=10, loc="left")
         panel.set_xlabel(f"Toward azimuth {view['azimuth']:.0f}° ({units.length})", fontsize=9)
         panel.set_ylabel(f"Depth ({units.length})", fontsize=9)
@@ -67,7 +71,9 @@ def convergence(result: Result, scene: Scene) -> "Figure":
         "real": {"label": "Real wells", "color": AFTER, "s": 36},
     }
     for kind, style in styles.items():
-        if points := [(run, npv / size) for run, found, npv in scene["history"] if found == kind and npv is not None]:
+        if points := [
+            (run, npv / size) for run, found, npv in scene["history"] if found == kind and npv is not None
+        ]:
             panel.scatter(*np.array(points).T, **style)
     panel.axhline(result.initial.npv / size, color=BEFORE, linestyle=":", label="Start")
     panel.axhline(result.best.npv / size, color=AFTER, linestyle=":", label="Answer")
@@ -80,7 +86,12 @@ def convergence(result: Result, scene: Scene) -> "Figure":
 def production(scene: Scene, units: Units) -> "Figure":
     from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
-    titles = {"oil": "Oil", "gas": "Gas", "water_produced": "Water produced", "water_injected": "Water injected"}
+    titles = {
+        "oil": "Oil",
+        "gas": "Gas",
+        "water_produced": "Water produced",
+        "water_injected": "Water injected",
+    }
     curves, start = scene["production"], datetime.fromisoformat(scene["start"])
     shown = [key for key in titles if any(curve[key][-1] > 0 for curve in curves.values())] or ["oil"]
     made, panels = figure(10, 3.3, len(shown))
@@ -91,7 +102,11 @@ def production(scene: Scene, units: Units) -> "Figure":
             rates = (np.diff(curve[key]) / np.maximum(np.diff(days), 1e-9) * units.days)[first:]
             dates = [start + timedelta(day) for day in days[first:]]
             panel.step(dates, [rates[0], *rates], color=color, label=label if key == shown[0] else None)
-        panel.set(title=titles[key], ylabel=f"{units.gas if key == 'gas' else units.liquid}/{units.time}", ylim=(0, None))
+        panel.set(
+            title=titles[key],
+            ylabel=f"{units.gas if key == 'gas' else units.liquid}/{units.time}",
+            ylim=(0, None),
+        )
         panel.yaxis.set_major_formatter("{x:,.7g}")
         panel.xaxis.set_major_locator(locator := AutoDateLocator(minticks=2, maxticks=5))
         panel.xaxis.set_major_formatter(ConciseDateFormatter(locator))
@@ -137,7 +152,10 @@ def _rock_style(values: Any) -> dict[str, Any]:
     low, high = np.percentile(positive, [1, 99])
     low, high = (low, high) if high > 1.5 * low else (low / 2, high * 2)
     # The pale part only, so that wells and their names stand out.
-    return {"cmap": ListedColormap(colormaps[_ROCK](np.linspace(0.02, 0.7, 64))), "norm": LogNorm(low, high, clip=True)}
+    return {
+        "cmap": ListedColormap(colormaps[_ROCK](np.linspace(0.02, 0.7, 64))),
+        "norm": LogNorm(low, high, clip=True),
+    }
 
 
 def _draw_wells(panel: Any, wells: list[PlacedWell], scene: Scene) -> None:
@@ -145,15 +163,39 @@ def _draw_wells(panel: Any, wells: list[PlacedWell], scene: Scene) -> None:
 
     def draw(name: str, points: np.ndarray, injector: bool, color: str, named: bool) -> None:
         panel.plot(*points.T, color=color, linewidth=2.5, clip_on=False)
-        panel.plot(*points[0], "v" if injector else "o", color=color, markeredgecolor="white", markersize=8, clip_on=False)
+        panel.plot(
+            *points[0],
+            "v" if injector else "o",
+            color=color,
+            markeredgecolor="white",
+            markersize=8,
+            clip_on=False,
+        )
         if named:
             left, right = panel.get_xlim()
             side = -1 if points[0, 0] > left + 0.8 * (right - left) else 1
-            text = {"color": color, "fontsize": 8, "path_effects": [withStroke(linewidth=2.5, foreground="white")]}
-            panel.annotate(literal(name), points[0], (6 * side, 5), textcoords="offset points", ha="left" if side > 0 else "right", **text)
+            text = {
+                "color": color,
+                "fontsize": 8,
+                "path_effects": [withStroke(linewidth=2.5, foreground="white")],
+            }
+            panel.annotate(
+                literal(name),
+                points[0],
+                (6 * side, 5),
+                textcoords="offset points",
+                ha="left" if side > 0 else "right",
+                **text,
+            )
 
     for other in scene["other_wells"]:
-        draw(other["name"], np.array(other["points"]), other["injector"], "#444a52", len(scene["other_wells"]) <= _MOST_LABELS)
+        draw(
+            other["name"],
+            np.array(other["points"]),
+            other["injector"],
+            "#444a52",
+            len(scene["other_wells"]) <= _MOST_LABELS,
+        )
     for well in wells:
         ends = Trajectory(well.x, well.y, well.z, well.length, well.azimuth, well.inclination).ends[:, :2]
         injector = well.type == "injector"
@@ -169,5 +211,9 @@ def _draw_constraints(panel: Any, constraints: dict[str, Any]) -> None:
     for points in constraints["no_go"]:
         panel.add_artist(Polygon(points, fill=False, edgecolor="#555555", hatch="///"))
     if platform := constraints["platform"]:
-        panel.add_artist(Circle((platform["x"], platform["y"]), platform["reach"], fill=False, edgecolor=AFTER, linestyle=":"))
+        panel.add_artist(
+            Circle(
+                (platform["x"], platform["y"]), platform["reach"], fill=False, edgecolor=AFTER, linestyle=":"
+            )
+        )
         panel.plot(platform["x"], platform["y"], "s", color=AFTER, scalex=False, scaley=False)

@@ -17,7 +17,10 @@ _LABELS = {"npv": "Real well", "smooth_npv": "Smooth well"}
 
 
 def write_scan(scan: Scan, units: Units, folder: Path) -> None:
-    write_file(folder / "scan.csv", csv_text(list(scan.columns), [list(row) for row in zip(*scan.columns.values(), strict=True)]))
+    write_file(
+        folder / "scan.csv",
+        csv_text(list(scan.columns), [list(row) for row in zip(*scan.columns.values(), strict=True)]),
+    )
     npvs = {key: np.array(scan.columns[key], dtype=float) for key in _LABELS if key in scan.columns}
     size, name = money_scale(np.nan_to_num(np.abs(npvs["npv"])).max())
     label = f"NPV ({name})" if name else "NPV"
@@ -25,9 +28,22 @@ def write_scan(scan: Scan, units: Units, folder: Path) -> None:
     made.suptitle(literal(scan.well))
     for n, (key, values) in enumerate(npvs.items()):
         if scan.parameter:
-            other = {"azimuth": "degrees", "inclination": "degrees", "bhp": units.pressure, "rate": f"per {units.time}"}
-            panels[0].plot(scan.columns[scan.parameter], values / size, "s" if n == 0 else ".-", color=(AFTER, BEFORE)[n], label=_LABELS[key])
-            panels[0].set(xlabel=f"{scan.parameter} ({other.get(scan.parameter, units.length)})", ylabel=label)
+            other = {
+                "azimuth": "degrees",
+                "inclination": "degrees",
+                "bhp": units.pressure,
+                "rate": f"per {units.time}",
+            }
+            panels[0].plot(
+                scan.columns[scan.parameter],
+                values / size,
+                "s" if n == 0 else ".-",
+                color=(AFTER, BEFORE)[n],
+                label=_LABELS[key],
+            )
+            panels[0].set(
+                xlabel=f"{scan.parameter} ({other.get(scan.parameter, units.length)})", ylabel=label
+            )
             panels[0].legend(frameon=False)
         else:
             made.colorbar(draw_columns(panels[n], scan.outlines, values / size, units), label=label)

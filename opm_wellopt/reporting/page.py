@@ -30,7 +30,11 @@ def write_report(folder: Path) -> Path:
         "opportunity": figures.opportunity(result, scene, units),
         "spread": figures.spread(result),
     }
-    environment = jinja2.Environment(loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=jinja2.StrictUndefined)
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+    )
     page = environment.get_template("report.html.jinja").render(
         result=result,
         scene=scene,

@@ -6,7 +6,10 @@ from ..units import Units
 
 
 def money_scale(largest: float) -> tuple[float, str]:
-    return next(((size, name) for size, name in ((1e6, "million"), (1e3, "thousand")) if abs(largest) >= size), (1.0, ""))
+    return next(
+        ((size, name) for size, name in ((1e6, "million"), (1e3, "thousand")) if abs(largest) >= size),
+        (1.0, ""),
+    )
 
 
 def amount(value: float, like: float | None = None, sign: str = "") -> str:
@@ -20,6 +23,10 @@ def describe_control(control: Mapping[str, float | str] | None, units: Units | N
         return "as in the deck"
     volume = units and (units.gas if control.get("phase") == "gas" else units.liquid)
     rate_unit, pressure_unit = (f" {volume}/{units.time}", f" {units.pressure}") if units else ("", "")
-    rate = f"{control.get('phase', '')} rate {control['rate']:,.5g}{rate_unit}".strip() if "rate" in control else ""
+    rate = (
+        f"{control.get('phase', '')} rate {control['rate']:,.5g}{rate_unit}".strip()
+        if "rate" in control
+        else ""
+    )
     bhp = f"BHP{' limit' if rate else ''} {control['bhp']:,.5g}{pressure_unit}" if "bhp" in control else ""
     return ", ".join(filter(None, (rate, bhp)))

@@ -39,9 +39,11 @@ class Budget:
         """How many more designs can be simulated, on all realizations."""
         return max(self._limit - len(self.paid), 0) // len(self.problem.models)
 
-    def evaluate(self, designs: Sequence[Design], mode: Mode, models: Sequence[Model] | None = None) -> list[Trial]:
+    def evaluate(
+        self, designs: Sequence[Design], mode: Mode, models: Sequence[Model] | None = None
+    ) -> list[Trial]:
         """Simulate side by side. If not all are affordable, simulates those that are and raises Spent."""
-        requests, charged = [], []
+        requests, charged = [], list[str]()
         for design in designs:
             request = self.runner.request(design, mode, models)
             new = set(request.keys) - self.paid
@@ -82,7 +84,9 @@ class Budget:
             except BaseException as error:
                 errors.append(error)
 
-        threads = [threading.Thread(target=work, args=pair, daemon=True) for pair in zip(tasks, shares, strict=True)]
+        threads = [
+            threading.Thread(target=work, args=pair, daemon=True) for pair in zip(tasks, shares, strict=True)
+        ]
         for thread in threads:
             thread.start()
         for thread in threads:

@@ -43,12 +43,16 @@ def prepare(problem: Problem) -> Search:
     turn = 180.0 if study.optimizer.method in ("auto", "gradient") else 90.0
     space = Space(problem, [() if candidates else slot.free for slot in problem.slots], turn=turn)
     if not len(space) and not candidates:
-        raise InputError(f"{study.path}: there is nothing to optimize. Add [[wells]] that vary, or [[candidates]].")
+        raise InputError(
+            f"{study.path}: there is nothing to optimize. Add [[wells]] that vary, or [[candidates]]."
+        )
     repair = Repair(space)
     start = repair.first_feasible(np.random.default_rng(study.optimizer.seed))
     least = len(problem.models) * (1 if start is space.start else 2) + 2 * len(problem.held_out)
     if study.optimizer.max_runs < least:
-        raise InputError(f"{study.path}: optimizer.max_runs is too low for a single answer. Raise it to {least} or more.")
+        raise InputError(
+            f"{study.path}: optimizer.max_runs is too low for a single answer. Raise it to {least} or more."
+        )
     return Search(space, repair, start, REAL, Gradients(study.optimizer.seed))
 
 
@@ -67,7 +71,10 @@ class Campaign:
         self.earlier = runner.journal.spent_earlier(self._name, self._max_runs)
         self._answers = runner.journal.note(f"answers {self._name}", {})
         self.budget = Budget(
-            runner, self._max_runs, self.earlier, lambda keys: runner.journal.charge(self._name, self._max_runs, keys)
+            runner,
+            self._max_runs,
+            self.earlier,
+            lambda keys: runner.journal.charge(self._name, self._max_runs, keys),
         )
         runner.finished |= self.earlier
         runner.planned = self._max_runs
@@ -81,11 +88,19 @@ class Campaign:
         with budget.part(budget.left - checks) as own:
             reference = skip_history(own, self.initial)
             others = [design_from_json(d) for runs, d in self._answers.items() if int(runs) != self._max_runs]
-            own.evaluate([*others, *([search.space.design(search.start)] if search.start is not search.space.start else [])], REAL)
+            own.evaluate(
+                [
+                    *others,
+                    *([search.space.design(search.start)] if search.start is not search.space.start else []),
+                ],
+                REAL,
+            )
             search = replace(search, quick=quickest_mode(own, reference))
             # The other methods end on real wells, whose ranking a check seldom changes.
             designs = self._max_runs // len(problem.models)
-            finalists = max(min(designs // 10, 4) if method_of(problem) in ("bobyqa", "ga") else min(designs // 20, 3), 1)
+            finalists = max(
+                min(designs // 10, 4) if method_of(problem) in ("bobyqa", "ga") else min(designs // 20, 3), 1
+            )
             with own.part(own.left - finalists) as share:
                 _METHODS[method_of(problem)](search, share)
             stop_reason = "max_runs" if own.left <= finalists + 1 else "converged"
@@ -101,10 +116,20 @@ class Campaign:
         assert self.initial
         problem, initial = self.problem, self.initial
         labels = tuple(model.label for model in problem.models)
-        real = [t for t in self.runner.trials if t.mode.kind == "real" and t.labels == labels and t.npv is not None]
+        real = [
+            t
+            for t in self.runner.trials
+            if t.mode.kind == "real" and t.labels == labels and t.npv is not None
+        ]
         # The start may have run twice, once from a restart; only the full run stands for it.
-        others = [t for t in real if self._edits(t.design) != self._edits(initial.design) and problem.is_feasible(t.design)]
-        best = max(others, key=lambda t: (soundness(problem, t), t.score, t.keys, repr(t.design)), default=initial)
+        others = [
+            t
+            for t in real
+            if self._edits(t.design) != self._edits(initial.design) and problem.is_feasible(t.design)
+        ]
+        best = max(
+            others, key=lambda t: (soundness(problem, t), t.score, t.keys, repr(t.design)), default=initial
+        )
         return initial if problem.is_feasible(initial.design) and initial.score >= best.score else best
 
     def opportunity(self) -> np.ndarray | None:
@@ -121,7 +146,9 @@ class Campaign:
             if (stored := runner.journal.outcome(key)) and stored.production is None:
                 runner.journal.forget(key)
         initial = succeeded(self.problem, self.budget.evaluate([self.problem.start], mode)[0])
-        runner.timeout = runner.timeout or max(60.0, 20 * max(outcome.seconds for outcome in initial.outcomes))
+        runner.timeout = runner.timeout or max(
+            60.0, 20 * max(outcome.seconds for outcome in initial.outcomes)
+        )
         assert initial.outcomes[0].production
         runner.flow_steps = tuple(np.unique(initial.outcomes[0].production.days.round()).tolist())
         return initial
@@ -129,9 +156,15 @@ class Campaign:
     def _run_finalists(self, budget: Budget, count: int) -> None:
         """The leaders among the real wells that the method tried, or else among its narrowest smooth ones."""
         problem = self.problem
-        tried = [t for t in budget.trials if t.mode.kind != "real" and t.npv is not None and problem.is_feasible(t.design)]
+        tried = [
+            t
+            for t in budget.trials
+            if t.mode.kind != "real" and t.npv is not None and problem.is_feasible(t.design)
+        ]
         width = min((t.mode.width for t in tried), default=0.0)
-        ranked = sorted((t for t in tried if t.mode.width == width), key=lambda t: (-soundness(problem, t), -t.score))
+        ranked = sorted(
+            (t for t in tried if t.mode.width == width), key=lambda t: (-soundness(problem, t), -t.score)
+        )
         chosen: dict[tuple[str, ...], Design] = {}
         done = {self._edits(t.design) for t in (*budget.trials, self.initial) if t and t.mode.kind == "real"}
         for trial in ranked[:50]:
@@ -148,7 +181,9 @@ class Campaign:
         assert self.initial
         designs = [self.initial.design, self.best().design]
         with suppress(Spent):
-            for design, trial in zip(designs, self.budget.evaluate(designs, REAL, self.problem.held_out), strict=True):
+            for design, trial in zip(
+                designs, self.budget.evaluate(designs, REAL, self.problem.held_out), strict=True
+            ):
                 self.held_out[design] = trial
                 if trial.error:
                     logger.warning("A held-out realization has no NPV. %s", trial.error)

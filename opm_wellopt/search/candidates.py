@@ -17,7 +17,9 @@ from .slots import new_slot, placed
 Column = tuple[int, int]
 
 
-def candidate_slots(study: Study, models: Sequence[Model], listed: Sequence[Slot], rules: Rules) -> list[Slot]:
+def candidate_slots(
+    study: Study, models: Sequence[Model], listed: Sequence[Slot], rules: Rules
+) -> list[Slot]:
     model, slots = models[0], list(listed)
     taken = occupied_columns(model, listed)
     used = {name.upper() for name in model.wells} | {slot.name.upper() for slot in listed}
@@ -31,7 +33,9 @@ def candidate_slots(study: Study, models: Sequence[Model], listed: Sequence[Slot
         names = (name for n in count(1) if (name := f"{'INJ' if injector else 'PRD'}-{n}") not in used)
         columns = [(i - 1, j - 1) for i, j in given.cells or ()] or _pattern(model, given.every or 1, pool)
         if len(slots) - len(listed) + len(columns) > MAX_CANDIDATES:
-            raise InputError(f"{place}: gives more than the limit of {MAX_CANDIDATES} candidates. Raise every.")
+            raise InputError(
+                f"{place}: gives more than the limit of {MAX_CANDIDATES} candidates. Raise every."
+            )
         first, problems = len(slots), []
         like = replace(like, name=next(names))
         for column in columns:
@@ -50,10 +54,14 @@ def candidate_slots(study: Study, models: Sequence[Model], listed: Sequence[Slot
             if given.cells:
                 problems.append(f"{place}: column {[n + 1 for n in column]} {fault}. Take it off the list.")
         if problems or len(slots) == first:
-            raise InputError(*problems or [f"{place}: no free column meets the constraints. Lower every, or ease them."])
+            raise InputError(
+                *problems or [f"{place}: no free column meets the constraints. Lower every, or ease them."]
+            )
         share = (given.control.rate or 0.0) / (len(slots) - first)
         if given.max_rate and share > given.max_rate:
-            raise InputError(f"{place}: {len(slots) - first} wells at max_rate cannot take the total. Lower it.")
+            raise InputError(
+                f"{place}: {len(slots) - first} wells at max_rate cannot take the total. Lower it."
+            )
         slots[first:] = [replace(slot, start=slot.start.at_rate(share)) for slot in slots[first:]]
     return slots[len(listed) :]
 

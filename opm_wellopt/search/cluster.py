@@ -36,10 +36,14 @@ class DaskWorkers:
                 target.scale(settings.workers)
             self._client = self._open.enter_context(Client(target, set_as_default=False))
         except ImportError:
-            raise InputError(f'{study}: [cluster] needs Dask. Install it with: pip install ".[cluster]"') from None
+            raise InputError(
+                f'{study}: [cluster] needs Dask. Install it with: pip install ".[cluster]"'
+            ) from None
         except (OSError, TypeError, ValueError) as error:
             self._open.close()
-            raise InputError(f"{study}: cluster: cannot be reached or started ({error}). Check its keys.") from None
+            raise InputError(
+                f"{study}: cluster: cannot be reached or started ({error}). Check its keys."
+            ) from None
         self._cases: dict[str, Any] = {}
         self._pending: dict[Any, Future[Outcome]] = {}
         self._closed = False
@@ -51,7 +55,9 @@ class DaskWorkers:
             # As a task and not scattered, so that the scheduler can supply it again when its holders die.
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Sending large graph")
-                self._cases[case.fingerprint] = self._client.submit(_held, case, key=f"model-{case.fingerprint}")
+                self._cases[case.fingerprint] = self._client.submit(
+                    _held, case, key=f"model-{case.fingerprint}"
+                )
         task = self._client.submit(simulate_on_worker, self._cases[case.fingerprint], job, pure=False)
         self._pending[task] = future = Future[Outcome]()
         task.add_done_callback(self._collect)

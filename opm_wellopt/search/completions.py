@@ -36,7 +36,9 @@ class Smoothing:
         return slot.pool is None and (slot.moves or (self.everything and bool(slot.allowed)))
 
 
-def well_edits(problem: Problem, model: Model, design: Design, smoothing: Smoothing | None) -> tuple[WellEdit, ...]:
+def well_edits(
+    problem: Problem, model: Model, design: Design, smoothing: Smoothing | None
+) -> tuple[WellEdit, ...]:
     edits = []
     for n, (slot, plan) in enumerate(zip(problem.slots, design, strict=True)):
         edit = _edit(slot, plan)
@@ -53,7 +55,9 @@ def well_edits(problem: Problem, model: Model, design: Design, smoothing: Smooth
     return tuple(edits)
 
 
-def shown_edits(problem: Problem, model: Model, design: Design, smoothing: Smoothing | None) -> list[WellEdit]:
+def shown_edits(
+    problem: Problem, model: Model, design: Design, smoothing: Smoothing | None
+) -> list[WellEdit]:
     """As `well_edits`, but with the connections of untouched wells spelled out."""
     edits = {edit.name: edit for edit in well_edits(problem, model, design, smoothing)}
     for slot, plan in zip(problem.slots, design, strict=True):
@@ -64,7 +68,11 @@ def shown_edits(problem: Problem, model: Model, design: Design, smoothing: Smoot
 
 
 def is_untouched(slot: Slot, plan: Plan, smoothing: Smoothing | None) -> bool:
-    return plan.path is not None and plan.path == slot.as_in_deck and not (smoothing and smoothing.applies_to(slot))
+    return (
+        plan.path is not None
+        and plan.path == slot.as_in_deck
+        and not (smoothing and smoothing.applies_to(slot))
+    )
 
 
 def pieces(slot: Slot, plan: Plan, model: Model, smoothing: Smoothing | None) -> Pieces:
@@ -79,7 +87,9 @@ def pieces(slot: Slot, plan: Plan, model: Model, smoothing: Smoothing | None) ->
 def completions(grid: Grid, found: Connections) -> tuple[Completion, ...]:
     # Rounded, so that designs which differ only by round-off are one simulation.
     rows = zip((grid.ijk[found.cells] + 1).tolist(), found.cf, found.kh, found.axis, strict=True)
-    return tuple((i, j, k, float(f"{cf:.7g}"), float(f"{kh:.7g}"), "XYZ"[axis]) for (i, j, k), cf, kh, axis in rows)
+    return tuple(
+        (i, j, k, float(f"{cf:.7g}"), float(f"{kh:.7g}"), "XYZ"[axis]) for (i, j, k), cf, kh, axis in rows
+    )
 
 
 def _edit(slot: Slot, plan: Plan) -> WellEdit:
@@ -102,6 +112,8 @@ def _pieces(slot: Slot, path: Trajectory, grid: Grid, settings: WellModel | None
         return tuple((beta, found.scaled(beta)) for beta, found in wells)
     # At one BHP, nine wells with index multipliers flow as one well with all their connections.
     scaled = [found.scaled(beta) for beta, found in wells]
-    merged = [np.concatenate([getattr(found, key) for found in scaled]) for key in ("cells", "cf", "kh", "axis")]
+    merged = [
+        np.concatenate([getattr(found, key) for found in scaled]) for key in ("cells", "cf", "kh", "axis")
+    ]
     order = np.argsort(grid.centres[merged[0], 2], kind="stable")
     return ((1.0, Connections(*(array[order] for array in merged))),)

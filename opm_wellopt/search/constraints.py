@@ -28,7 +28,9 @@ class Rules:
         self._given, self._models = study.constraints, models
         polygon = study.constraints.polygon
         self._allowed = _polygon(polygon, f"{study.path}: constraints.polygon") if polygon else None
-        self._no_go = [_polygon(points, f"{study.path}: constraints.no_go") for points in study.constraints.no_go]
+        self._no_go = [
+            _polygon(points, f"{study.path}: constraints.no_go") for points in study.constraints.no_go
+        ]
         listed = {slot.name for slot in slots}
         others = {name: well for name, well in models[0].wells.items() if name not in listed}
         still = {slot.name: models[0].wells[slot.name] for slot in slots if slot.in_deck and not slot.allowed}
@@ -36,7 +38,9 @@ class Rules:
         paths = {name: deck_segments(well, models[0].grid) for name, well in (others | still).items()}
         self._fixed = {name: path for name, path in paths.items() if len(path) and self._given.min_spacing}
 
-    def margins(self, slots: Sequence[Slot], design: Design, only: Sequence[int] | None = None) -> list[Margin]:
+    def margins(
+        self, slots: Sequence[Slot], design: Design, only: Sequence[int] | None = None
+    ) -> list[Margin]:
         """For the wells that the study places, or for `only` some of them."""
         placed = {n: plan.path for n, plan in enumerate(design) if plan.path and slots[n].allowed}
         checked = [n for n in placed if only is None or n in only]
@@ -56,7 +60,9 @@ class Rules:
                     found.append(Margin(rule, (a, b), gap - spacing))
         return found
 
-    def broken(self, slots: Sequence[Slot], design: Design, only: Sequence[int] | None = None) -> list[Margin]:
+    def broken(
+        self, slots: Sequence[Slot], design: Design, only: Sequence[int] | None = None
+    ) -> list[Margin]:
         return [margin for margin in self.margins(slots, design, only) if margin.value < -1e-9]
 
     def of_well(self, slot: Slot, path: Trajectory) -> Iterator[tuple[str, float]]:
@@ -69,7 +75,10 @@ class Rules:
             away = np.linalg.norm(ends[:, :2] - [platform.x, platform.y], axis=1).max()
             yield "is beyond the platform's reach", platform.reach - float(away)
         for name, pieces in self._fixed.items():
-            yield f"is closer to {name} than min_spacing", float(distances(ends, pieces).min()) - (given.min_spacing or 0)
+            yield (
+                f"is closer to {name} than min_spacing",
+                float(distances(ends, pieces).min()) - (given.min_spacing or 0),
+            )
         if slot.layers and not slot.top_to_base:
             beyond = 0.0
             for model in self._models:

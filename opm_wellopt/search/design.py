@@ -61,4 +61,6 @@ def design_to_json(design: Design) -> list[dict[str, Any]]:
 
 
 def design_from_json(plans: list[dict[str, Any]]) -> Design:
-    return tuple(Plan(plan["path"] and Trajectory(**plan["path"]), plan["rate"], plan["bhp"]) for plan in plans)
+    return tuple(
+        Plan(plan["path"] and Trajectory(**plan["path"]), plan["rate"], plan["bhp"]) for plan in plans
+    )

@@ -21,7 +21,9 @@ def deck_connections(well: DeckWell, model: Model) -> Connections:
     """CF and Kh as the deck gives them, or by Peaceman's formula where it leaves them to Flow."""
     grid, cf, kh = model.grid, [], []
     for cell, record in _open_completions(well, grid).items():
-        default = connect(grid, np.array([cell]), (grid.sizes[cell] * np.eye(3)[_axis(record)])[None], _bore(record, model))
+        default = connect(
+            grid, np.array([cell]), (grid.sizes[cell] * np.eye(3)[_axis(record)])[None], _bore(record, model)
+        )
         kh.append(record.number(10) if record.number(10) > 0 else default.kh[0])
         cf.append(record.number(8) or default.cf[0] * kh[-1] / (default.kh[0] or 1.0))
     cells, axes = deck_cells(well, grid)
@@ -56,8 +58,12 @@ def deck_segments(well: DeckWell, grid: Grid) -> np.ndarray:
 
 
 def _open_completions(well: DeckWell, grid: Grid) -> dict[int, Record]:
-    active = {cell: record for ijk, record in well.completions.items() if (cell := grid.cell(*ijk)) is not None}
-    return {cell: record for cell, record in active.items() if record.text(6, "OPEN").upper() != "SHUT"} or active
+    active = {
+        cell: record for ijk, record in well.completions.items() if (cell := grid.cell(*ijk)) is not None
+    }
+    return {
+        cell: record for cell, record in active.items() if record.text(6, "OPEN").upper() != "SHUT"
+    } or active
 
 
 def _axis(record: Record) -> int:

@@ -43,17 +43,24 @@ class Gradients:
         else:
             step = np.where((u <= 0) | (u >= space.upper), 0.0, gradient) if len(u) > 1 else gradient
             step = step if step.any() else gradient if gradient.any() else np.ones(len(u))
-            ends = [np.clip(u + side * _PROBE * step / np.abs(step).max(), 0, space.upper) for side in (1, -1)]
+            ends = [
+                np.clip(u + side * _PROBE * step / np.abs(step).max(), 0, space.upper) for side in (1, -1)
+            ]
             ahead, behind = budget.evaluate([space.design(end) for end in ends], trial.mode)
             predicted, found = float(gradient @ (ends[0] - ends[1])), ahead.score - behind.score
-            cause = f"The adjoint leaves out {lacking}. It predicts a change of {predicted:.4g} where Flow gives {found:.4g}."
+            cause = (
+                f"The adjoint leaves out {lacking}. "
+                f"It predicts a change of {predicted:.4g} where Flow gives {found:.4g}."
+            )
             if abs(predicted - found) <= 0.25 * abs(found) + 1e-6 * abs(trial.npv) < np.inf:
                 logger.warning("%s That is close enough to use it.", cause)
                 return
         logger.warning("%s An ensemble gradient is used instead, which takes more runs.", cause)
         self.source = "ensemble"
 
-    def at(self, budget: Budget, space: Space, u: np.ndarray, trial: Trial, most: int = 10) -> np.ndarray | None:
+    def at(
+        self, budget: Budget, space: Space, u: np.ndarray, trial: Trial, most: int = 10
+    ) -> np.ndarray | None:
         """The gradient where `trial` was simulated. An ensemble gradient takes up to `most` more runs."""
         if trial.npv is None:
             return None
@@ -65,12 +72,27 @@ class Gradients:
         rng = np.random.default_rng([self._seed, int(trial.keys[0][:8], 16)])
         # A rate of zero is no well, and the smallest rate above it would bring a whole well's cost.
         live = np.array([trial.design[variable.well].path is not None for variable in space.variables])
-        sizes = _PROBE * live * [min(value, 1.0) if v.name == "rate" else 1.0 for v, value in zip(space.variables, u, strict=True)]
+        sizes = (
+            _PROBE
+            * live
+            * [
+                min(value, 1.0) if v.name == "rate" else 1.0
+                for v, value in zip(space.variables, u, strict=True)
+            ]
+        )
         points = np.clip(u + perturbations(sizes, most, rng), 0, space.upper)
         trials = budget.evaluate([space.design(point) for point in points], trial.mode)
         drilled = [plan.path is None for plan in trial.design]
-        sound = [n for n, t in enumerate(trials) if t.npv is not None and [p.path is None for p in t.design] == drilled]
-        return simplex_gradient(points[sound] - u, np.array([trials[n].score - trial.npv for n in sound])) if sound else None
+        sound = [
+            n
+            for n, t in enumerate(trials)
+            if t.npv is not None and [p.path is None for p in t.design] == drilled
+        ]
+        return (
+            simplex_gradient(points[sound] - u, np.array([trials[n].score - trial.npv for n in sound]))
+            if sound
+            else None
+        )
 
 
 def chained(space: Space, u: np.ndarray, trial: Trial) -> np.ndarray | None:
@@ -90,7 +112,10 @@ def chained(space: Space, u: np.ndarray, trial: Trial) -> np.ndarray | None:
         total = -problem.cost((*trial.design[:well], plan, *trial.design[well + 1 :]))
         for model, weight, derivatives in shares:
             connections = pieces(slot, plan, model, trial.mode.smoothing)[0][1]
-            by_cell, cells = derivatives.connections.get(slot.name, {}), model.within(slot.layers).index[connections.cells]
+            by_cell, cells = (
+                derivatives.connections.get(slot.name, {}),
+                model.within(slot.layers).index[connections.cells],
+            )
             total += weight * connections.cf @ [by_cell.get(cell, 0.0) for cell in cells.tolist()]
         return total
 
@@ -98,10 +123,12 @@ def chained(space: Space, u: np.ndarray, trial: Trial) -> np.ndarray | None:
     for n, variable in enumerate(space.variables):
         name = problem.slots[variable.well].name
         if variable.name in ("rate", "bhp"):
-            gradient[n] = variable.scale * sum(w * getattr(s, variable.name).get(name, 0.0) for _, w, s in shares)
+            gradient[n] = variable.scale * sum(
+                w * getattr(s, variable.name).get(name, 0.0) for _, w, s in shares
+            )
         elif trial.design[variable.well].path:
             # Both sides, because the model has kinks just where wells are often put: along an axis.
-            values = {}
+            values: dict[float, float] = {}
             for side in (-_NUDGE, _NUDGE, 0.0):
                 if len(values) < 2 and -1e-9 <= u[n] + side <= space.upper[n] + 1e-9:
                     try:
@@ -122,4 +149,6 @@ def opportunity(problem: Problem, trial: Trial) -> np.ndarray | None:
     maps = [np.array([derivatives.injection, derivatives.production]) for derivatives in found if derivatives]
     if len({values.shape for values in maps}) > 1:  # grids of different size have no columns in common
         return maps[0]
-    return np.where(np.isnan(maps[0]), np.nan, np.tensordot(problem.weights(trial.npvs), np.nan_to_num(maps), axes=1))
+    return np.where(
+        np.isnan(maps[0]), np.nan, np.tensordot(problem.weights(trial.npvs), np.nan_to_num(maps), axes=1)
+    )

@@ -38,7 +38,9 @@ def starting_completions(problem: Problem, smooth: bool) -> Completions:
     wells = {}
     for slot in (slot for slot in problem.slots if slot.start.path):
         rows = written[slot.name]
-        if not is_untouched(slot, slot.start, smoothing):  # pseudo-wells go under the well that they stand for
+        if not is_untouched(
+            slot, slot.start, smoothing
+        ):  # pseudo-wells go under the well that they stand for
             found = pieces(slot, slot.start, model, smoothing)
             rows = tuple(row for _, piece in found for row in completions(model.within(slot.layers), piece))
         wells[slot.name] = [Connection(i=i, j=j, k=k, cf=cf, kh=kh) for i, j, k, cf, kh, _ in rows]
@@ -50,28 +52,50 @@ def starting_gradient(runner: Runner) -> Gradient:
     if study.well_model.smooth != "distributed":
         raise InputError(f'{study.path}: well_model.smooth: the gradient needs "distributed". Change it.')
     free = [
-        (*(slot.allowed if slot.pool is None else ()), *(name for name in ("rate", "bhp") if getattr(slot.start, name)))
+        (
+            *(slot.allowed if slot.pool is None else ()),
+            *(name for name in ("rate", "bhp") if getattr(slot.start, name)),
+        )
         for slot in problem.slots
     ]
-    space, budget, gradients = Space(problem, free, true_depth=True), Budget(runner, 10**9), Gradients(study.optimizer.seed)
+    space, budget, gradients = (
+        Space(problem, free, true_depth=True),
+        Budget(runner, 10**9),
+        Gradients(study.optimizer.seed),
+    )
     trial = succeeded(problem, budget.evaluate([problem.start], gradients.mode(mode_for(problem, True)))[0])
     if len(space):
         gradients.verify(budget, space, space.start, trial)
-    found = gradients.at(budget, space, space.start, trial, _MOST_PERTURBATIONS) if len(space) else np.zeros(0)
+    found = (
+        gradients.at(budget, space, space.start, trial, _MOST_PERTURBATIONS) if len(space) else np.zeros(0)
+    )
     if found is None:
         raise SimulationError(f"{study.path}: no gradient, because all the perturbed runs failed.")
     weights = problem.weights(trial.npvs)
     wells: dict[str, dict[str, float]] = {slot.name: {} for slot in problem.slots if slot.start.path}
     for name in wells if gradients.source == "adjoint" else ():  # this covers the deck's own controls too
         for key in ("rate", "bhp"):
-            derivatives = [getattr(o.sensitivities, key).get(name, 0.0) if o.sensitivities else 0.0 for o in trial.outcomes]
+            derivatives = [
+                getattr(o.sensitivities, key).get(name, 0.0) if o.sensitivities else 0.0
+                for o in trial.outcomes
+            ]
             wells[name][key] = float(weights @ derivatives)
     for variable, value in zip(space.variables, found, strict=True):
         wells[problem.slots[variable.well].name][variable.name] = float(value / variable.scale)
 
-    grid, worth = problem.models[0].grid, opportunity(problem, trial) if gradients.source == "adjoint" else None
+    grid, worth = (
+        problem.models[0].grid,
+        opportunity(problem, trial) if gradients.source == "adjoint" else None,
+    )
     columns = [
-        Opportunity(i=n % grid.shape[0] + 1, j=n // grid.shape[0] + 1, x=x, y=y, injection=worth[0, n], production=worth[1, n])
+        Opportunity(
+            i=n % grid.shape[0] + 1,
+            j=n // grid.shape[0] + 1,
+            x=x,
+            y=y,
+            injection=worth[0, n],
+            production=worth[1, n],
+        )
         for n, (x, y, _) in zip(grid.columns.tolist(), grid.column_centres.tolist(), strict=True)
         if worth is not None and np.isfinite(worth[:, n]).all()
     ]

@@ -39,7 +39,9 @@ class Journal:
             if found == 0:
                 self._db.executescript(_SCHEMA)
         except sqlite3.Error as error:
-            raise InputError(f"{path}: cannot be opened as a journal ({error}). Choose another folder.") from None
+            raise InputError(
+                f"{path}: cannot be opened as a journal ({error}). Choose another folder."
+            ) from None
         if found > FORMAT:
             raise InputError(f"{path}: has format {found}, from a later opm-wellopt. Upgrade the package.")
 
@@ -54,10 +56,21 @@ class Journal:
 
     def record(self, key: str, realization: str, kind: str, wells: Any, outcome: Outcome) -> None:
         content = _packed(asdict(replace(outcome, files={})))
-        row = key, realization, kind, json.dumps(wells), outcome.seconds + outcome.sweep_seconds, outcome.error, content
+        row = (
+            key,
+            realization,
+            kind,
+            json.dumps(wells),
+            outcome.seconds + outcome.sweep_seconds,
+            outcome.error,
+            content,
+        )
         self._run(
             ("INSERT OR REPLACE INTO runs VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)", *row),
-            *(("INSERT OR REPLACE INTO files VALUES (?, ?, ?)", key, n, zlib.compress(c, 1)) for n, c in outcome.files.items()),
+            *(
+                ("INSERT OR REPLACE INTO files VALUES (?, ?, ?)", key, n, zlib.compress(c, 1))
+                for n, c in outcome.files.items()
+            ),
         )
 
     def forget(self, key: str) -> None:
@@ -95,7 +108,8 @@ class Journal:
                     rows = self._db.execute(query, values).fetchall()
         except sqlite3.Error as error:
             raise SimulationError(
-                f"{self._path}: the journal cannot be used ({error}). If the disk is full, free some space and "
+                f"{self._path}: the journal cannot be used ({error}). "
+                f"If the disk is full, free some space and "
                 "run the same command again: finished runs are kept."
             ) from None
         return rows
@@ -113,7 +127,10 @@ def _outcome(stored: dict[str, Any]) -> Outcome:
     if production := stored["production"]:
         stored["production"] = Production(**{key: np.array(values) for key, values in production.items()})
     if found := stored["sensitivities"]:
-        cells = {well: {int(cell): v for cell, v in values.items()} for well, values in found["connections"].items()}
+        cells = {
+            well: {int(cell): v for cell, v in values.items()}
+            for well, values in found["connections"].items()
+        }
         maps = np.array(found["injection"], dtype=float), np.array(found["production"], dtype=float)
         stored["sensitivities"] = Sensitivities(found["rate"], found["bhp"], cells, *maps)
     return Outcome(**stored)

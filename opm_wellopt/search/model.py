@@ -63,7 +63,9 @@ def load_models(study: Study, jobs: int = 1) -> list[Model]:
     children = Children()
     with ThreadPoolExecutor(jobs) as pool:
         try:
-            return list(pool.map(lambda found: _load(study, simulator, children, *found), _realizations(study)))
+            return list(
+                pool.map(lambda found: _load(study, simulator, children, *found), _realizations(study))
+            )
         finally:
             children.stop()
             pool.shutdown(cancel_futures=True)
@@ -99,17 +101,24 @@ def _realizations(study: Study) -> list[tuple[str, Path, tuple[str, Path] | None
 
 
 def _load(
-    study: Study, simulator: Simulator, children: Children, label: str, path: Path, swap: tuple[str, Path] | None
+    study: Study,
+    simulator: Simulator,
+    children: Children,
+    label: str,
+    path: Path,
+    swap: tuple[str, Path] | None,
 ) -> Model:
     deck = read_deck(path, swap)
     simulator.check(deck)
     for keyword in deck.all("WELSPECL", "COMPDATL"):
         raise InputError(
-            f"{keyword.place}: Flow gives no results for a well in a local grid refinement. Complete it in the "
+            f"{keyword.place}: Flow gives no results for a well in a local grid refinement. "
+            f"Complete it in the "
             "main grid, with WELSPECS and COMPDAT."
         )
     coarse = [
-        f"{keyword.place}: Flow gives no results with a local grid refinement, so {keyword.name} is left out of "
+        f"{keyword.place}: Flow gives no results with a local grid refinement, so "
+        f"{keyword.name} is left out of "
         "the runs, and its cells are not drilled. This can change the result."
         for keyword in deck.all("CARFIN", "RADFIN", "RADFIN4")
     ]
@@ -144,7 +153,8 @@ def _dated(deck: Deck, study: Study) -> tuple[Deck, float]:
         )
     if end < decision + SAME_DAY:
         raise InputError(
-            f"{study.path}: the simulation ends on {schedule.moment(end):%Y-%m-%d}, which leaves no time after "
+            f"{study.path}: the simulation ends on {schedule.moment(end):%Y-%m-%d}, which "
+            f"leaves no time after "
             f"{schedule.moment(decision):%Y-%m-%d}. Give a later end_date under [schedule]."
         )
     schedule = schedule.until(end) if dates.end_date else schedule
@@ -167,7 +177,9 @@ def _grid(arrays: dict[str, np.ndarray], deck: Deck) -> Grid:
         mapaxes = np.array([deck.record("MAPAXES").number(item) for item in range(1, 7)]) * unit
         if np.linalg.det(mapaxes.reshape(3, 2)[[0, 2]] - mapaxes[2:4]):
             corners = to_map(corners, mapaxes)
-    rock = np.column_stack([arrays.get(key, arrays["PERMX"]) for key in ("PERMX", "PERMY", "PERMZ")]).astype(float)
+    rock = np.column_stack([arrays.get(key, arrays["PERMX"]) for key in ("PERMX", "PERMY", "PERMZ")]).astype(
+        float
+    )
     ntg = arrays.get("NTG", np.ones(len(active))).astype(float)
     grid = Grid((nx, ny, nz), ijk, corners, rock, ntg, deck.units.darcy)
 

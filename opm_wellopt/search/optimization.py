@@ -58,9 +58,16 @@ def _result(campaign: Campaign, stop_reason: str, warnings: list[str], folder: P
     for slot, plan in zip(problem.slots, best.design, strict=True):
         lowest = min(outcome.lowest_rates.get(slot.name, float("inf")) for outcome in best.outcomes)
         if plan.rate and lowest < 0.99 * plan.rate:
-            logger.warning("In the answer, a limit cuts %s from a rate of %.4g to as low as %.4g.", slot.name, plan.rate, lowest)
+            logger.warning(
+                "In the answer, a limit cuts %s from a rate of %.4g to as low as %.4g.",
+                slot.name,
+                plan.rate,
+                lowest,
+            )
     for given, found in missed_totals(problem, best.design):
-        logger.warning("Within their BHP limits, the wells reach a total rate of %.5g and not %.5g.", found, given)
+        logger.warning(
+            "Within their BHP limits, the wells reach a total rate of %.5g and not %.5g.", found, given
+        )
     used_gradients = any(trial.mode.sweep for trial in runner.trials)
     return Result.model_validate(
         {

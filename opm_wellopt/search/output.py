@@ -35,15 +35,21 @@ def claimed(folder: Path, inputs: list[Path]) -> Iterator[Journal]:
             raise InputError(f"{path}: would be overwritten by the answer. Choose another output folder.")
     if not (folder / JOURNAL).exists():
         for name in (name for name in _OURS if (folder / name).exists()):
-            raise InputError(f"{folder / name}: is not from opm-wellopt and would be overwritten. Choose another folder.")
+            raise InputError(
+                f"{folder / name}: is not from opm-wellopt and would be overwritten. Choose another folder."
+            )
     lock = FileLock(folder / ".wellopt-lock")
     try:
         folder.mkdir(parents=True, exist_ok=True)
         lock.acquire(timeout=0)
     except Timeout:
-        raise InputError(f"{folder}: another opm-wellopt is using it. Wait for it, or choose another folder.") from None
+        raise InputError(
+            f"{folder}: another opm-wellopt is using it. Wait for it, or choose another folder."
+        ) from None
     except OSError as error:
-        raise InputError(f"{folder}: cannot be written ({error.strerror}). Choose another folder with -o.") from None
+        raise InputError(
+            f"{folder}: cannot be written ({error.strerror}). Choose another folder with -o."
+        ) from None
     try:
         journal = Journal(folder / JOURNAL)
         try:
@@ -65,7 +71,9 @@ def write_file(path: Path, content: str | bytes) -> None:
         partial.write_bytes(content.encode() if isinstance(content, str) else content)
         partial.replace(path)
     except OSError as error:
-        raise SimulationError(f"{path}: cannot be written ({error.strerror}). Put that right and run again.") from None
+        raise SimulationError(
+            f"{path}: cannot be written ({error.strerror}). Put that right and run again."
+        ) from None
 
 
 def write_answer(folder: Path, runner: Runner, best: Trial) -> None:
@@ -92,7 +100,9 @@ def write_failures(folder: Path, runner: Runner) -> list[FailedRun]:
         log = runner.journal.files(key).get("flow.log")
         if log is not None:
             write_file(folder / f"failed/{key}.log", log)
-        found.append(FailedRun(realization=label, cause=cause, log=None if log is None else f"failed/{key}.log"))
+        found.append(
+            FailedRun(realization=label, cause=cause, log=None if log is None else f"failed/{key}.log")
+        )
     return found
 
 
@@ -102,7 +112,12 @@ def well_paths(wells: list[PlacedWell]) -> str:
     for well in wells:
         heel, toe = Trajectory(well.x, well.y, well.z, well.length, well.azimuth, well.inclination).ends
         rows = ((*heel, heel[2]), (*toe, heel[2] + well.length))
-        lines += [f"WELLNAME: '{well.name}'", *(" ".join(f"{value:.3f}" for value in row) for row in rows), "-999", ""]
+        lines += [
+            f"WELLNAME: '{well.name}'",
+            *(" ".join(f"{value:.3f}" for value in row) for row in rows),
+            "-999",
+            "",
+        ]
     return "\n".join(lines)
 
 
@@ -111,7 +126,10 @@ def history(runner: Runner) -> list[tuple[int, Trial]]:
     order = runner.journal.order()
     count = {key: n for n, key in enumerate(sorted(runner.finished & order.keys(), key=order.__getitem__), 1)}
     first = {trial.keys: trial for trial in reversed(runner.trials) if trial.keys}
-    return sorted(((max(count.get(key, 0) for key in keys), trial) for keys, trial in first.items()), key=lambda row: row[0])
+    return sorted(
+        ((max(count.get(key, 0) for key in keys), trial) for keys, trial in first.items()),
+        key=lambda row: row[0],
+    )
 
 
 def csv_text(header: list[str], rows: list[list[object]]) -> str:
@@ -120,7 +138,9 @@ def csv_text(header: list[str], rows: list[list[object]]) -> str:
         return f"'{value}" if isinstance(value, str) and value.startswith(("=", "+", "-", "@")) else value
 
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([map(as_text, row) for row in (header, *rows)])
+    csv.writer(text, lineterminator="\n").writerows(
+        [as_text(value) for value in row] for row in [list[object](header), *rows]
+    )
     return text.getvalue()
 
 
@@ -151,14 +171,23 @@ def _answer_files(runner: Runner, best: Trial) -> Iterator[tuple[str, str | byte
         except NoConnections:  # only where it was held out, and the result says so
             continue
         wells = well_keywords(model.deck, shown_edits(problem, model, best.design, None))
-        content: dict[str, str | bytes] = {f"{deck.path.stem}.DATA": _HEADING + deck.text(), "wells.inc": _HEADING + wells}
+        content: dict[str, str | bytes] = {
+            f"{deck.path.stem}.DATA": _HEADING + deck.text(),
+            "wells.inc": _HEADING + wells,
+        }
         places = ["best"] * (model is problem.models[0])
         places += [f"best/realizations/{_file_name(model.label)}"] * bool(problem.study.ensemble)
-        yield from ((f"{place}/{name}", text) for place in places for name, text in (content | deck.files).items())
+        yield from (
+            (f"{place}/{name}", text) for place in places for name, text in (content | deck.files).items()
+        )
     for label, key in zip(best.labels, best.keys, strict=True):
         stem = _file_name(label).upper() if problem.study.ensemble else "BEST"
         stored = runner.journal.files(key)
-        yield from ((f"summary/{stem}{end}", stored[f"CASE{end}"]) for end in (".SMSPEC", ".UNSMRY") if f"CASE{end}" in stored)
+        yield from (
+            (f"summary/{stem}{end}", stored[f"CASE{end}"])
+            for end in (".SMSPEC", ".UNSMRY")
+            if f"CASE{end}" in stored
+        )
 
 
 def _file_name(label: str) -> str:

@@ -36,7 +36,11 @@ class Problem:
         first = everything[0]
         slots, problems, warnings = resolve_slots(study, first)
         problems += _disagreements(everything, slots)
-        warnings = [*(w for model in everything for w in model.warnings), *warnings, *_odd_prices(study, first)]
+        warnings = [
+            *(w for model in everything for w in model.warnings),
+            *warnings,
+            *_odd_prices(study, first),
+        ]
         try:
             rules = Rules(study, everything[:used], slots)
             slots += candidate_slots(study, everything[:used], slots, rules)
@@ -56,7 +60,9 @@ class Problem:
     def prices(self) -> Prices:
         given = self.study.economics
         water = given.water_production_cost, given.water_injection_cost
-        return Prices(given.oil_price, given.gas_price, *water, given.discount_rate, self.models[0].decision_day)
+        return Prices(
+            given.oil_price, given.gas_price, *water, given.discount_rate, self.models[0].decision_day
+        )
 
     def cost(self, design: Design) -> float:
         """Drilling, paid on the day that each well opens."""
@@ -91,12 +97,22 @@ def _disagreements(models: Sequence[Model], slots: Sequence[Slot]) -> Iterator[s
     first = models[0]
     for model in models[1:]:
         a, b = first.deck.schedule, model.deck.schedule
-        if (a.units, a.origin, first.decision_day) != (b.units, b.origin, model.decision_day) or not math.isclose(a.end, b.end):
-            yield f"{model.deck.path}: its units or dates differ from those of {first.deck.path}. Make them alike."
+        if (a.units, a.origin, first.decision_day) != (
+            b.units,
+            b.origin,
+            model.decision_day,
+        ) or not math.isclose(a.end, b.end):
+            yield (
+                f"{model.deck.path}: its units or dates differ from those of {first.deck.path}. "
+                f"Make them alike."
+            )
         for slot in slots:
             known = model.wells.get(slot.name)
             if (known is not None) != slot.in_deck or (known and slot.allowed and known.obstacle):
-                yield f"{model.deck.path}: the well {slot.name} is not as in {first.deck.path}. Make them alike."
+                yield (
+                    f"{model.deck.path}: the well {slot.name} is not as in {first.deck.path}. "
+                    f"Make them alike."
+                )
 
 
 def _odd_prices(study: Study, model: Model) -> Iterator[str]:
@@ -105,20 +121,26 @@ def _odd_prices(study: Study, model: Model) -> Iterator[str]:
     doubts = []
     if units.liquid == "Sm³":
         doubts += [("oil_price", oil, units.liquid, "barrel", 6.29)] if 10 <= oil <= 120 else []
-        doubts += [("gas_price", gas, units.gas, "Mscf", 0.0353)] if 1.5 <= gas and oil < 150 * gas else []
+        doubts += [("gas_price", gas, units.gas, "Mscf", 0.0353)] if gas >= 1.5 and oil < 150 * gas else []
     elif units.liquid == "STB":
         doubts += [("oil_price", oil, units.liquid, "Sm³", 0.159)] if 250 <= oil <= 900 else []
         doubts += [("gas_price", gas, units.gas, "Sm³", 28.3)] if 0 < gas < 0.5 < oil / 20 else []
     for key, price, unit, other, factor in doubts:
         yield (
-            f"{study.path}: economics.{key}: {price:g} looks like a price per {other}, but the deck's unit is "
+            f"{study.path}: economics.{key}: {price:g} looks like a price per {other}, but "
+            f"the deck's unit is "
             f"{units.name}, so it is taken per {unit}. If that is wrong, write {price * factor:.3g}."
         )
 
 
 def _caught_by_actions(model: Model, slots: Sequence[Slot]) -> Iterator[str]:
     for keyword in model.deck.all("ACTIONX", "UDQ"):
-        patterns = [word.strip("'") for word in keyword.body.split() if word[0] == "'" and is_pattern(word.strip("'"))]
+        patterns = [
+            word.strip("'") for word in keyword.body.split() if word[0] == "'" and is_pattern(word.strip("'"))
+        ]
         for slot in slots:
             if not slot.in_deck and any(fnmatchcase(slot.name, pattern) for pattern in patterns):
-                yield f"{keyword.place}: a pattern in {keyword.name} also sees the new well {slot.name}. Rename it to avoid that."
+                yield (
+                    f"{keyword.place}: a pattern in {keyword.name} also sees the new well {slot.name}. "
+                    f"Rename it to avoid that."
+                )

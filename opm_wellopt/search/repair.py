@@ -87,7 +87,11 @@ class Repair:
                 break
             u = self.random(rng) if attempt % 2 else trial
         rules = [margin.rule for margin in self._broken(space.design(trial))]
-        rules += [f"{self._problem.slots[n].name} is not in active cells" for n in self._moving if not self.in_rock(n, trial)]
+        rules += [
+            f"{self._problem.slots[n].name} is not in active cells"
+            for n in self._moving
+            if not self.in_rock(n, trial)
+        ]
         raise InputError(
             *(
                 f"{self._problem.study.path}: constraints: no design was found that meets them all: {rule}. "
@@ -113,14 +117,18 @@ class Repair:
         design = self.space.design(u)
         if self._settings.inactive == "repair":
             return design
-        return tuple(UNDRILLED if n in self._moving and not self.in_rock(n, u) else p for n, p in enumerate(design))
+        return tuple(
+            UNDRILLED if n in self._moving and not self.in_rock(n, u) else p for n, p in enumerate(design)
+        )
 
     def _broken(self, design: Design, only: int | None = None) -> list[Margin]:
         return self._problem.rules.broken(self._problem.slots, design, None if only is None else [only])
 
     def _faulty(self, u: np.ndarray, only: int | None = None) -> set[int]:
         wells = {well for margin in self._broken(self._design(u), only) for well in margin.wells}
-        moving = [well for well in self._moving if only in (None, well) and self._settings.inactive == "repair"]
+        moving = [
+            well for well in self._moving if only in (None, well) and self._settings.inactive == "repair"
+        ]
         return wells | {well for well in moving if not self.in_rock(well, u)}
 
     def _into_rock(self, well: int, u: np.ndarray, anchor: np.ndarray) -> np.ndarray:
@@ -155,7 +163,9 @@ class Repair:
         return u
 
 
-def _toward(u: np.ndarray, anchor: np.ndarray, moved: list[int], is_good: Callable[[np.ndarray], bool]) -> np.ndarray:
+def _toward(
+    u: np.ndarray, anchor: np.ndarray, moved: list[int], is_good: Callable[[np.ndarray], bool]
+) -> np.ndarray:
     """The first good vector on the way to the anchor, or the end of that way."""
 
     def at(share: float) -> np.ndarray:

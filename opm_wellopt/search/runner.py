@@ -32,7 +32,9 @@ class Mode:
     @property
     def kind(self) -> str:
         """Only a 'real' run, with real wells at the deck's own accuracy, gives an NPV to report."""
-        return "smooth" if self.smoothing else "quick" if self.loose or self.dense_gas or self.sweep else "real"
+        return (
+            "smooth" if self.smoothing else "quick" if self.loose or self.dense_gas or self.sweep else "real"
+        )
 
     @property
     def width(self) -> float:
@@ -85,7 +87,7 @@ class Runner:
         self.timeout = problem.study.simulator.timeout
         self.flow_steps: tuple[float, ...] = ()
         self.trials: list[Trial] = []
-        """All so far, in the order in which they ended. Nothing that decides the answer may depend on that."""
+        """All so far, in the order in which they ended. The answer must not depend on that order."""
         self.finished: set[str] = set()
         self.leaders: dict[str, float] = {}
         """The highest NPV of each kind of run, for showing progress."""
@@ -103,7 +105,16 @@ class Runner:
                 edits = well_edits(self.problem, model, design, mode.smoothing)
             except NoConnections as error:
                 return Request(design, mode, (), str(error))
-            job = Job(edits, mode.loose, mode.dense_gas, sweep, mode.kind == "real", mode.keep_state, self.timeout, self.flow_steps * mode.sweep)
+            job = Job(
+                edits,
+                mode.loose,
+                mode.dense_gas,
+                sweep,
+                mode.kind == "real",
+                mode.keep_state,
+                self.timeout,
+                self.flow_steps * mode.sweep,
+            )
             case = (self.cases if mode.kind == "real" else self.quick_cases)[model]
             jobs.append((model, case, job, job.key(case)))
         return Request(design, mode, tuple(jobs))
@@ -112,7 +123,10 @@ class Runner:
         """Simulate side by side, and wait for all."""
         pending = [[self._outcome(request, *job) for job in request.jobs] for request in requests]
         try:
-            return [self._trial(r, [f.result() for f in futures]) for r, futures in zip(requests, pending, strict=True)]
+            return [
+                self._trial(r, [f.result() for f in futures])
+                for r, futures in zip(requests, pending, strict=True)
+            ]
         except CancelledError:
             raise Stopped from None
 
@@ -132,7 +146,9 @@ class Runner:
                     del self._running[key]
                 logger.debug("run", extra={"runner": self})
                 if outcome.error:
-                    logger.warning("A run failed and is recorded. %s", outcome.error.split("\n")[0], extra={"run": key})
+                    logger.warning(
+                        "A run failed and is recorded. %s", outcome.error.split("\n")[0], extra={"run": key}
+                    )
                 recorded.set_result(replace(outcome, files={}))
             except BaseException as error:
                 recorded.set_exception(error)
@@ -154,8 +170,12 @@ class Runner:
     def _trial(self, request: Request, outcomes: list[Outcome]) -> Trial:
         problem, labels = self.problem, tuple(job[0].label for job in request.jobs)
         cost = problem.cost(request.design)
-        npvs = tuple(o.production and present_value(o.production, problem.prices) - cost for o in outcomes)
-        faults = [f"{label}: {o.error}" for label, o in zip(labels, outcomes, strict=True) if not o.production]
+        npvs = tuple(
+            present_value(o.production, problem.prices) - cost if o.production else None for o in outcomes
+        )
+        faults = [
+            f"{label}: {o.error}" for label, o in zip(labels, outcomes, strict=True) if not o.production
+        ]
         error = request.fault or (faults[0] if faults else None)
         values = [npv for npv in npvs if npv is not None]
         npv = None if error else float(problem.weights(values) @ values)

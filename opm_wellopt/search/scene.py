@@ -21,8 +21,13 @@ def scene(campaign: Campaign) -> dict[str, Any]:
     model, study = problem.models[0], problem.study
     grid, schedule = model.grid, model.deck.schedule
     listed = {slot.name for slot in problem.slots}
-    others = {name: (well, deck_segments(well, grid)) for name, well in model.wells.items() if name not in listed}
-    pairs = [(s, before.path, after.path) for s, before, after in zip(problem.slots, initial.design, best.design, strict=True)]
+    others = {
+        name: (well, deck_segments(well, grid)) for name, well in model.wells.items() if name not in listed
+    }
+    pairs = [
+        (s, before.path, after.path)
+        for s, before, after in zip(problem.slots, initial.design, best.design, strict=True)
+    ]
     worth = campaign.opportunity()
     labels = tuple(model.label for model in problem.models)
     return {
@@ -42,7 +47,9 @@ def scene(campaign: Campaign) -> dict[str, Any]:
         ],
         "sections": [
             {"name": slot.name, "before": before and _section(grid, before), "after": _section(grid, after)}
-            for slot, before, after in [pair for pair in pairs if pair[2] and pair[0].allowed][:_MOST_SECTIONS]
+            for slot, before, after in [pair for pair in pairs if pair[2] and pair[0].allowed][
+                :_MOST_SECTIONS
+            ]
             if after
         ],
         "production": {"initial": _curves(initial), "best": _curves(best)},
@@ -60,7 +67,9 @@ def _curves(trial: Trial) -> dict[str, np.ndarray]:
     """Cumulative volumes, as the mean over the realizations."""
     runs = [vars(outcome.production) for outcome in trial.outcomes]
     days = runs[0]["days"]
-    return {name: np.mean([np.interp(days, run["days"], run[name]) for run in runs], axis=0) for name in runs[0]}
+    return {
+        name: np.mean([np.interp(days, run["days"], run[name]) for run in runs], axis=0) for name in runs[0]
+    }
 
 
 def _section(grid: Grid, path: Trajectory) -> dict[str, Any]:
@@ -76,4 +85,9 @@ def _section(grid: Grid, path: Trajectory) -> dict[str, Any]:
         tops, bases, rock = path.z + found.enter, path.z + found.leave, grid.permeability[found.cells, 0]
         strips += np.column_stack([np.full(len(rock), distance), tops, bases, rock]).round(3).tolist()
     azimuth = np.degrees(np.arctan2(*along)) % 360
-    return {"strips": strips, "width": distances[1] - distances[0], "azimuth": azimuth, "well": np.column_stack([offsets, path.ends[:, 2]])}
+    return {
+        "strips": strips,
+        "width": distances[1] - distances[0],
+        "azimuth": azimuth,
+        "well": np.column_stack([offsets, path.ends[:, 2]]),
+    }

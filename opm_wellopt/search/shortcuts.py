@@ -38,12 +38,16 @@ def skip_history(budget: Budget, initial: Trial) -> Trial:
     if not wants_restart(problem) or not all(states) or budget.left < 3:
         return initial
     whole = runner.cases
-    runner.cases = whole | {m: _restarted(whole[m], state or b"") for m, state in zip(problem.models, states, strict=True)}
+    runner.cases = whole | {
+        m: _restarted(whole[m], state or b"") for m, state in zip(problem.models, states, strict=True)
+    }
     (trial,) = budget.evaluate([problem.start], REAL, problem.models[:1])
     gap = _gap(problem, initial, trial)
     if gap > _RESTART_FOR_SEARCH:
         runner.cases = whole
-        logger.warning("A restart from the decision date does not match the full run, so each run repeats history.")
+        logger.warning(
+            "A restart from the decision date does not match the full run, so each run repeats history."
+        )
         return initial
     runner.quick_cases = runner.cases
     runner.cases = runner.cases if gap <= _RESTART_FOR_ANSWER else whole
@@ -58,14 +62,18 @@ def quickest_mode(budget: Budget, reference: Trial) -> Mode:
     ((_, case, job, _),) = budget.runner.request(problem.start, Mode(loose=True), first).jobs
     decks = (with_wells(budget.runner.cases[model].deck, job.edits) for model in problem.models)
     dense_gas = not case.simulator.command and not case.deck.first_day and all(map(can_be_dense_gas, decks))
-    for mode in [Mode(loose=True, dense_gas=True)] * dense_gas + [Mode(loose=True)] * bool(case.simulator.release):
+    for mode in [Mode(loose=True, dense_gas=True)] * dense_gas + [Mode(loose=True)] * bool(
+        case.simulator.release
+    ):
         if _gap(problem, reference, *budget.evaluate([problem.start], mode, first)) <= _QUICK:
             return mode
     return REAL
 
 
 def _restarted(case: Case, state: bytes) -> Case:
-    deck = restarting(case.deck.without("SKIPREST"), state, case.deck.schedule.index(case.decision_day), case.decision_day)
+    deck = restarting(
+        case.deck.without("SKIPREST"), state, case.deck.schedule.index(case.decision_day), case.decision_day
+    )
     first, *later = deck.schedule.steps
     steps = replace(first, keywords=(Keyword("SKIPREST"), *first.keywords)), *later
     return replace(case, deck=replace(deck, schedule=replace(deck.schedule, steps=steps)))
@@ -77,4 +85,6 @@ def _gap(problem: Problem, reference: Trial, trial: Trial) -> float:
     if production is None or own is None or trial.npv is None:
         return float("inf")
     costs = {"water_production": -prices.water_production, "water_injection": -prices.water_injection}
-    return abs(trial.npv - own) / (present_value(production, replace(prices, gas=abs(prices.gas), **costs)) or 1.0)
+    return abs(trial.npv - own) / (
+        present_value(production, replace(prices, gas=abs(prices.gas), **costs)) or 1.0
+    )

@@ -101,7 +101,9 @@ def simulate(case: Case, job: Job, children: Children, sweep: Sweep, scratch: Pa
 
 def _deck(case: Case, job: Job) -> Deck:
     deck = with_wells(case.deck, job.edits)
-    vectors = _WELL_VECTORS if job.keep_summary or any(edit.rate for edit in job.edits) else ()
+    vectors: tuple[str, ...] = (
+        _WELL_VECTORS if job.keep_summary or any(edit.rate for edit in job.edits) else ()
+    )
     if job.sweep:
         deck = replace(deck, schedule=_schedule_for_sweep(deck, case.decision_day, job.flow_steps))
         deck, vectors = with_states(deck, RESTART_MNEMONICS), (*vectors, *SUMMARY_VECTORS)
@@ -124,7 +126,9 @@ def _schedule_for_sweep(deck: Deck, decision_day: float, flow_steps: tuple[float
 
 
 def _run(case: Case, job: Job, deck: Deck, folder: Path, children: Children) -> Outcome:
-    ending = case.simulator.run(deck, folder, children, loose=job.loose, timeout=job.timeout, to_restart_from=job.keep_state)
+    ending = case.simulator.run(
+        deck, folder, children, loose=job.loose, timeout=job.timeout, to_restart_from=job.keep_state
+    )
     text = log.read_log(folder)
     try:
         summary = RunSummary(folder, deck)
@@ -146,5 +150,7 @@ def _run(case: Case, job: Job, deck: Deck, folder: Path, children: Children) -> 
 
 def _lowest_rate(summary: RunSummary, edit: WellEdit) -> float:
     letters = "OW" if edit.phase == "liquid" else edit.phase[0].upper()
-    rates = sum(summary.vector(f"W{letter}{'I' if edit.injector else 'P'}R:{edit.name}") for letter in letters)
+    rates = sum(
+        summary.vector(f"W{letter}{'I' if edit.injector else 'P'}R:{edit.name}") for letter in letters
+    )
     return float(np.min(rates, where=summary.days > edit.day * (1 + 3e-7), initial=edit.rate or 0.0))

@@ -2,26 +2,23 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import TypeVar
 
 import numpy as np
 
 from ..deck.existing import DeckWell
 from ..deck.schedule import SAME_DAY
 from ..errors import InputError
-from ..grid import Grid
 from ..study import Study
 from ..study.base import nearest
 from ..study.wells import GEOMETRY, Control, Drilling, Well, eclipse_name
 from ..wells.exact import exact_connections
 from ..wells.factors import Wellbore, is_too_wide
 from ..wells.pseudo import nearest_axis
-from ..wells.trajectory import Trajectory, through_cells, top_to_base
+from ..wells.trajectory import Trajectory, through_cells
 from .design import UNDRILLED, Plan, Slot
 from .existing import deck_bore, deck_cells, deck_connections, deck_datum
 from .model import Model, day_of
-
-T = TypeVar("T")
+from .placing import given_or, starting_path
 
 
 def resolve_slots(study: Study, model: Model) -> tuple[list[Slot], list[str], list[str]]:
@@ -41,18 +38,32 @@ def resolve_slots(study: Study, model: Model) -> tuple[list[Slot], list[str], li
     return slots, problems, warnings
 
 
-def new_slot(name: str, injector: bool, given: Drilling, control: Control, study: Study, model: Model) -> Slot:
+def new_slot(
+    name: str, injector: bool, given: Drilling, control: Control, study: Study, model: Model
+) -> Slot:
     """All of a new well's slot that does not depend on where it is."""
     deck = model.deck
     day = day_of(deck, given.open_date) if given.open_date else model.decision_day
     if not model.decision_day - SAME_DAY < day < deck.schedule.end - SAME_DAY:
         first, last = (f"{deck.schedule.moment(d):%Y-%m-%d}" for d in (model.decision_day, deck.schedule.end))
-        raise InputError(f"open_date {given.open_date} is outside the forecast. Choose one from {first} to {last}.")
+        raise InputError(
+            f"open_date {given.open_date} is outside the forecast. Choose one from {first} to {last}."
+        )
     diameter = given.diameter or round(0.1524 / deck.units.metres, 9)
     bore = Wellbore(diameter, given.skin or 0.0, study.well_model.connection_factor)
     phase = _phase(control, "water" if injector else None, model)
     start = Plan(None, control.rate, control.bhp)
-    return Slot(name, injector, phase, bore, given.group or "WELLOPT", day, 0.0, start, layers=_layers(given, study, model))
+    return Slot(
+        name,
+        injector,
+        phase,
+        bore,
+        given.group or "WELLOPT",
+        day,
+        0.0,
+        start,
+        layers=_layers(given, study, model),
+    )
 
 
 def placed(slot: Slot, path: Trajectory, model: Model) -> Slot:
@@ -76,14 +87,19 @@ def _new_slot(well: Well, study: Study, model: Model) -> Slot:
     except ValueError as error:
         raise InputError(f"{error}.") from None
     slot = new_slot(well.name, well.type == "injector", well, well.control, study, model)
-    path, whole = _starting_path(well, model.within(slot.layers), None)
+    path, whole = starting_path(well, model.within(slot.layers), None)
     return _with_freedom(placed(slot, path, model), well, whole)
 
 
 def _deck_slot(well: Well, known: DeckWell, study: Study, model: Model) -> Slot:
-    injector, drilled = known.injects is not None if known.controlled else well.type == "injector", known.drilled or 0.0
+    injector, drilled = (
+        known.injects is not None if known.controlled else well.type == "injector",
+        known.drilled or 0.0,
+    )
     placed_anew = any(getattr(well, key) is not None for key in (*GEOMETRY, "cell", "diameter", "skin"))
-    moves = well.remove or placed_anew or bool(set(GEOMETRY if well.vary is None else well.vary) & set(GEOMETRY))
+    moves = (
+        well.remove or placed_anew or bool(set(GEOMETRY if well.vary is None else well.vary) & set(GEOMETRY))
+    )
     is_sunk = drilled < model.decision_day - SAME_DAY and model.decision_day > 0
     obstacle = known.obstacle or ("was drilled before the decision date" if is_sunk else None)
     if moves and obstacle:
@@ -98,60 +114,27 @@ def _deck_slot(well: Well, known: DeckWell, study: Study, model: Model) -> Slot:
         raise InputError(f"has no open COMPDAT in an active cell ({known.place}). Leave it out of the study.")
 
     like = deck_bore(known, model)
-    bore = Wellbore(_given(well.diameter, like.diameter), _given(well.skin, like.skin), study.well_model.connection_factor)
+    bore = Wellbore(
+        given_or(well.diameter, like.diameter),
+        given_or(well.skin, like.skin),
+        study.well_model.connection_factor,
+    )
     own, layers = through_cells(model.grid, cells, axes), _layers(well, study, model)
-    path, whole = _starting_path(well, model.within(layers), own) if moves else (own, False)
+    path, whole = starting_path(well, model.within(layers), own) if moves else (own, False)
     control = well.control
-    phase = _phase(control, (known.injects or "water").lower() if injector else None, model) if control else "liquid"
-    start = UNDRILLED if well.remove else Plan(path, control and control.rate, control and control.bhp)
+    phase = (
+        _phase(control, (known.injects or "water").lower() if injector else None, model)
+        if control
+        else "liquid"
+    )
+    start = UNDRILLED if well.remove else Plan(path, control.rate, control.bhp) if control else Plan(path)
     day, datum = max(drilled, model.decision_day), deck_datum(known, model.grid)
     untouched = own if (bore.diameter, bore.skin) == (like.diameter, like.skin) else None
-    slot = Slot(well.name, injector, phase, bore, known.group, day, datum, start, layers=layers if moves else None)
+    slot = Slot(
+        well.name, injector, phase, bore, known.group, day, datum, start, layers=layers if moves else None
+    )
     slot = replace(slot, in_deck=True, as_in_deck=untouched, costed=not is_sunk)
     return slot if well.remove else _with_freedom(slot, well, whole, movable=moves)
-
-
-def _starting_path(well: Well, grid: Grid, own: Trajectory | None) -> tuple[Trajectory, bool]:
-    """The path, and whether it is open from top to base wherever it goes."""
-    x, y, z = _centre(well, grid, own)
-    held = {"vertical": 0.0, "horizontal": 90.0}.get(well.shape)
-    inclination = _given(well.inclination, _given(held, own.inclination if own else 0.0))
-    azimuth = _given(well.azimuth, own.azimuth if own else 0.0 if well.shape == "vertical" else 90.0)
-    column = top_to_base(grid, x, y)
-    if column is None and (own is None or (x, y) != (own.x, own.y)):
-        low, high = grid.boxes[:, 0].min(axis=0), grid.boxes[:, 1].max(axis=0)
-        raise InputError(
-            f"x = {x:.10g}, y = {y:.10g} is outside the reservoir, or over inactive cells. Move it: active "
-            f"cells lie within x {low[0]:.10g} to {high[0]:.10g} and y {low[1]:.10g} to {high[1]:.10g}."
-        )
-    if own is None and well.length is None:
-        assert column
-        if inclination != 0 or well.z is not None:
-            raise InputError("needs a length. Only a vertical well without z is open from top to base.")
-        return replace(column, azimuth=azimuth), True
-    if z is None:
-        assert column
-        before = top_to_base(grid, own.x, own.y) if own else None
-        z = column.z + ((own.z - before.z) * column.length / before.length if own and before else 0.0)
-    return Trajectory(x, y, z, _given(well.length, own.length if own else 0.0), azimuth, inclination), False
-
-
-def _centre(well: Well, grid: Grid, own: Trajectory | None) -> tuple[float, float, float | None]:
-    if well.cell:
-        i, j, *k = (n - 1 for n in well.cell)
-        cells = [cell for cell in ([grid.cell(i, j, k[0])] if k else grid.column(i, j)) if cell is not None]
-        if not cells:
-            size = "×".join(map(str, grid.shape))
-            raise InputError(
-                f"cell {list(well.cell)} is outside the {size} reservoir or its allowed layers, or is inactive, "
-                "refined or an aquifer cell. Choose an active cell."
-            )
-        x, y, z = grid.centres[cells[len(cells) // 2]].tolist()
-        return x, y, z if k else well.z
-    if well.x is not None and well.y is not None:
-        return well.x, well.y, well.z
-    assert own
-    return own.x, own.y, _given(well.z, own.z)
 
 
 def _with_freedom(slot: Slot, well: Well, whole: bool, movable: bool = True) -> Slot:
@@ -172,20 +155,27 @@ def _check_start(slot: Slot, study: Study, model: Model) -> None:
     for name, (low, high) in (slot.bounds or {}).items():
         value = slot.start.value(name) if name in slot.free else low
         if not low <= (low + (value - low) % 360 if name == "azimuth" else value) <= high:
-            problems.append(f"{name} starts at {value:.10g}, outside its bounds ({low:g}, {high:g}). Change one.")
+            problems.append(
+                f"{name} starts at {value:.10g}, outside its bounds ({low:g}, {high:g}). Change one."
+            )
     found = exact_connections(grid, path, slot.bore)
     if path != slot.as_in_deck and not len(found.cells):
         depths = grid.top_and_base(path.x, path.y)
         there = f" There, the reservoir lies from {depths[0]:.6g} to {depths[1]:.6g}." if depths else ""
-        problems.append(f"is outside the reservoir: at z = {path.z:.10g} it crosses no permeable cell.{there} Move it.")
+        problems.append(
+            f"is outside the reservoir: at z = {path.z:.10g} it crosses no permeable cell.{there} Move it."
+        )
     elif slot.allowed and is_too_wide(grid, found):
         problems.append(
-            f"a diameter of {slot.bore.diameter:g} {model.deck.units.length} with skin {slot.bore.skin:g} is too "
+            f"a diameter of {slot.bore.diameter:g} {model.deck.units.length} with skin "
+            f"{slot.bore.skin:g} is too "
             "wide for its cells. Check the unit of the diameter."
         )
     elif study.well_model.smooth == "pseudo-wells" and slot.allowed:
         if len(found.cells) and nearest_axis(grid, found.cells, path)[1] > 15:
-            problems.append("pseudo-wells lie along a grid axis. Turn the well, or use the distributed model.")
+            problems.append(
+                "pseudo-wells lie along a grid axis. Turn the well, or use the distributed model."
+            )
         if {"azimuth", "inclination"} & set(slot.free):
             problems.append('pseudo-wells cannot turn. Give vary = ["x", "y", "z", "length"], or fewer.')
     if problems:
@@ -211,16 +201,16 @@ def _phase(control: Control, injected: str | None, model: Model) -> str:
     phases = {phase.lower() for phase in model.deck.phases}
     phase = control.phase or injected or ("liquid" if "oil" in phases else "gas")
     if phase not in phases | (set() if injected or "oil" not in phases else {"liquid"}):
-        raise InputError(f"cannot be controlled by {phase} here. Set control.phase to one of {sorted(phases)}.")
+        raise InputError(
+            f"cannot be controlled by {phase} here. Set control.phase to one of {sorted(phases)}."
+        )
     return phase
 
 
 def _layers(given: Drilling, study: Study, model: Model) -> tuple[int, int] | None:
     layers = given.layers or study.constraints.layers
     if layers and (layers[1] > model.grid.shape[2] or not np.any(model.within(layers).ijk >= 0)):
-        raise InputError(f"layers {list(layers)} are not active layers of the grid's {model.grid.shape[2]}. Change them.")
+        raise InputError(
+            f"layers {list(layers)} are not active layers of the grid's {model.grid.shape[2]}. Change them."
+        )
     return layers
-
-
-def _given(value: T | None, otherwise: T) -> T:
-    return otherwise if value is None else value

@@ -40,7 +40,7 @@ class Space:
         true_depth: bool = False,
         turn: float = 90.0,
     ) -> None:
-        """`turn` is how far angles may go either way. At 90° every line is there once, but the range has walls."""
+        """`turn` is how far angles go either way. At 90° each line is there once, but between walls."""
         self._turn = turn
         self.problem, self.base, self._true_depth = problem, base or problem.start, true_depth
         self.variables = [
@@ -48,7 +48,9 @@ class Space:
             for n, names in enumerate(free or [slot.free for slot in problem.slots])
             for name in names
         ]
-        self.low, self.scale = (np.array([getattr(v, key) for v in self.variables]) for key in ("low", "scale"))
+        self.low, self.scale = (
+            np.array([getattr(v, key) for v in self.variables]) for key in ("low", "scale")
+        )
         self.start = (np.array([v.start for v in self.variables]) - self.low) / self.scale
         self.upper = (np.array([v.high for v in self.variables]) - self.low) / self.scale
         self.wells = sorted({variable.well for variable in self.variables})
@@ -100,7 +102,9 @@ class Space:
             if variable.name in ("azimuth", "inclination") and (path := design[variable.well].path):
                 azimuth, inclination = angle_scales(path.length, self.grid(variable.well).mean_size)
                 if variable.name == "inclination":  # a steep well's ends move sideways, not up and down
-                    inclination = min(inclination / max(abs(math.sin(math.radians(path.inclination))), 1e-3), azimuth)
+                    inclination = min(
+                        inclination / max(abs(math.sin(math.radians(path.inclination))), 1e-3), azimuth
+                    )
                 steps[n] = (azimuth if variable.name == "azimuth" else inclination) / variable.scale
         return steps
 
@@ -123,14 +127,19 @@ class Space:
 
     def _angles(self, well: int, path: Trajectory) -> dict[str, float]:
         """Of the four ways to give a line's direction, the one that fits the variables' ranges."""
-        ranges = {self.variables[n].name: self.variables[n] for n in self.indices(well, "azimuth", "inclination")}
+        ranges = {
+            self.variables[n].name: self.variables[n] for n in self.indices(well, "azimuth", "inclination")
+        }
 
         def excess(angles: dict[str, float]) -> float:
             return sum(max(v.low - angles[name], angles[name] - v.high, 0) for name, v in ranges.items())
 
         low, dip = ranges["azimuth"].low if "azimuth" in ranges else 0.0, path.inclination
         ways = ((0, dip), (180, -dip), (180, 180 - dip), (0, dip - 180), (0, dip + 180))
-        turned = [{"azimuth": low + (path.azimuth + turn - low + 1e-9) % 360 - 1e-9, "inclination": i} for turn, i in ways]
+        turned = [
+            {"azimuth": low + (path.azimuth + turn - low + 1e-9) % 360 - 1e-9, "inclination": i}
+            for turn, i in ways
+        ]
         return min(turned, key=excess)
 
     def _variable(self, well: int, name: str) -> Variable:
@@ -153,7 +162,9 @@ class Space:
 def angle_scales(length: float, cell: np.ndarray) -> tuple[float, float]:
     """The changes in azimuth and inclination that move a well's ends by one cell (§5.4)."""
     shifts = math.hypot(cell[0], cell[1]), cell[2]
-    azimuth, inclination = (min(math.degrees(math.asin(min(2 * s / length, 1))), _WIDEST_ANGLE) for s in shifts)
+    azimuth, inclination = (
+        min(math.degrees(math.asin(min(2 * s / length, 1))), _WIDEST_ANGLE) for s in shifts
+    )
     return azimuth, inclination
 
 
@@ -177,7 +188,9 @@ def _range(name: str, slot: Slot, plan: Plan, grid: Grid, turn: float) -> tuple[
         return value - turn, value + turn, angle_scales(path.length, cell)[0]
     if name == "inclination":
         # Tilting through the vertical would reverse an azimuth that is meant to stay.
-        low, high = (-360, 360) if "azimuth" in slot.free and "azimuth" not in (slot.bounds or {}) else (0, 180)
+        low, high = (
+            (-360, 360) if "azimuth" in slot.free and "azimuth" not in (slot.bounds or {}) else (0, 180)
+        )
         return max(value - turn, low), min(value + turn, high), angle_scales(path.length, cell)[1]
     return 0.0, 2 * value, value / 5
 
@@ -189,4 +202,8 @@ def _heel_first(path: Trajectory, slot: Slot) -> Trajectory:
         azimuth, inclination = azimuth + 180, -inclination % 360
     if inclination > 100 and "azimuth" in slot.free and not bounds.keys() & {"azimuth", "inclination"}:
         azimuth, inclination = azimuth + 180, 180 - inclination
-    return replace(path, azimuth=azimuth if "azimuth" in bounds and azimuth == path.azimuth else azimuth % 360, inclination=inclination)
+    return replace(
+        path,
+        azimuth=azimuth if "azimuth" in bounds and azimuth == path.azimuth else azimuth % 360,
+        inclination=inclination,
+    )

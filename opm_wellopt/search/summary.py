@@ -19,7 +19,11 @@ def placed_wells(problem: Problem, design: Design) -> list[PlacedWell]:
             if control and slot.phase != ("water" if slot.injector else "liquid"):
                 control["phase"] = slot.phase
             kind = "injector" if slot.injector else "producer"
-            wells.append(PlacedWell.model_validate({"name": slot.name, "type": kind, **asdict(plan.path), "control": control or None}))
+            wells.append(
+                PlacedWell.model_validate(
+                    {"name": slot.name, "type": kind, **asdict(plan.path), "control": control or None}
+                )
+            )
     return wells
 
 

@@ -49,7 +49,9 @@ class LocalWorkers:
     def _sweep(self, case: Path, prices: Prices) -> Sensitivities:
         if getattr(self._own, "sweeper", None) is None:
             command = [sys.executable, "-P", str(Path(__file__).with_name("_sweeper.py")), *sys.path]
-            self._own.sweeper = self._sweepers.enter_context(self._children.start(command, stdout=subprocess.PIPE))
+            self._own.sweeper = self._sweepers.enter_context(
+                self._children.start(command, stdout=subprocess.PIPE)
+            )
         sweeper = self._own.sweeper
         try:
             pickle.dump((case.absolute(), prices), sweeper.stdin)

@@ -145,7 +145,11 @@ def _without(table: dict[str, Any], faults: list[Location]) -> dict[str, Any]:
     for location in filter(None, faults):
         section = table.get(str(location[0]))
         if location[0] == "economics":
-            sound = {k: v for k, v in _lowered(section).items() if (k,) != location[1:2]} if isinstance(section, dict) else {}
+            sound = (
+                {k: v for k, v in _lowered(section).items() if (k,) != location[1:2]}
+                if isinstance(section, dict)
+                else {}
+            )
             table["economics"] = {"oil_price": 0.0, **sound}
         elif isinstance(section, list) and len(location) > 1:
             section[int(location[1])] = None
@@ -153,4 +157,6 @@ def _without(table: dict[str, Any], faults: list[Location]) -> dict[str, Any]:
             table[str(location[0])] = {k: v for k, v in section.items() if k.lower() != location[1]}
         else:
             table.pop(str(location[0]), None)
-    return {k: [entry for entry in v if entry is not None] if isinstance(v, list) else v for k, v in table.items()}
+    return {
+        k: [entry for entry in v if entry is not None] if isinstance(v, list) else v for k, v in table.items()
+    }

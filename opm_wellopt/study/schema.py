@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, PrivateAttr, model_validator
 
 from .base import Count, Layers, NotNegative, Number, Positive, Table, Word
-from .wells import GEOMETRY, MAX_WELLS, Candidates, Well
+from .wells import MAX_WELLS, Candidates, Parameter, Well
 
 Polygon = Annotated[tuple[tuple[Number, Number], ...], Field(min_length=3)]
 Fraction = Annotated[Number, Field(ge=0, le=1)]
@@ -27,7 +27,8 @@ class Economics(Table):
 
 class Dates(Table):
     decision_date: date | None = Field(
-        None, description="NPV counts from, and is discounted to, this date. By default the simulation's start."
+        None,
+        description="NPV counts from, and is discounted to, this date. By default the simulation's start.",
     )
     end_date: date | None = Field(None, description="Cuts the deck's schedule short, or extends it.")
 
@@ -53,20 +54,25 @@ class WellModel(Table):
     connection_factor: Annotated[Literal["projection", "alvestad"], Word] = Field(
         "projection", description="For real and smooth wells alike."
     )
-    alpha: Annotated[Number, Field(ge=0.1, le=5)] = Field(1.0, description="The smooth well's width, in cells.")
-    epsilon: Annotated[Number, Field(ge=1e-12, le=0.1)] = Field(
-        1e-4, description="Connections under this share of the strongest are left out. Unset, a search uses 0.01."
+    alpha: Annotated[Number, Field(ge=0.1, le=5)] = Field(
+        1.0, description="The smooth well's width, in cells."
     )
-    kh_average: Annotated[Literal["weighted-geometric", "weighted-arithmetic", "geometric", "none"], Word] = Field(
-        "weighted-geometric", description="How pseudo-wells share their kh."
+    epsilon: Annotated[Number, Field(ge=1e-12, le=0.1)] = Field(
+        1e-4,
+        description="Connections under this share of the strongest are left out. Unset, a search uses 0.01.",
+    )
+    kh_average: Annotated[Literal["weighted-geometric", "weighted-arithmetic", "geometric", "none"], Word] = (
+        Field("weighted-geometric", description="How pseudo-wells share their kh.")
     )
 
 
 class Genetic(Table):
     population: Annotated[Count, Field(ge=4)] = Field(20, description="Designs in a generation.")
     crossover: Fraction = Field(0.7, description="The chance that two parents are crossed.")
-    mutation: Fraction | None = Field(None, description="The chance that a bit flips. By default 1.5 bits a child.")
-    intervals: dict[Annotated[Literal[(*GEOMETRY, "rate", "bhp")], Word], Annotated[Count, Field(ge=2)]] = Field(  # type: ignore[valid-type]
+    mutation: Fraction | None = Field(
+        None, description="The chance that a bit flips. By default 1.5 bits a child."
+    )
+    intervals: dict[Parameter, Annotated[Count, Field(ge=2)]] = Field(
         {}, description="For any parameter. By default one to a cell, and 16 for angles, rates and pressures."
     )
 
@@ -76,7 +82,9 @@ class Elimination(Table):
     max_dropped: Count | None = Field(
         None, description="L, the most wells dropped in one step. By default a third of those left."
     )
-    initialize: bool = Field(True, description="Find the best total rate first. Otherwise keep the given one.")
+    initialize: bool = Field(
+        True, description="Find the best total rate first. Otherwise keep the given one."
+    )
     move: bool = Field(True, description="Move the survivors to better neighbouring cells.")
 
 
@@ -97,9 +105,12 @@ class Optimizer(Table):
 
 class SimulatorSettings(Table):
     command: str | tuple[str, ...] | None = Field(
-        None, description="A program such as `flow`, to be followed by the deck. By default the built-in Flow."
+        None,
+        description="A program such as `flow`, to be followed by the deck. By default the built-in Flow.",
     )
-    arguments: tuple[str, ...] = Field((), description='More options for Flow, such as `["--enable-tuning=true"]`.')
+    arguments: tuple[str, ...] = Field(
+        (), description='More options for Flow, such as `["--enable-tuning=true"]`.'
+    )
     timeout: Positive | None = Field(
         None, description="Seconds for one run. By default 20 times the first run's, and at least 60."
     )
@@ -113,7 +124,9 @@ class Ensemble(Table):
     include: str | None = Field(None, description="In place of `decks`: the include file that differs.")
     files: str | None = Field(None, description="With `include`: a pattern for the files that replace it.")
     objective: Annotated[Literal["mean", "cvar"], Word] = Field("mean", description="What `npv` then means.")
-    tail: Annotated[Number, Field(gt=0, le=1)] = Field(0.2, description="The worst share that `cvar` averages.")
+    tail: Annotated[Number, Field(gt=0, le=1)] = Field(
+        0.2, description="The worst share that `cvar` averages."
+    )
     hold_out: Annotated[int, Field(strict=True, ge=0)] = Field(
         0, description="Keep the last so many realizations out of the search, and test the answer on them."
     )

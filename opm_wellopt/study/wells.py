@@ -30,9 +30,12 @@ def eclipse_name(name: str) -> str:
 
 class Control(Table):
     rate: Positive | None = Field(None, description="Surface rate target.")
-    bhp: Positive | None = Field(None, description="Bottom-hole pressure: the target, or with `rate` the limit.")
+    bhp: Positive | None = Field(
+        None, description="Bottom-hole pressure: the target, or with `rate` the limit."
+    )
     phase: Annotated[Literal["liquid", "oil", "water", "gas"], Word] | None = Field(
-        None, description="What `rate` measures. By default liquid (gas without oil), or water for an injector."
+        None,
+        description="What `rate` measures. By default liquid (gas without oil), or water for an injector.",
     )
 
     @model_validator(mode="after")
@@ -114,9 +117,9 @@ class Well(Drilling):
 class Candidates(Drilling):
     type: WellType = Field(description="Producers or injectors.")
     every: Count | None = Field(None, description="A vertical well in every nth free column, along i and j.")
-    cells: Annotated[tuple[tuple[Count, Count], ...], Field(min_length=1, max_length=MAX_CANDIDATES)] | None = Field(
-        None, description="A list of columns `[i, j]`, in place of `every`."
-    )
+    cells: (
+        Annotated[tuple[tuple[Count, Count], ...], Field(min_length=1, max_length=MAX_CANDIDATES)] | None
+    ) = Field(None, description="A list of columns `[i, j]`, in place of `every`.")
     control: Control = Field(description="The starting total `rate`, and each well's `bhp` limit.")
     max_rate: Positive | None = Field(None, description="The most that one well may take.")
 

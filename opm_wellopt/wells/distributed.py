@@ -28,7 +28,7 @@ def _shares(grid: Grid, path: Trajectory, alpha: float, epsilon: float) -> tuple
     cutoff = -np.log(epsilon) * alpha**2
     nearest = 0.75  # squared, in cells: as far as a centre can be in a uniform grid
     for _ in range(2):
-        cells = grid.near(*path.ends, np.sqrt(nearest + cutoff) * grid.mean_size[:2].max())
+        cells = grid.near(path.ends, np.sqrt(nearest + cutoff) * grid.mean_size[:2].max())
         squared = _squared_distances(grid, cells, path)
         if squared.min() <= nearest:
             break
@@ -71,7 +71,7 @@ def length_in_rock(grid: Grid, path: Trajectory) -> float:
     bins = np.flatnonzero(outside > 1e-9 * path.length)
     points = path.centre + np.outer((bounds[bins] + bounds[bins + 1]) / 2, path.direction)
 
-    cells = grid.near(*path.ends, grid.mean_size[:2].max())
+    cells = grid.near(path.ends, grid.mean_size[:2].max())
     margin = _FADE * (grid.boxes[cells, 1] - grid.boxes[cells, 0])
     low, high = grid.boxes[cells, 0] - margin, grid.boxes[cells, 1] + margin
     close = ((low <= path.ends.max(axis=0)) & (high >= path.ends.min(axis=0))).all(axis=1)

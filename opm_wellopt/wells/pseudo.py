@@ -46,16 +46,23 @@ def pseudo_wells(
     to_cell_units = np.linalg.inv(grid.edges[home])
     distances = ((grid.centres[rows] - path.centre) @ to_cell_units)[..., across]
     present = rows >= 0
-    squared = np.where(present, (distances**2).sum(axis=2), 0.0).sum(axis=1) / np.maximum(present.sum(axis=1), 1)
+    squared = np.where(present, (distances**2).sum(axis=2), 0.0).sum(axis=1) / np.maximum(
+        present.sum(axis=1), 1
+    )
     beta = np.exp((squared[0] - squared) / alpha**2) * present.any(axis=1)
     beta /= beta.sum()
 
     full = connect(grid, rows.ravel(), grid.sizes[rows.ravel()] * np.eye(3)[axis], bore)
     cf, kh = full.cf.reshape(rows.shape), full.kh.reshape(rows.shape)
     present &= kh > 0
-    scale = penetration * np.divide(_averaged(kh, beta, present, average), kh, out=np.zeros_like(kh), where=present)
+    scale = penetration * np.divide(
+        _averaged(kh, beta, present, average), kh, out=np.zeros_like(kh), where=present
+    )
     axes = np.full(len(places), axis)
-    wells = [(float(beta[m]), Connections(rows[m], cf[m], kh[m], axes).scaled(scale[m]).flowing()) for m in range(9)]
+    wells = [
+        (float(beta[m]), Connections(rows[m], cf[m], kh[m], axes).scaled(scale[m]).flowing())
+        for m in range(9)
+    ]
     total = sum(weight for weight, found in wells if len(found.cells))
     return [(weight / total, found) for weight, found in wells if len(found.cells)]
 

@@ -27,7 +27,9 @@ def run_auto(search: Search, budget: Budget) -> None:
     # The widths follow from the budget and not from the workers, whose number must not change the answer.
     pairs, rng = max(round(total / (7.5 * short)), 1), search.rng(3)
     layouts = Layouts(search, first, rng)
-    others = [layouts.scattered() if n % 5 == 3 else layouts.pattern(n % 5 != 2) for n in range(2 * pairs - 1)]
+    others = [
+        layouts.scattered() if n % 5 == 3 else layouts.pattern(n % 5 != 2) for n in range(2 * pairs - 1)
+    ]
     walks = climbs(search, budget, [search.start, *others], short)
     width = 2 * max(pairs // 3, 1)
     settled: list[Walk] = []
@@ -36,7 +38,9 @@ def run_auto(search: Search, budget: Budget) -> None:
         # The leaders climb on from where they were, while the best of them sends single wells elsewhere.
         leaders = _leaders(walks, width)
         layouts = Layouts(search, leaders[0], rng)
-        starts = [walk.start for walk in leaders] + [layouts.relocated() for _ in range(2 * width - len(leaders))]
+        starts = [walk.start for walk in leaders] + [
+            layouts.relocated() for _ in range(2 * width - len(leaders))
+        ]
         walks += climbs(search, budget, starts, min(short, budget.left // (4 * width)))
         if budget.left < effort(search, _SETTLING) + 2 * width * short or len(budget.paid) == before:
             rivals = [walk for walk in _leaders(walks, width) if not any(walk is other for other in settled)]
@@ -51,7 +55,9 @@ def _leaders(walks: list[Walk], count: int) -> list[Walk]:
     """The best walks that ended in different places."""
     chosen: list[Walk] = []
     for walk in sorted(walks, key=lambda walk: -walk.best_score):
-        apart = (walk.start is not other.start and np.abs(walk.best_u - other.best_u).max() > 3 for other in chosen)
+        apart = (
+            walk.start is not other.start and np.abs(walk.best_u - other.best_u).max() > 3 for other in chosen
+        )
         if len(chosen) < count and all(apart):
             chosen.append(walk)
     return chosen

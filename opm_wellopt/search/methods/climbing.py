@@ -24,7 +24,15 @@ def verify_gradient(search: Search, budget: Budget) -> Walk:
     return walk
 
 
-def climb(search: Search, budget: Budget, mode: Mode, start: np.ndarray, designs: int, radius: float = 1.0, patience: int = 3) -> Walk:
+def climb(
+    search: Search,
+    budget: Budget,
+    mode: Mode,
+    start: np.ndarray,
+    designs: int,
+    radius: float = 1.0,
+    patience: int = 3,
+) -> Walk:
     """Ascend until it converges or has spent `designs`. Called again, it retraces its steps for free."""
     gradients, space = search.gradients, search.space
     adjoint = gradients.source == "adjoint"
@@ -39,7 +47,14 @@ def climb(search: Search, budget: Budget, mode: Mode, start: np.ndarray, designs
     return walk
 
 
-def climbs(search: Search, budget: Budget, starts: Sequence[np.ndarray], designs: int, radius: float = 1.0, mode: Mode | None = None) -> list[Walk]:
+def climbs(
+    search: Search,
+    budget: Budget,
+    starts: Sequence[np.ndarray],
+    designs: int,
+    radius: float = 1.0,
+    mode: Mode | None = None,
+) -> list[Walk]:
     """Short climbs side by side, by default on wide wells."""
     walks: dict[int, Walk] = {}
 
@@ -54,7 +69,9 @@ def ascend_and_settle(search: Search, start: np.ndarray, budget: Budget) -> None
     if not search.smooth().smoothing:  # only controls vary
         climb(search, budget, search.quick, start, budget.left)
         return
-    wide = climb(search, budget, search.smooth(), start, max(min(budget.left // 3, effort(search, 10)), 2), patience=2)
+    wide = climb(
+        search, budget, search.smooth(), start, max(min(budget.left // 3, effort(search, 10)), 2), patience=2
+    )
     settle(search, [wide.best_u], budget)
 
 
@@ -103,7 +120,11 @@ def _moves(search: Search, u: np.ndarray, trial: Trial) -> Iterator[tuple[float,
         return float(pieces(space.problem.slots[well], plan, model, None)[0][1].cf.sum())
 
     for well in (well for well in space.wells if trial.design[well].path):
-        slot, axes, derivatives = space.problem.slots[well], space.indices(well, "x", "y"), trial.outcomes[0].sensitivities
+        slot, axes, derivatives = (
+            space.problem.slots[well],
+            space.indices(well, "x", "y"),
+            trial.outcomes[0].sensitivities,
+        )
         own = pieces(slot, trial.design[well], model, None)[0][1]
         by_cell = derivatives.connections.get(slot.name, {}) if derivatives else {}
         worth = own.cf @ [by_cell.get(cell, 0.0) for cell in space.grid(well).index[own.cells].tolist()]

@@ -36,26 +36,32 @@ def choose_column(search: Search, budget: Budget) -> None:
 
         explore(values, features, list(dict.fromkeys(options)), batch, _PATIENCE)
 
-    later = budget.left * 2 // 5 if budget.left >= 30 and problem.study.well_model.smooth == "distributed" else 0
+    later = (
+        budget.left * 2 // 5 if budget.left >= 30 and problem.study.well_model.smooth == "distributed" else 0
+    )
     with budget.part(min(budget.left - later, 80) if later else budget.left) as share:
         search_with(share, first)
     if later:
         # The surrogate can overlook a narrow hill. The gradient finds one from its flank.
         starts = [vectors[n] for n in _on_other_hills(known, np.array(vectors), batch)]
-        tops = [walk.best_u for walk in climbs(search, budget, starts, min(later // (2 * batch), 5), radius=1.5)]
+        tops = [
+            walk.best_u for walk in climbs(search, budget, starts, min(later // (2 * batch), 5), radius=1.5)
+        ]
         search_with(budget, [*known, *(int(KDTree(vectors).query(u)[1]) for u in tops)])
 
 
 def _on_other_hills(known: dict[int, float], vectors: np.ndarray, count: int) -> list[int]:
     chosen: list[int] = []
     for option in sorted(known, key=lambda n: -known[n]):
-        if all(np.linalg.norm(vectors[option] - vectors[n]) > np.ptp(vectors, axis=0).max() / 3 for n in chosen):
+        if all(
+            np.linalg.norm(vectors[option] - vectors[n]) > np.ptp(vectors, axis=0).max() / 3 for n in chosen
+        ):
             chosen.append(option)
     return chosen[1 : count + 1]
 
 
 def _columns(search: Search) -> tuple[list[np.ndarray], np.ndarray]:
-    """The start and each drillable column centre, with its place, its productivity and that of the rock around."""
+    """The start and each drillable column, with its place, its productivity and the rock around it."""
     space, problem = search.space, search.space.problem
     (well,) = space.wells
     grid, slot = space.grid(well), problem.slots[well]
@@ -65,12 +71,20 @@ def _columns(search: Search) -> tuple[list[np.ndarray], np.ndarray]:
     centres = grid.column_centres[[block[grid.column_kh[block].argmax()] for block in blocks], :2]
     vectors, rows = [], []
     for u in (search.start, *((centres - space.low) / space.scale)):
-        if ((u >= 0) & (u <= space.upper)).all() and search.repair.is_drillable(u) and (plan := space.plan(well, u)).path:
+        if (
+            ((u >= 0) & (u <= space.upper)).all()
+            and search.repair.is_drillable(u)
+            and (plan := space.plan(well, u)).path
+        ):
             factors = [pieces(slot, plan, model, None)[0][1].cf.sum() for model in problem.models]
             vectors.append(u)
             rows.append([plan.path.x, plan.path.y, np.log(factors).mean()])
     features = np.array(rows)
-    distances, nearby = KDTree(grid.column_centres[:, :2] / space.scale).query(features[:, :2] / space.scale, range(1, min(len(grid.columns), 21) + 1))
+    distances, nearby = KDTree(grid.column_centres[:, :2] / space.scale).query(
+        features[:, :2] / space.scale, range(1, min(len(grid.columns), 21) + 1)
+    )
     weights = np.exp(-(distances**2) / 2)
-    around = (weights * np.log(grid.column_kh[nearby] + 1e-6 * grid.column_kh.mean())).sum(axis=1) / weights.sum(axis=1)
+    around = (weights * np.log(grid.column_kh[nearby] + 1e-6 * grid.column_kh.mean())).sum(
+        axis=1
+    ) / weights.sum(axis=1)
     return vectors, np.column_stack([features, around])

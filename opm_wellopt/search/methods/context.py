@@ -48,7 +48,9 @@ class Search:
 class Walk:
     """One search's way through the space. Repairs lead back toward the best point that it has seen."""
 
-    def __init__(self, search: Search, budget: Budget, mode: Mode, start: np.ndarray, checks: bool = False) -> None:
+    def __init__(
+        self, search: Search, budget: Budget, mode: Mode, start: np.ndarray, checks: bool = False
+    ) -> None:
         self._search, self._budget, self._mode = search, budget, mode
         self.start, self.best_u, self.best_score = start, start, -np.inf
         self.best: Trial | None = None

@@ -26,7 +26,9 @@ def run_elimination(search: Search, budget: Budget) -> None:
     # Moving a well can gain more than dropping it, so wells move before the search leaves a local maximum.
     with budget.part(budget.left - budget.left // 5) as share:
         point, method = field.simulate(share, field.rates(problem.start)), field.method(share)
-        method.eliminate(method.initialize(point) if settings.initialize else point, 0 if settings.move else 5)
+        method.eliminate(
+            method.initialize(point) if settings.initialize else point, 0 if settings.move else 5
+        )
 
     def leader() -> Trial:
         return max(budget.trials, key=lambda t: (t.mode == field.mode, soundness(problem, t), t.score))
@@ -73,7 +75,9 @@ class _Field:
 
     def __init__(self, search: Search, base: Design) -> None:
         self._search, self._problem, self._base = search, search.space.problem, base
-        self._wells = [n for n, slot in enumerate(self._problem.slots) if slot.pool is not None and base[n].path]
+        self._wells = [
+            n for n, slot in enumerate(self._problem.slots) if slot.pool is not None and base[n].path
+        ]
         self.space = self._space(base)
 
     @property
@@ -90,7 +94,9 @@ class _Field:
         others = problem.cost(self._design(np.zeros(len(pools))))
         costs = [problem.cost(self._design(alone)) - others for alone in np.eye(len(pools))]
         arrays = np.array(pools), np.array(costs), np.array(upper)
-        return Elimination(lambda rates: self.simulate(budget, rates), *arrays, settings.beta, settings.max_dropped)
+        return Elimination(
+            lambda rates: self.simulate(budget, rates), *arrays, settings.beta, settings.max_dropped
+        )
 
     def run(self, budget: Budget, rates: np.ndarray) -> Trial:
         return budget.evaluate([self._design(rates)], self.mode)[0]
@@ -126,14 +132,18 @@ def _move_to_neighbours(budget: Budget, trial: Trial, failed: set[tuple[int, Tra
     All wells move at once while that pays. Then single moves are tried, the most promising first.
     """
     problem, at_once, misses = budget.problem, True, 0
-    while misses < 2 and (moves := [m for m in _moves(problem, trial) if (m[1], m[2][m[1]].path) not in failed]):
+    while misses < 2 and (
+        moves := [m for m in _moves(problem, trial) if (m[1], m[2][m[1]].path) not in failed]
+    ):
         together = trial.design
         for _, well, design in moves if at_once else ():
             moved = (*together[:well], design[well], *together[well + 1 :])
             if together[well] == trial.design[well] and _has_room(problem, moved):
                 together = moved
         tried = budget.evaluate([together] if at_once else [design for _, _, design in moves[:2]], trial.mode)
-        better = [t for t in tried if soundness(problem, t) >= soundness(problem, trial) and t.score > trial.score]
+        better = [
+            t for t in tried if soundness(problem, t) >= soundness(problem, trial) and t.score > trial.score
+        ]
         for (_, well, design), found in zip(() if at_once else moves, tried, strict=False):
             if found not in better:
                 failed.add((well, design[well].path))
@@ -147,7 +157,9 @@ def _moves(problem: Problem, trial: Trial) -> list[tuple[float, int, Design]]:
     if trial.npv is None:
         return []
     worth = opportunity(problem, trial)
-    taken = occupied_columns(model, [slot for slot in problem.slots if slot.pool is None]) | set(_columns(problem, design).values())
+    taken = occupied_columns(model, [slot for slot in problem.slots if slot.pool is None]) | set(
+        _columns(problem, design).values()
+    )
     moves = []
     for well, (i, j) in _columns(problem, design).items():
         slot, nx = problem.slots[well], model.grid.shape[0]
@@ -156,7 +168,11 @@ def _moves(problem: Problem, trial: Trial) -> list[tuple[float, int, Design]]:
             moved = (*design[:well], replace(design[well], path=path), *design[well + 1 :])
             if path and not problem.rules.broken(problem.slots, moved, [well]):
                 row = None if worth is None else worth[0 if slot.injector else 1]
-                gain = 1.0 if row is None else (row[column[0] + nx * column[1]] - row[i + nx * j]) * (design[well].rate or 0)
+                gain = (
+                    1.0
+                    if row is None
+                    else (row[column[0] + nx * column[1]] - row[i + nx * j]) * (design[well].rate or 0)
+                )
                 moves += [(float(gain), well, moved)] if gain > 0 else []
     return sorted(moves, key=lambda move: -move[0])
 

@@ -51,7 +51,9 @@ class Layouts:
         u = self._u.copy()
         for well, centre in zip(self._movable, centres[order], strict=True):
             columns = self._columns(well)
-            u[self._space.indices(well, "x", "y")] = columns[KDTree(self._space.grid(well).column_centres[:, :2]).query(centre)[1]]
+            u[self._space.indices(well, "x", "y")] = columns[
+                KDTree(self._space.grid(well).column_centres[:, :2]).query(centre)[1]
+            ]
         return self._search.repair(u, self._u)[0]
 
     def relocated(self) -> np.ndarray:
@@ -68,7 +70,9 @@ class Layouts:
 
     def _columns(self, well: int) -> np.ndarray:
         axes = self._space.indices(well, "x", "y")
-        return (self._space.grid(well).column_centres[:, :2] - self._space.low[axes]) / self._space.scale[axes]
+        return (self._space.grid(well).column_centres[:, :2] - self._space.low[axes]) / self._space.scale[
+            axes
+        ]
 
     def _promise(self, well: int) -> np.ndarray:
         columns = self._space.grid(well).columns
@@ -78,7 +82,13 @@ class Layouts:
 
     def _other_wells(self, u: np.ndarray, but: list[int]) -> np.ndarray:
         listed = {slot.name for slot in self._slots}
-        pieces = [deck_segments(well, self._model.grid) for name, well in self._model.wells.items() if name not in listed]
+        pieces = [
+            deck_segments(well, self._model.grid)
+            for name, well in self._model.wells.items()
+            if name not in listed
+        ]
         points = [piece.mean(axis=(0, 1)) for piece in pieces if len(piece)]
-        points += [plan.path.centre for n, plan in enumerate(self._space.design(u)) if plan.path and n not in but]
+        points += [
+            plan.path.centre for n, plan in enumerate(self._space.design(u)) if plan.path and n not in but
+        ]
         return np.array(points).reshape(-1, 3)[:, :2]

@@ -23,9 +23,10 @@ def run_bobyqa(search: Search, budget: Budget) -> None:
 
 def run_genetic(search: Search, budget: Budget) -> None:
     space, settings = search.space, budget.problem.study.optimizer.ga
+    given = {str(name): count for name, count in settings.intervals.items()}
     by_cells = ("x", "y", "z", "length")
     intervals = [
-        settings.intervals.get(v.name, max(math.ceil(upper - 0.01), 4) if v.name in by_cells else 16)
+        given.get(v.name, max(math.ceil(upper - 0.01), 4) if v.name in by_cells else 16)
         for v, upper in zip(space.variables, space.upper, strict=True)
     ]
     genetic(

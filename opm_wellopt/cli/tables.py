@@ -1,0 +1,34 @@
+"""Tables on stdout."""
+
+import sys
+from typing import TYPE_CHECKING
+
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+if TYPE_CHECKING:
+    from ..results import Evaluation
+
+
+def print_designs(designs: dict[str, "Evaluation"]) -> None:
+    labels = {
+        "npv": "NPV",
+        "oil": "Oil",
+        "gas": "Gas",
+        "water_produced": "Water produced",
+        "water_injected": "Water injected",
+    }
+    print_table(
+        ["", *designs],
+        [[label, *(f"{getattr(d, key):,.0f}" for d in designs.values())] for key, label in labels.items()],
+    )
+
+
+def print_table(header: list[str], rows: list[list[str]]) -> None:
+    table = Table(box=None, pad_edge=False)
+    for n, title in enumerate(header):
+        table.add_column(title, justify="right" if n else "left")
+    for row in rows:
+        table.add_row(*map(Text, row))
+    Console(width=None if sys.stdout.isatty() else 200).print(table, "")

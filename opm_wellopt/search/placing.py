@@ -1,0 +1,59 @@
+"""Where a well starts: what the study gives, and for the rest the deck's own path or a default."""
+
+from dataclasses import replace
+from typing import TypeVar
+
+from ..errors import InputError
+from ..grid import Grid
+from ..study.wells import Well
+from ..wells.trajectory import Trajectory, top_to_base
+
+T = TypeVar("T")
+
+
+def starting_path(well: Well, grid: Grid, own: Trajectory | None) -> tuple[Trajectory, bool]:
+    """The path, and whether it is open from top to base wherever it goes."""
+    x, y, z = _centre(well, grid, own)
+    held = {"vertical": 0.0, "horizontal": 90.0}.get(well.shape)
+    inclination = given_or(well.inclination, given_or(held, own.inclination if own else 0.0))
+    azimuth = given_or(well.azimuth, own.azimuth if own else 0.0 if well.shape == "vertical" else 90.0)
+    column = top_to_base(grid, x, y)
+    if column is None and (own is None or (x, y) != (own.x, own.y)):
+        low, high = grid.boxes[:, 0].min(axis=0), grid.boxes[:, 1].max(axis=0)
+        raise InputError(
+            f"x = {x:.10g}, y = {y:.10g} is outside the reservoir, or over inactive cells. Move it: active "
+            f"cells lie within x {low[0]:.10g} to {high[0]:.10g} and y {low[1]:.10g} to {high[1]:.10g}."
+        )
+    if own is None and well.length is None:
+        assert column
+        if inclination != 0 or well.z is not None:
+            raise InputError("needs a length. Only a vertical well without z is open from top to base.")
+        return replace(column, azimuth=azimuth), True
+    if z is None:
+        assert column
+        before = top_to_base(grid, own.x, own.y) if own else None
+        z = column.z + ((own.z - before.z) * column.length / before.length if own and before else 0.0)
+    return Trajectory(x, y, z, given_or(well.length, own.length if own else 0.0), azimuth, inclination), False
+
+
+def _centre(well: Well, grid: Grid, own: Trajectory | None) -> tuple[float, float, float | None]:
+    if well.cell:
+        i, j, *k = (n - 1 for n in well.cell)
+        cells = [cell for cell in ([grid.cell(i, j, k[0])] if k else grid.column(i, j)) if cell is not None]
+        if not cells:
+            size = "×".join(map(str, grid.shape))
+            raise InputError(
+                f"cell {list(well.cell)} is outside the {size} reservoir or its allowed layers, "
+                f"or is inactive, "
+                "refined or an aquifer cell. Choose an active cell."
+            )
+        x, y, z = grid.centres[cells[len(cells) // 2]].tolist()
+        return x, y, z if k else well.z
+    if well.x is not None and well.y is not None:
+        return well.x, well.y, well.z
+    assert own
+    return own.x, own.y, given_or(well.z, own.z)
+
+
+def given_or(value: T | None, otherwise: T) -> T:
+    return otherwise if value is None else value
