@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from .errors import InputError
 from .reporting import write_opportunity, write_report, write_scan
 from .results import Check, Completions, Evaluation, Gradient, Result
-from .search.campaign import method_of, prepare
+from .search.campaign import method_of, prepare, search_warnings
 from .search.inspection import mode_for, starting_completions, starting_gradient, temporary_runner
 from .search.optimization import optimize_in
 from .search.problem import Problem, Refused
@@ -52,6 +52,7 @@ def check(study: Study | PathLike, *, simulate: bool = True, jobs: int | None = 
         f"The starting design breaks a constraint: {m.rule}."
         for m in problem.rules.broken(problem.slots, problem.start)
     ]
+    warnings += search_warnings(problem)
     for warning in warnings:
         logger.warning(warning)
     seconds = None
@@ -124,13 +125,14 @@ def scan(
 ) -> "pandas.DataFrame":
     """Real and smooth NPV along one parameter of a well or, without one, its NPV in every nth column.
 
-    `smooth` adds the smooth NPV to a map. `output` names a folder for a CSV file and a picture.
+    `smooth` adds the smooth NPV to a map. `output` names a folder for a CSV file, a picture and a
+    journal, from which the same scan resumes.
     """
     import pandas
 
     problem = _problem(study, jobs)
     n = scanned_well(problem, well)
-    with temporary_runner(problem, _jobs(jobs)) as runner:
+    with temporary_runner(problem, _jobs(jobs), None if output is None else Path(output)) as runner:
         found = (
             along_parameter(runner, n, parameter.lower(), low, high, points)
             if parameter

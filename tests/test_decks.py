@@ -67,11 +67,12 @@ def clean_npv(tmp_path_factory):
         (CLEAN.replace(" ", "\t"), "ascii"),
         (CLEAN.replace(" ", "\u00a0"), "utf-8"),
         (re.sub(r"(?m)^[A-Z]+$", lambda m: m[0].lower(), CLEAN), "ascii"),
+        (re.sub(r"OPEN|BHP|OIL|WATER|PERM.|JAN", lambda m: m[0].lower(), CLEAN), "ascii"),
         (CLEAN + "Notes: INCLUDE\n 'gone' /\n", "ascii"),
         (CLEAN.replace("PROPS\n", "SKIP\nINCLUDE\n 'gone' /\nEND\nENDSKIP\nPROPS\n"), "ascii"),
         (CLEAN.replace("'INJ'", "'INJ     '"), "ascii"),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_a_deck_reads_the_same_however_it_was_saved(tmp_path, text, encoding):
     assert parsed(tmp_path / "a", text, encoding) == parsed(tmp_path / "b", CLEAN)

@@ -96,7 +96,7 @@ LATER = (
 
 def test_a_moved_well_keeps_its_controls_and_later_events(tmp_path):
     found = opm_wellopt.evaluate(
-        write_study(tmp_path, [{"name": "PRO1", "cell": [5, 6]}], three_phase(steps=LATER))
+        write_study(tmp_path, [{"name": "Pro1", "cell": [5, 6]}], three_phase(steps=LATER))
     )
     summary = by_hand(tmp_path, three_phase(wells=WELLS.replace("'G' 3 3", "'G' 5 6"), steps=LATER))
     assert found.npv == pytest.approx(flow_npv(summary), rel=1e-4)

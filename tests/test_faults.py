@@ -199,3 +199,19 @@ def test_a_run_leaves_a_few_kilobytes_and_no_folder(tmp_path):
     before = size(2)
     assert (size(18) - before) / 16 < 4000
     assert sorted(path.name for path in (tmp_path / "out").iterdir() if path.is_dir()) == ["best", "summary"]
+
+
+def test_interrupting_a_replay_keeps_the_earlier_answer(tmp_path, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    path = write_study(tmp_path, text=DECK, optimizer={"method": "bobyqa", "max_runs": 7})
+    whole = opm_wellopt.optimize(path, tmp_path / "out")
+    monkeypatch.setattr("opm_wellopt.search.methods.placement.bobyqa", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        opm_wellopt.optimize(path, tmp_path / "out")
+    assert (
+        json.loads((tmp_path / "out/result.json").read_text())["best"]["npv"]
+        == whole.best.npv
+        > whole.initial.npv
+    )

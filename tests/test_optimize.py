@@ -299,3 +299,9 @@ def test_a_failed_realization_is_not_averaged_away(tmp_path):
         opm_wellopt.evaluate(
             write_study(tmp_path, deck=None, ensemble={"decks": ert_layout(tmp_path, broken=True)})
         )
+
+
+def test_a_study_in_which_nothing_varies_gives_its_start(tmp_path):
+    result = opm_wellopt.optimize(write_study(tmp_path, [NEW | {"vary": []}]), tmp_path / "out")
+    assert (result.best, result.runs, result.stop_reason) == (result.initial, 1, "converged")
+    assert "No well varies" in result.warnings[0]

@@ -30,6 +30,12 @@ _KEYWORD_LINE = re.compile(r"^[ \t]*([A-Za-z][\w+-]*)[ \t=*-]*(?:--.*)?$", re.MU
 _LONG_LINE = re.compile(r"^.{126,}\n", re.MULTILINE)
 _DECIMAL_COMMA = re.compile(r"(?<![\d.,])\d+,\d+(?![\d.,])")
 _NOT_A_NUMBER = re.compile(r" -?(nan|inf)\s")
+_FIRST_OPTION = {  # the items before it are names, whose case matters
+    **dict.fromkeys(("COPY", "ADD", "MULTIPLY", "EQUALS", "MINVALUE", "MAXVALUE", "PINCH", "EQLOPTS"), 1),
+    **dict.fromkeys(("COMPDAT", "COMPORD", "WELOPEN", "WELTARG", "FAULTS", "AQUANCON", "GCONPROD"), 2),
+    **dict.fromkeys(("WCONPROD", "WCONINJE", "WCONHIST", "WCONINJH"), 2),
+    "WELSPECS": 6,
+}
 _WELL_ITEMS = ("WELL", "WELLS", "WELL_NAME", "WELLNAME", "WNAME")
 
 
@@ -122,7 +128,18 @@ def _keywords(parsed: Any, source: Source) -> Iterator[Keyword]:
         if _NOT_A_NUMBER.search(body):
             raise InputError(f"{place}: {keyword.name} holds NaN or infinity. Replace it with a number.")
         about_wells = len(keyword) > 0 and len(keyword[0]) > 0 and keyword[0][0].name() in _WELL_ITEMS
-        yield Keyword(keyword.name, body, place, about_wells)
+        yield _in_capitals(Keyword(keyword.name, body, place, about_wells))
+
+
+def _in_capitals(keyword: Keyword) -> Keyword:
+    """Flow takes keywords in any letter case, but not all of their options."""
+    first = _FIRST_OPTION.get(keyword.name)
+    if first is None or not re.search(r"'[^'\n]*[a-z]", keyword.body):
+        return keyword
+    return keyword.with_records(
+        Record([*record[: first - 1], *(item and item.upper() for item in record[first - 1 :])])
+        for record in keyword.records
+    )
 
 
 def _body(keyword: Any) -> str:

@@ -24,9 +24,17 @@ def describe_control(control: Mapping[str, float | str] | None, units: Units | N
     volume = units and (units.gas if control.get("phase") == "gas" else units.liquid)
     rate_unit, pressure_unit = (f" {volume}/{units.time}", f" {units.pressure}") if units else ("", "")
     rate = (
-        f"{control.get('phase', '')} rate {control['rate']:,.5g}{rate_unit}".strip()
+        f"{control.get('phase', '')} rate {_rounded(control['rate'])}{rate_unit}".strip()
         if "rate" in control
         else ""
     )
-    bhp = f"BHP{' limit' if rate else ''} {control['bhp']:,.5g}{pressure_unit}" if "bhp" in control else ""
+    bhp = (
+        (f"BHP{' limit' if rate else ''} {_rounded(control['bhp'])}{pressure_unit}")
+        if "bhp" in control
+        else ""
+    )
     return ", ".join(filter(None, (rate, bhp)))
+
+
+def _rounded(value: float | str) -> str:
+    return f"{float(f'{value:.4g}'):,.10g}"

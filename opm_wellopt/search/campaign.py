@@ -37,12 +37,21 @@ def method_of(problem: Problem) -> str:
     return "elimination" if problem.study.candidates else problem.study.optimizer.method
 
 
+def search_warnings(problem: Problem) -> list[str]:
+    free = ", ".join(slot.name for slot in problem.slots if slot.free)
+    if problem.study.candidates:
+        return (
+            [(f"Elimination chooses among candidates only, so it holds {free} at the start.")] if free else []
+        )
+    return [] if free else ["No well varies, so the answer is the start. Give vary for a well."]
+
+
 def prepare(problem: Problem) -> Search:
     """Raises InputError, before any simulation, if the study cannot be optimized."""
     study, candidates = problem.study, bool(problem.study.candidates)
     turn = 180.0 if study.optimizer.method in ("auto", "gradient") else 90.0
     space = Space(problem, [() if candidates else slot.free for slot in problem.slots], turn=turn)
-    if not len(space) and not candidates:
+    if not problem.slots:
         raise InputError(
             f"{study.path}: there is nothing to optimize. Add [[wells]] that vary, or [[candidates]]."
         )
@@ -86,6 +95,8 @@ class Campaign:
         checks = -(-2 * len(problem.held_out) // len(problem.models))
         stop_reason = "max_runs"
         with budget.part(budget.left - checks) as own:
+            if not len(search.space) and not problem.study.candidates:
+                return "converged"
             reference = skip_history(own, self.initial)
             others = [design_from_json(d) for runs, d in self._answers.items() if int(runs) != self._max_runs]
             own.evaluate(
@@ -105,11 +116,23 @@ class Campaign:
                 _METHODS[method_of(problem)](search, share)
             stop_reason = "max_runs" if own.left <= finalists + 1 else "converged"
             self._run_finalists(own, finalists)
-        answer = {str(self._max_runs): design_to_json(self.best().design)}
-        self.runner.journal.write_note(f"answers {self._name}", self._answers | answer)
+        self._remember()
         if problem.held_out:
             self._test_held_out()
         return stop_reason
+
+    def interrupted(self) -> str:
+        """Keep the best answer so far, which an interrupted replay may not yet have come to."""
+        for stored in self._answers.values():
+            request = self.runner.request(design_from_json(stored), REAL)
+            if all(map(self.runner.journal.outcome, request.keys)):
+                self.runner.run([request])
+        self._remember()
+        return "interrupted"
+
+    def _remember(self) -> None:
+        answer = {str(self._max_runs): design_to_json(self.best().design)}
+        self.runner.journal.write_note(f"answers {self._name}", self._answers | answer)
 
     def best(self) -> Trial:
         """The best real run that satisfies the constraints. Ties go to the start, then to the lower key."""

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from ..adjoint import unsupported
+from ..deck import Deck
 from ..optimizers.simplex import perturbations, simplex_gradient
 from .budget import Budget
 from .completions import NoConnections, pieces
@@ -31,8 +32,7 @@ class Gradients:
 
     def verify(self, budget: Budget, space: Space, u: np.ndarray, trial: Trial) -> None:
         """Give up the adjoint if it failed, or if physics that it lacks makes it disagree with Flow."""
-        deck = budget.problem.models[0].deck
-        lacking = ", ".join(unsupported({keyword.name for keyword in deck.keywords()}))
+        lacking = ", ".join(_left_out(budget.problem.models[0].deck))
         if self.source != "adjoint" or trial.npv is None:
             return
         gradient = chained(space, u, trial)
@@ -95,6 +95,14 @@ class Gradients:
         )
 
 
+def _left_out(deck: Deck) -> list[str]:
+    """The keywords whose physics the adjoint lacks. For some, that depends on where and how they are used."""
+    events = [keyword for step in deck.schedule.steps for keyword in step.keywords]
+    names = {keyword.name for keyword in events if keyword.name.startswith("MULT")}
+    names |= {k.name for k in events if k.name == "COMPDAT" and any(r.integer(7) > 0 for r in k.records)}
+    return sorted(names.union(unsupported(keyword.name for keyword in deck.keywords())))
+
+
 def chained(space: Space, u: np.ndarray, trial: Trial) -> np.ndarray | None:
     """The adjoint's derivatives for rates, pressures and connection factors, chained to the variables."""
     problem = space.problem
@@ -109,7 +117,7 @@ def chained(space: Space, u: np.ndarray, trial: Trial) -> np.ndarray | None:
         slot, plan = problem.slots[well], space.plan(well, v)
         if plan.path is None:
             raise NoConnections
-        total = -problem.cost((*trial.design[:well], plan, *trial.design[well + 1 :]))
+        total = -problem.well_cost(slot, plan)
         for model, weight, derivatives in shares:
             connections = pieces(slot, plan, model, trial.mode.smoothing)[0][1]
             by_cell, cells = (

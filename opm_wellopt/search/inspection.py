@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from pathlib import Path
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from .cluster import open_workers
 from .completions import Smoothing, completions, is_untouched, pieces, shown_edits
 from .gradients import Gradients, opportunity
 from .journal import Journal
+from .output import SCRATCH, claimed
 from .problem import Problem
 from .runner import Mode, Runner
 from .space import Space
@@ -22,8 +24,12 @@ _MOST_PERTURBATIONS = 72
 
 
 @contextmanager
-def temporary_runner(problem: Problem, jobs: int) -> Iterator[Runner]:
-    with closing(Journal()) as journal, closing(open_workers(problem.study, jobs)) as workers:
+def temporary_runner(problem: Problem, jobs: int, folder: Path | None = None) -> Iterator[Runner]:
+    """With its journal in `folder`, or else in memory."""
+    with (
+        claimed(folder, []) if folder else closing(Journal()) as journal,
+        closing(open_workers(problem.study, jobs, folder and folder / SCRATCH)) as workers,
+    ):
         yield Runner(problem, workers, journal)
 
 

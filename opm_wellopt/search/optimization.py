@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 
 from ..errors import SimulationError
 from ..results import Result
-from .campaign import Campaign, method_of, prepare
+from .campaign import Campaign, method_of, prepare, search_warnings
 from .cluster import open_workers
 from .methods.elimination import missed_totals
 from .output import SCRATCH, claimed, write_answer, write_failures, write_file
@@ -29,17 +29,19 @@ def optimize_in(problem: Problem, folder: Path, jobs: int) -> Result:
     with claimed(folder, inputs) as journal, _collected() as warnings, threadpool_limits(1):
         with closing(open_workers(problem.study, jobs, folder / SCRATCH)) as workers:
             campaign = Campaign(search, Runner(problem, workers, journal))
+            for warning in search_warnings(problem):
+                logger.warning(warning)
             try:
-                stop_reason = campaign.run()
+                stop_reason: str | None = campaign.run()
             except KeyboardInterrupt:
                 if campaign.initial is None:
                     raise
-                stop_reason = "interrupted"
+                stop_reason = None
             except SimulationError:
                 if campaign.initial is None:
                     write_failures(folder, campaign.runner)
                 raise
-        result = _result(campaign, stop_reason, warnings, folder)
+        result = _result(campaign, stop_reason or campaign.interrupted(), warnings, folder)
         write_answer(folder, campaign.runner, campaign.best())
         journal.write_note("scene", scene(campaign))
         write_file(folder / "result.json", result.model_dump_json(indent=2) + "\n")

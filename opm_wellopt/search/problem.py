@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..study import Study
 from .candidates import candidate_slots
 from .constraints import Rules
-from .design import Design, Slot
+from .design import Design, Plan, Slot
 from .model import Model, load_models
 from .slots import resolve_slots
 
@@ -65,14 +65,16 @@ class Problem:
         )
 
     def cost(self, design: Design) -> float:
-        """Drilling, paid on the day that each well opens."""
-        given = self.study.economics
-        return sum(
-            (given.well_cost + given.cost_per_length * plan.path.length)
-            / (1 + given.discount_rate) ** ((slot.day - self.prices.decision_day) / 365)
-            for slot, plan in zip(self.slots, design, strict=True)
-            if plan.path and slot.costed
-        )
+        return sum(map(self.well_cost, self.slots, design))
+
+    def well_cost(self, slot: Slot, plan: Plan) -> float:
+        """Drilling, paid on the day that the well opens."""
+        if plan.path is None or not slot.costed:
+            return 0.0
+        given, years = self.study.economics, (slot.day - self.prices.decision_day) / 365
+        return (given.well_cost + given.cost_per_length * plan.path.length) / (
+            1 + given.discount_rate
+        ) ** years
 
     def weights(self, npvs: Sequence[float | None]) -> np.ndarray:
         """Each realization's weight in the objective: equal for the mean, on the lower tail for CVaR."""

@@ -27,7 +27,8 @@ def resolve_slots(study: Study, model: Model) -> tuple[list[Slot], list[str], li
     for well in study.wells:
         place = f"{study.path}: wells[{well.name}]"
         try:
-            known = model.wells.get(well.name)
+            alike = [known for name, known in model.wells.items() if name.upper() == well.name.upper()]
+            known = model.wells.get(well.name, alike[0] if len(alike) == 1 else None)
             slot = _deck_slot(well, known, study, model) if known else _new_slot(well, study, model)
             _check_start(slot, study, model)
         except InputError as error:
@@ -77,7 +78,7 @@ def placed(slot: Slot, path: Trajectory, model: Model) -> Slot:
 def _new_slot(well: Well, study: Study, model: Model) -> Slot:
     hint = nearest(well.name, list(model.wells))
     if well.name.upper() in {name.upper() for name in model.wells}:
-        raise InputError(f"the deck has a well of this name in other letter case.{hint}")
+        raise InputError(f"the deck has several wells of this name, in different letter case.{hint}")
     missing = [key for key in ("type", "control") if getattr(well, key) is None]
     missing += ["x and y, or cell"] if well.x is None and well.cell is None else []
     if missing or well.control is None:
@@ -131,7 +132,7 @@ def _deck_slot(well: Well, known: DeckWell, study: Study, model: Model) -> Slot:
     day, datum = max(drilled, model.decision_day), deck_datum(known, model.grid)
     untouched = own if (bore.diameter, bore.skin) == (like.diameter, like.skin) else None
     slot = Slot(
-        well.name, injector, phase, bore, known.group, day, datum, start, layers=layers if moves else None
+        known.name, injector, phase, bore, known.group, day, datum, start, layers=layers if moves else None
     )
     slot = replace(slot, in_deck=True, as_in_deck=untouched, costed=not is_sunk)
     return slot if well.remove else _with_freedom(slot, well, whole, movable=moves)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..budget import Budget
+from ..runner import REAL
 from .climbing import ascend_and_settle, climbs, effort, settle, verify_gradient
 from .columns import choose_column
 from .context import Search, Walk
@@ -37,6 +38,8 @@ def run_auto(search: Search, budget: Budget) -> None:
         before = len(budget.paid)
         # The leaders climb on from where they were, while the best of them sends single wells elsewhere.
         leaders = _leaders(walks, width)
+        if leaders[0].best and budget.left > effort(search, 2 * _SETTLING):
+            budget.evaluate([leaders[0].best.design], REAL)  # so that an interrupted search has an answer
         layouts = Layouts(search, leaders[0], rng)
         starts = [walk.start for walk in leaders] + [
             layouts.relocated() for _ in range(2 * width - len(leaders))

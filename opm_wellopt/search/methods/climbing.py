@@ -70,7 +70,12 @@ def ascend_and_settle(search: Search, start: np.ndarray, budget: Budget) -> None
         climb(search, budget, search.quick, start, budget.left)
         return
     wide = climb(
-        search, budget, search.smooth(), start, max(min(budget.left // 3, effort(search, 10)), 2), patience=2
+        search,
+        budget,
+        search.smooth(),
+        start,
+        max(min(budget.left // 3, effort(search, 10)), min(budget.left, 4)),
+        patience=2,
     )
     settle(search, [wide.best_u], budget)
 
@@ -81,6 +86,9 @@ def settle(search: Search, rivals: Sequence[np.ndarray], budget: Budget) -> None
     if len(rivals) > 1:
         designs = min(effort(search, 4), budget.left // (3 * len(rivals)))
         u = max(climbs(search, budget, rivals, designs, 0.6, narrow), key=lambda walk: walk.best_score).start
+    if budget.left < 8:  # too few runs for another stage
+        climb(search, budget, narrow, u, budget.left, 0.6)
+        return
     u = climb(search, budget, narrow, u, budget.left * 3 // 5, 0.6).best_u
     if budget.left > 10:  # so that an interrupted search has an answer
         budget.evaluate([search.space.design(u)], REAL)

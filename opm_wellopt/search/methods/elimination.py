@@ -91,8 +91,7 @@ class _Field:
         problem, settings = self._problem, self._problem.study.optimizer.elimination
         pools = [problem.slots[n].pool or 0 for n in self._wells]
         upper = [problem.study.candidates[pool].max_rate or np.inf for pool in pools]
-        others = problem.cost(self._design(np.zeros(len(pools))))
-        costs = [problem.cost(self._design(alone)) - others for alone in np.eye(len(pools))]
+        costs = [problem.well_cost(problem.slots[n], self._base[n]) for n in self._wells]
         arrays = np.array(pools), np.array(costs), np.array(upper)
         return Elimination(
             lambda rates: self.simulate(budget, rates), *arrays, settings.beta, settings.max_dropped
