@@ -1,105 +1,13 @@
 """Writes the bundled decks. Their random fields are seeded, so running it again changes nothing."""
 
-from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
+import dissertation
 import numpy as np
-from scipy.ndimage import gaussian_filter
+from parts import LIVE_OIL, Well, array, box, deck, equilibrium, folded, random_field, rock, schedule
 
 HERE = Path(__file__).parent
-
-OIL_WATER = """\
--- Dead oil and water, with Corey exponents of 2 for water and 2.5 for oil
-PVDO
-  200 1.134 2.0
- 9000 1.070 2.0 /
-PVTW
- 3500 1.0 3E-6 0.5 0 /
-DENSITY
- 52 63 0.06 /
-ROCK
- 3500 4E-6 /
-SWOF
- 0.20 0.000 0.900 0
- 0.30 0.017 0.571 0
- 0.40 0.067 0.327 0
- 0.50 0.150 0.159 0
- 0.60 0.267 0.058 0
- 0.70 0.417 0.010 0
- 0.80 0.600 0.000 0
- 1.00 1.000 0.000 0 /
-"""
-
-Well = tuple[str, int, int, int, int, float]
-"""Name, i, j, first and last layer, and BHP. Names that start with I inject."""
-
-
-def random_field(shape: Sequence[int], ranges: Sequence[float], seed: int) -> np.ndarray:
-    """A standard normal field, indexed [i, j, k], smoothed over `ranges` cells."""
-    field = gaussian_filter(np.random.default_rng(seed).standard_normal(shape), ranges, mode="reflect")
-    return (field - field.mean()) / field.std()
-
-
-def array(name: str, values: np.ndarray, digits: int = 4) -> str:
-    flat = np.asarray(values).ravel(order="F")
-    if (flat == flat[0]).all():
-        return f"{name}\n {flat.size}*{flat[0]:g} /\n"
-    words = [f"{value:.{digits}g}" for value in flat]
-    return (
-        f"{name}\n" + "".join(f" {' '.join(words[n : n + 12])}\n" for n in range(0, len(words), 12)) + "/\n"
-    )
-
-
-def box(shape: Sequence[int], cell: Sequence[float], top: float) -> str:
-    sizes = "".join(
-        array(name, np.full(shape, size)) for name, size in zip(("DX", "DY", "DZ"), cell, strict=True)
-    )
-    return sizes + array("TOPS", np.full(shape[:2], top))
-
-
-def rock(permeability: np.ndarray, porosity: float, y_ratio: float = 1.0, z_ratio: float = 0.1) -> str:
-    ratios = (
-        f"COPY\n PERMX PERMY /\n PERMX PERMZ /\n/\nMULTIPLY\n PERMY {y_ratio:g} /\n PERMZ {z_ratio:g} /\n/\n"
-    )
-    return array("PORO", np.full(permeability.shape, porosity)) + array("PERMX", permeability) + ratios
-
-
-def schedule(wells: Sequence[Well], years: float, reports: int) -> str:
-    def keyword(name: str, records: list[str]) -> str:
-        return f"{name}\n" + "".join(f" {record} /\n" for record in records) + "/\n" if records else ""
-
-    return (
-        keyword(
-            "WELSPECS",
-            [f"'{w[0]}' 'G1' {w[1]} {w[2]} 1* {'WATER' if w[0][0] == 'I' else 'OIL'}" for w in wells],
-        )
-        + keyword("COMPDAT", [f"'{w[0]}' 2* {w[3]} {w[4]} OPEN 2* 0.5" for w in wells])
-        + keyword("WCONPROD", [f"'{w[0]}' OPEN BHP 5* {w[5]}" for w in wells if w[0][0] != "I"])
-        + keyword("WCONINJE", [f"'{w[0]}' WATER OPEN BHP 2* {w[5]}" for w in wells if w[0][0] == "I"])
-        + f"TSTEP\n {reports}*{365 * years / reports:g} /\n"
-    )
-
-
-def deck(
-    title: str,
-    shape: Sequence[int],
-    grid: str,
-    equil: str,
-    events: str,
-    props: str = OIL_WATER,
-    phases: str = "",
-) -> str:
-    return (
-        f"-- {title}\n-- Written by decks/build.py of opm-wellopt.\n\n"
-        f"RUNSPEC\nDIMENS\n {' '.join(map(str, shape))} /\nOIL\nWATER\n{phases}FIELD\nSTART\n 1 JAN 2030 /\n"
-        f"TABDIMS\n/\nEQLDIMS\n/\nWELLDIMS\n 10 20 2 10 /\nUNIFOUT\n\nGRID\n{grid}\nPROPS\n{props}\n"
-        f"SOLUTION\n{equil}\nSUMMARY\nFOPT\nFWPT\nFWIT\n\nSCHEDULE\n{events}\nEND\n"
-    )
-
-
-def equilibrium(datum: float, pressure: float, contact: float) -> str:
-    return f"EQUIL\n {datum} {pressure} {contact} 0 /\n"
 
 
 def demo(include: bool = False) -> str:
@@ -154,19 +62,23 @@ def rough_map() -> str:
     )
 
 
-def injector_pattern() -> str:
-    """§3.5.1. The thickness gives its pore volume of 13.6 million barrels."""
-    shape = (15, 10, 1)
-    grid = box(shape, (200, 200, 51), 8000) + rock(
-        60 * np.exp(0.9 * random_field(shape, (1.5, 1.5, 0), 3)), 0.25
-    )
-    wells: list[Well] = [("PROD-1", 6, 6, 1, 1, 1000), ("PROD-2", 13, 4, 1, 1, 1000)]
+def dome() -> str:
+    shape = (13, 13, 4)
+    x, y = np.meshgrid(*[np.linspace(-1, 1, 14)] * 2, indexing="ij")
+    grid = folded(shape, (400, 400, 25), (8000 + 130 * x**2 + 90 * y**2).round(1))
+    grid += rock(100 * np.exp(random_field(shape, (1.5, 1.5, 0.5), 8)), 0.2)
+    solution = "EQUIL\n 8030 3500 8190 0 8030 0 /\n"
+    solution += "AQUFETP\n 1 8190 1* 1E10 7E-6 10 /\n/\nAQUANCON\n 1 1 1 1 13 3 4 'I-' /\n/\n"
+    wells: list[Well] = [("PROD-1", 7, 7, 1, 3, 2500), ("PROD-2", 3, 5, 1, 3, 2500)]
+    runspec = "GAS\nDISGAS\nAQUDIMS\n 4* 1 26 /\n"
     return deck(
-        "Forouzanfar (2012), section 3.5.1",
+        "A dome with a gas cap and an aquifer",
         shape,
         grid,
-        equilibrium(8000, 3500, 9000),
-        schedule(wells, 4, 16),
+        solution,
+        schedule(wells, 5, 15),
+        LIVE_OIL,
+        runspec,
     )
 
 
@@ -177,7 +89,16 @@ FILES = {
     "demo/DEMO.DATA": demo,
     "four-wells/BLOCK.DATA": four_wells,
     "one-well/ROUGH.DATA": rough_map,
-    "injector-pattern/PATTERN.DATA": injector_pattern,
+    "injector-pattern/PATTERN.DATA": dissertation.injector_pattern,
+    "dome/DOME.DATA": dome,
+    "one-injector/SQUARE.DATA": partial(dissertation.one_injector, 8),
+    "five-spot/FLAT.DATA": partial(dissertation.homogeneous, aquifer=False),
+    "edge-aquifer/FLAT.DATA": partial(dissertation.homogeneous, aquifer=True),
+    "horizontal-injectors/SLAB.DATA": dissertation.six_producers,
+    "directional/BOX.DATA": partial(dissertation.cube, heterogeneous=False),
+    "directional-rough/BOX.DATA": partial(dissertation.cube, heterogeneous=True),
+    "ten-sands/SANDS.DATA": dissertation.ten_sands,
+    "anticline/FOLD.DATA": dissertation.anticline,
 }
 
 if __name__ == "__main__":

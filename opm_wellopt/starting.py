@@ -21,7 +21,7 @@ from .study.base import nearest
 
 logger = logging.getLogger("opm_wellopt")
 _MOST_WELLS = 8
-_FORECAST_YEARS = 10
+_FORECAST_YEARS = 5
 
 
 def examples() -> dict[str, Path]:

@@ -342,7 +342,7 @@ def test_history_is_simulated_once_and_npv_counts_from_the_decision(tmp_path):
 def test_init_decides_where_history_ends_and_leaves_drilled_wells(tmp_path):
     write_study(tmp_path, text=deck_text(wells=HISTORY, steps=""))
     study = opm_wellopt.load_study(opm_wellopt.init(tmp_path / "CASE.DATA", tmp_path / "new.toml"))
-    assert (study.schedule.decision_date, study.schedule.end_date) == (date(2031, 1, 1), date(2041, 1, 1))
+    assert (study.schedule.decision_date, study.schedule.end_date) == (date(2031, 1, 1), date(2036, 1, 1))
     assert [well.name for well in study.wells] == ["NEW-1"]
     with pytest.raises(InputError, match="drilled before the decision date"):
         opm_wellopt.check(opm_wellopt.load_study(study.path, wells=[{"name": "PRO1"}]))

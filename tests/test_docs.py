@@ -13,7 +13,7 @@ import tomllib
 import typing
 
 import pytest
-from models import COMMAND, ROOT, cli, write_study
+from models import COMMAND, ROOT, SHARED, cli, flow_npv, run_flow, write_study
 
 import opm_wellopt
 from opm_wellopt.starting import examples
@@ -105,12 +105,27 @@ def test_the_pipeline_runs(tmp_path):
 
 @pytest.mark.parametrize("name", examples())
 def test_an_example_is_ready_to_run(tmp_path, name):
-    assert opm_wellopt.check(opm_wellopt.example(name, tmp_path), simulate=False).warnings == []
+    study = opm_wellopt.example(name, tmp_path)
+    if name.startswith("punq"):
+        if not SHARED.is_dir():
+            pytest.skip("PUNQ-S3 is not in ../shared/decks")
+        for file in (SHARED / "punqs3").iterdir():
+            (tmp_path / file.name).symlink_to(file)
+    assert opm_wellopt.check(study, simulate=False).warnings == []
 
 
-def test_the_bundled_decks_are_what_their_script_writes():
+def test_the_bundled_decks_are_what_their_script_writes(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "decks")
     for name, text in runpy.run_path(str(ROOT / "decks/build.py"))["FILES"].items():
         assert (ROOT / "decks" / name).read_text() == text(), name
+
+
+def test_a_three_phase_dome_gains_and_its_best_deck_confirms_it(tmp_path):
+    study = opm_wellopt.load_study(opm_wellopt.example("dome", tmp_path), optimizer={"max_runs": 6})
+    result = opm_wellopt.optimize(study, tmp_path / "out")
+    assert result.best.npv > 1.02 * result.initial.npv
+    found = flow_npv(run_flow(tmp_path / "out/best/DOME.DATA"), study.economics.model_dump())
+    assert found - result.best.drilling_cost == pytest.approx(result.best.npv, rel=1e-5)
 
 
 def test_an_example_does_not_overwrite_a_users_file(tmp_path):
