@@ -34,7 +34,7 @@ def show(name: str, result: Result) -> None:
     before, after = result.initial.npv, result.best.npv
     print(
         f"{name}: {before / 1e6:,.2f} to {after / 1e6:,.2f} million "
-        f"({after / before - 1:+.1%}), {len(result.best.wells)} wells, {result.runs} runs",
+        f"({(after - before) / abs(before):+.1%}), {len(result.best.wells)} wells, {result.runs} runs",
         flush=True,
     )
     for warning in result.warnings:

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 _HALVINGS = 5
+_CROWD = 15
+"""With more wells than this, most are yet to be dropped, and little is gained by fine work on them."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ def search_direction(
             direction[members] -= direction[members].mean()
         pushing = np.where(at_upper & free, direction, 0.0)
         if pushing.max() <= 0:
-            return np.where(np.abs(direction) > 1e-12 * np.abs(gradient).max(), direction, 0.0)
+            return np.where(np.abs(direction) > 1e-9 * np.abs(gradient[free]).max(initial=0), direction, 0.0)
         free[pushing.argmax()] = False
 
 
@@ -44,8 +46,10 @@ def to_next_bound(rates: np.ndarray, direction: np.ndarray, upper: np.ndarray) -
     """The longest step that stays within bounds (Eqs. 3.26 and 3.27)."""
     room = np.where(direction > 0, upper - rates, rates)
     lengths = np.divide(room, np.abs(direction), out=np.full(len(rates), np.inf), where=direction != 0)
-    reached = lengths <= lengths.min() * (1 + 1e-9)
-    return np.where(reached, np.where(direction > 0, upper, 0.0), rates + lengths.min() * direction)
+    moved = rates + lengths.min() * direction
+    # Wells that all but reach a bound together do reach it, or the next step would be a tiny one.
+    near = 1e-7 * rates.sum()
+    return np.where(moved < near, 0.0, np.where(moved > upper - near, upper, moved))
 
 
 def redistributed(rates: np.ndarray, upper: np.ndarray, pools: np.ndarray) -> np.ndarray:
@@ -94,7 +98,7 @@ class Elimination:
         If the worth falls to `floor`, the point is given up, and so are the bounds that it suggested.
         """
         upper = self.upper
-        for attempt in range(6):
+        for attempt in range(2 if (point.rates > 0).sum() > _CROWD else 5):
             if self.worth(point) <= floor:
                 return point
             if not point.limited.any():
@@ -144,16 +148,17 @@ class Elimination:
         while (gradient := point.gradient()) is not None:
             gradient = gradient - cost_slope(point.rates, previous, self._costs, self._beta)
             alive = int((point.rates > 0).sum())
+            allowed = max(escapes, 2) if alive > _CROWD else escapes
             path = self._path(point.rates, gradient, min(reach, self._most_dropped or max(alive // 3, 1)))
             if not path:
                 return
-            following, reach = self._step(point, path, stale < escapes)
+            following, reach = self._step(point, path, stale < allowed)
             if following.npv == -np.inf:
                 return
             previous, point = point.rates, following
             stale = 0 if self.worth(point) > record else stale + 1
             record = max(record, self.worth(point))
-            if stale > escapes:
+            if stale > allowed:
                 return
 
     def balance(self, point: Rates, keep_totals: bool, steps: int) -> Rates:
@@ -193,7 +198,7 @@ class Elimination:
         bounds = len(path)
         while True:
             farthest = self.within_limits(self._simulate(path[bounds - 1]), floor=self.worth(point))
-            if self._is_better(farthest, point):
+            if self.worth(farthest) > self.worth(point):
                 return farthest, 2 * bounds
             if bounds == 1:
                 break

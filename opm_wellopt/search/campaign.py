@@ -14,7 +14,7 @@ from .design import Design, design_from_json, design_to_json
 from .gradients import Gradients, opportunity
 from .methods.auto import run_auto
 from .methods.context import Search
-from .methods.elimination import run_elimination, soundness
+from .methods.elimination import merit, run_elimination
 from .methods.placement import run_bobyqa, run_genetic, run_gradient
 from .problem import Problem
 from .repair import Repair
@@ -150,9 +150,7 @@ class Campaign:
             for t in real
             if self._edits(t.design) != self._edits(initial.design) and problem.is_feasible(t.design)
         ]
-        best = max(
-            others, key=lambda t: (soundness(problem, t), t.score, t.keys, repr(t.design)), default=initial
-        )
+        best = max(others, key=lambda t: (merit(problem, t), t.keys, repr(t.design)), default=initial)
         return initial if problem.is_feasible(initial.design) and initial.score >= best.score else best
 
     def opportunity(self) -> np.ndarray | None:
@@ -185,9 +183,7 @@ class Campaign:
             if t.mode.kind != "real" and t.npv is not None and problem.is_feasible(t.design)
         ]
         width = min((t.mode.width for t in tried), default=0.0)
-        ranked = sorted(
-            (t for t in tried if t.mode.width == width), key=lambda t: (-soundness(problem, t), -t.score)
-        )
+        ranked = sorted((t for t in tried if t.mode.width == width), key=lambda t: -merit(problem, t))
         chosen: dict[tuple[str, ...], Design] = {}
         done = {self._edits(t.design) for t in (*budget.trials, self.initial) if t and t.mode.kind == "real"}
         for trial in ranked[:50]:

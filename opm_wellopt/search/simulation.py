@@ -149,8 +149,11 @@ def _run(case: Case, job: Job, deck: Deck, folder: Path, children: Children) -> 
 
 
 def _lowest_rate(summary: RunSummary, edit: WellEdit) -> float:
-    letters = "OW" if edit.phase == "liquid" else edit.phase[0].upper()
+    """Rates also miss their targets by Flow's tolerance, so a small shortfall counts only at the BHP limit."""
+    letters, target = "OW" if edit.phase == "liquid" else edit.phase[0].upper(), edit.rate or 0.0
     rates = sum(
         summary.vector(f"W{letter}{'I' if edit.injector else 'P'}R:{edit.name}") for letter in letters
     )
-    return float(np.min(rates, where=summary.days > edit.day * (1 + 3e-7), initial=edit.rate or 0.0))
+    at_limit = np.isclose(summary.vector(f"WBHP:{edit.name}"), edit.bhp or 0.0, rtol=1e-3)
+    held_back = (at_limit | (rates < 0.7 * target)) & (summary.days > edit.day * (1 + 3e-7))
+    return float(np.min(rates, where=held_back, initial=target))

@@ -17,6 +17,8 @@ from ..runner import Mode, Trial
 from ..space import Space
 from .context import Search
 
+_MARGIN = 0.05
+
 
 def run_elimination(search: Search, budget: Budget) -> None:
     problem, settings = budget.problem, budget.problem.study.optimizer.elimination
@@ -31,7 +33,7 @@ def run_elimination(search: Search, budget: Budget) -> None:
         )
 
     def leader() -> Trial:
-        return max(budget.trials, key=lambda t: (t.mode == field.mode, soundness(problem, t), t.score))
+        return max(budget.trials, key=lambda t: (t.mode == field.mode, merit(problem, t)))
 
     def resume() -> tuple[Elimination, Rates]:
         survivors = _Field(search, leader().design)
@@ -51,13 +53,16 @@ def run_elimination(search: Search, budget: Budget) -> None:
             return
 
 
-def soundness(problem: Problem, trial: Trial) -> int:
-    """1 if every candidate holds its rate within its BHP limit, 2 if fixed totals are met too, else 0."""
-    for slot, plan in zip(problem.slots, trial.design, strict=True):
-        lowest = (outcome.lowest_rates.get(slot.name, 0.0) for outcome in trial.outcomes)
-        if slot.pool is not None and plan.rate and any(rate < 0.995 * plan.rate for rate in lowest):
-            return 0
-    return 1 if missed_totals(problem, trial.design) else 2
+def merit(problem: Problem, trial: Trial) -> float:
+    """NPV, less a margin if a candidate cannot hold its rate within its BHP limit, or a fixed total is missed."""
+    cut = any(
+        outcome.lowest_rates.get(slot.name, 0.0) < 0.995 * plan.rate
+        for slot, plan in zip(problem.slots, trial.design, strict=True)
+        for outcome in trial.outcomes
+        if slot.pool is not None and plan.rate
+    )
+    faults = cut + bool(missed_totals(problem, trial.design))
+    return trial.score - _MARGIN * faults * abs(trial.npv or 0.0)
 
 
 def missed_totals(problem: Problem, design: Design) -> list[tuple[float, float]]:
@@ -67,7 +72,7 @@ def missed_totals(problem: Problem, design: Design) -> list[tuple[float, float]]
         if slot.pool is not None:
             totals[slot.pool] += slot.start.rate or 0.0, plan.rate or 0.0
     fixed = not problem.study.optimizer.elimination.initialize
-    return [(given, found) for given, found in totals.tolist() if fixed and abs(found - given) > 1e-6 * given]
+    return [(given, found) for given, found in totals.tolist() if fixed and abs(found - given) > 1e-4 * given]
 
 
 class _Field:
@@ -140,14 +145,12 @@ def _move_to_neighbours(budget: Budget, trial: Trial, failed: set[tuple[int, Tra
             if together[well] == trial.design[well] and _has_room(problem, moved):
                 together = moved
         tried = budget.evaluate([together] if at_once else [design for _, _, design in moves[:2]], trial.mode)
-        better = [
-            t for t in tried if soundness(problem, t) >= soundness(problem, trial) and t.score > trial.score
-        ]
+        better = [t for t in tried if merit(problem, t) > merit(problem, trial)]
         for (_, well, design), found in zip(() if at_once else moves, tried, strict=False):
             if found not in better:
                 failed.add((well, design[well].path))
         misses = 0 if better or at_once else misses + 1
-        at_once, trial = at_once and bool(better), max(better, key=lambda t: t.score, default=trial)
+        at_once, trial = at_once and bool(better), max(better, key=lambda t: merit(problem, t), default=trial)
 
 
 def _moves(problem: Problem, trial: Trial) -> list[tuple[float, int, Design]]:
