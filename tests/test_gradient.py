@@ -128,3 +128,18 @@ def test_elimination_leaves_a_few_wells_that_hold_their_rates(tmp_path, initiali
     volumes = [result.best.water_injected, result.best.oil + result.best.water_produced]
     assert volumes == pytest.approx(730 * np.array(totals), rel=5e-3)
     assert (totals == pytest.approx([400, 400])) != initialize
+
+
+def test_a_well_that_meets_its_bhp_limit_is_cut_and_the_others_take_the_rest(tmp_path):
+    perm = np.where(np.indices((6, 6, 2))[0] == 5, 4.0, 100.0)
+    candidates = [{"type": "injector", "cells": [[1, 1], [6, 6]], "control": {"rate": 600.0, "bhp": 5000.0}}]
+    settings = {"max_runs": 8, "elimination": {"initialize": False, "move": False}}
+    text = deck_text(
+        perm=perm, wells=WELLS.replace("'INJ' WATER OPEN", "'INJ' WATER SHUT").replace("'G' 1 1", "'G' 1 6")
+    )
+    result = opm_wellopt.optimize(
+        write_study(tmp_path, [], text, candidates=candidates, optimizer=settings), tmp_path / "out"
+    )
+    assert result.initial.water_injected < 0.9 * 600 * 730
+    assert result.best.water_injected == pytest.approx(600 * 730, rel=2e-3)
+    assert result.warnings == []

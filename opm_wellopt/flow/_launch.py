@@ -27,7 +27,9 @@ def main(mode: str, *arguments: str) -> None:
     simulator.step_init()
     if mode == "init":
         os._exit(0)
-    while not simulator.check_simulation_finished():
+    # After an EXIT in an ACTIONX the run never counts as finished, and steps no longer advance it.
+    reached = None
+    while not simulator.check_simulation_finished() and reached != (reached := simulator.current_step()):
         simulator.step()
     simulator.step_cleanup()
 

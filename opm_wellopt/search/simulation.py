@@ -149,7 +149,7 @@ def _run(case: Case, job: Job, deck: Deck, folder: Path, children: Children) -> 
 
 
 def _lowest_rate(summary: RunSummary, edit: WellEdit) -> float:
-    """Rates also miss their targets by Flow's tolerance, so a small shortfall counts only at the BHP limit."""
+    """A small shortfall counts only at the BHP limit: rates also miss by Flow's tolerance."""
     letters, target = "OW" if edit.phase == "liquid" else edit.phase[0].upper(), edit.rate or 0.0
     rates = sum(
         summary.vector(f"W{letter}{'I' if edit.injector else 'P'}R:{edit.name}") for letter in letters

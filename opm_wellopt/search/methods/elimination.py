@@ -54,7 +54,7 @@ def run_elimination(search: Search, budget: Budget) -> None:
 
 
 def merit(problem: Problem, trial: Trial) -> float:
-    """NPV, less a margin if a candidate cannot hold its rate within its BHP limit, or a fixed total is missed."""
+    """NPV, less a margin if a BHP limit cuts a candidate, and if a fixed total is missed."""
     cut = any(
         outcome.lowest_rates.get(slot.name, 0.0) < 0.995 * plan.rate
         for slot, plan in zip(problem.slots, trial.design, strict=True)
