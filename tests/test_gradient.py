@@ -100,7 +100,7 @@ def test_a_search_goes_on_when_the_adjoint_fails(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("initialize", [False, True])
-def test_elimination_leaves_a_few_wells_that_hold_their_rates(tmp_path, initialize):
+def test_elimination_leaves_a_few_injectors_and_producers(tmp_path, initialize):
     candidates = [
         {
             "type": "injector",
@@ -126,8 +126,12 @@ def test_elimination_leaves_a_few_wells_that_hold_their_rates(tmp_path, initiali
         for kind in ("injector", "producer")
     ]
     volumes = [result.best.water_injected, result.best.oil + result.best.water_produced]
-    assert volumes == pytest.approx(730 * np.array(totals), rel=5e-3)
-    assert (totals == pytest.approx([400, 400])) != initialize
+    holds_rates = volumes == pytest.approx([730 * total for total in totals], rel=5e-3)
+    if initialize:  # a budget this short may end before the last cut, which the result must then say
+        assert min(totals) > 800
+        assert holds_rates != any("a limit cuts" in warning for warning in result.warnings)
+    else:
+        assert (totals, holds_rates) == (pytest.approx([400, 400]), True)
 
 
 def test_a_well_that_meets_its_bhp_limit_is_cut_and_the_others_take_the_rest(tmp_path):

@@ -116,6 +116,7 @@ class Elimination:
     def initialize(self, point: Rates, steps: int = 12) -> Rates:
         """§3.4: find the total rates that maximize NPV, without drilling costs or fixed totals."""
         point, reach = self.within_limits(point, keep_totals=False), 1.0
+        point = self._scaled_together(point) if np.ptp(self._pools) else point
         gradient = point.gradient()
         for _ in range(steps):
             if (
@@ -180,6 +181,18 @@ class Elimination:
                 point, gradient, reach = trial, trial.gradient(), reach * 1.3
             else:
                 reach /= 2.5
+        return point
+
+    def _scaled_together(self, point: Rates) -> Rates:
+        """Injection and production must keep in step, a ridge that the gradient would only zigzag across."""
+        reach = 1.0
+        while reach >= 0.5 and (gradient := point.gradient()) is not None:
+            rates = np.minimum(point.rates * 2.0 ** (reach * np.sign(point.rates @ gradient)), self.upper)
+            trial = self.within_limits(self._simulate(rates), keep_totals=False, floor=self.worth(point))
+            if self._is_better(trial, point):
+                point = trial
+            else:
+                reach /= 2
         return point
 
     def _path(self, rates: np.ndarray, gradient: np.ndarray, bounds: int) -> list[np.ndarray]:
