@@ -87,3 +87,11 @@ def test_the_distance_between_paths_is_the_least_between_their_points(numbers):
     a, b = np.reshape(numbers, (2, 2, 3)) + np.array([[0, 0, 0], [0, 0, 0.5]])
     sampled = np.linalg.norm(np.linspace(*a, 300)[:, None] - np.linspace(*b, 300), axis=2).min()
     assert sampled - 0.1 <= distances(a, b[None])[0] <= sampled + 1e-9
+
+
+@given(st.lists(st.floats(0.01, 0.99), min_size=6, max_size=6))
+def test_a_design_maps_back_to_a_vector_for_the_same_well(dipping, shares):
+    space = dipping.space
+    (plan,) = design = space.design(shares * space.upper)
+    (again,) = space.design(space.vector(design))
+    assert np.sort(again.path.ends, axis=0) == pytest.approx(np.sort(plan.path.ends, axis=0), abs=1e-3)

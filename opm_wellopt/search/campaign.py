@@ -1,10 +1,13 @@
 """One optimization from start to answer: the first run, the search, and the finalists as real wells."""
 
 import hashlib
+import json
 import logging
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -65,17 +68,22 @@ def prepare(problem: Problem) -> Search:
     return Search(space, repair, start, REAL, Gradients(study.optimizer.seed))
 
 
+def _name_of(runner: Runner) -> str:
+    """The same for searches that differ only in their budget or in where they run, also in later releases."""
+    aside: Any = {"optimizer": {"max_runs"}, "simulator": {"timeout"}, "cluster": True, "deck": True}
+    given = runner.problem.study.model_dump(mode="json", exclude=aside, exclude_defaults=True)
+    settings = json.dumps({key: value for key, value in given.items() if value}, sort_keys=True)
+    decks = "".join(case.fingerprint for case in runner.cases.values())
+    return hashlib.sha256((settings + decks).encode()).hexdigest()[:16]
+
+
 class Campaign:
     def __init__(self, search: Search, runner: Runner) -> None:
         self.search, self.runner, self.problem = search, runner, runner.problem
         self.initial: Trial | None = None
         self.held_out: dict[Design, Trial] = {}
         self._max_runs = self.problem.study.optimizer.max_runs
-        settings = self.problem.study.model_dump_json(
-            exclude={"optimizer": {"max_runs"}, "simulator": {"timeout"}, "cluster": True, "deck": True}
-        )
-        decks = "".join(case.fingerprint for case in runner.cases.values())
-        self._name = hashlib.sha256((settings + decks).encode()).hexdigest()[:16]
+        self._name = _name_of(runner)
         # Runs made under a lower max_runs count against this one, and can be revisited for free.
         self.earlier = runner.journal.spent_earlier(self._name, self._max_runs)
         self._answers = runner.journal.note(f"answers {self._name}", {})
@@ -90,35 +98,36 @@ class Campaign:
 
     def run(self) -> str:
         """Returns why the search stopped."""
-        problem, budget, search = self.problem, self.budget, self.search
+        problem, stop_reason = self.problem, "max_runs"
         self.initial = self._first_run()
-        checks = -(-2 * len(problem.held_out) // len(problem.models))
-        stop_reason = "max_runs"
-        with budget.part(budget.left - checks) as own:
-            if not len(search.space) and not problem.study.candidates:
-                return "converged"
-            reference = skip_history(own, self.initial)
-            others = [design_from_json(d) for runs, d in self._answers.items() if int(runs) != self._max_runs]
-            own.evaluate(
-                [
-                    *others,
-                    *([search.space.design(search.start)] if search.start is not search.space.start else []),
-                ],
-                REAL,
-            )
-            search = replace(search, quick=quickest_mode(own, reference))
-            # The other methods end on real wells, whose ranking a check seldom changes.
-            designs = self._max_runs // len(problem.models)
-            finalists = max(
-                min(designs // 10, 4) if method_of(problem) in ("bobyqa", "ga") else min(designs // 20, 3), 1
-            )
-            with own.part(own.left - finalists) as share:
-                _METHODS[method_of(problem)](search, share)
-            stop_reason = "max_runs" if own.left <= finalists + 1 else "converged"
-            self._run_finalists(own, finalists)
+        held_out = math.ceil(2 * len(problem.held_out) / len(problem.models))
+        with self.budget.part(self.budget.left - held_out) as budget:
+            can_change = len(self.search.space) or problem.study.candidates
+            stop_reason = self._search(budget, self.initial) if can_change else "converged"
         self._remember()
         if problem.held_out:
             self._test_held_out()
+        return stop_reason
+
+    def _search(self, budget: Budget, initial: Trial) -> str:
+        problem, search, method = self.problem, self.search, method_of(self.problem)
+        reference = skip_history(budget, initial)
+        if search.start is not search.space.start:  # the nearest design that meets the constraints
+            budget.evaluate([search.space.design(search.start)], REAL)
+        earlier = [design_from_json(d) for runs, d in self._answers.items() if int(runs) != self._max_runs]
+        # These two plan by their budget, so they go on from the last answer. The others retrace their steps.
+        if budget.evaluate(earlier, REAL) and method in ("auto", "gradient"):
+            start = search.repair(search.space.vector(self.best().design), search.start)[0]
+            search = replace(search, start=start)
+        search = replace(search, quick=quickest_mode(budget, reference))
+
+        # A method that ends on real wells needs fewer finalists: the check seldom changes their order.
+        designs = self._max_runs // len(problem.models)
+        finalists = max(min(designs // 10, 4) if method in ("bobyqa", "ga") else min(designs // 20, 3), 1)
+        with budget.part(budget.left - finalists) as share:
+            _METHODS[method](search, share)
+        stop_reason = "max_runs" if budget.left <= finalists + 1 else "converged"
+        self._run_finalists(budget, finalists)
         return stop_reason
 
     def interrupted(self) -> str:

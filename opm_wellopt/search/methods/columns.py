@@ -22,6 +22,9 @@ def choose_column(search: Search, budget: Budget) -> None:
     rng, batch = search.rng(4), 2 * max(budget.left // 100, 1)
     spread = (features[:, :2] - features[:, :2].mean(axis=0)) / np.maximum(features[:, :2].std(axis=0), 1e-9)
     first, good = [0], ranks(features[:, 2]) * rng.uniform(0.9, 1, len(vectors))
+    if len(budget.paid) > 10 * len(problem.models):  # the search is being continued
+        requests = (budget.runner.request(search.space.design(u), search.quick) for u in vectors)
+        first += [n for n, request in enumerate(requests) if n and budget.paid.issuperset(request.keys)]
     while len(first) < min(max(budget.left // 6, 2), len(vectors)):
         first.append(int((KDTree(spread[first]).query(spread)[0] * good).argmax()))
     known: dict[int, float] = {}
