@@ -77,10 +77,10 @@ def egg_ensemble(folder: Path) -> None:
     files = str(SHARED / "egg/realizations/realization-*/mDARCY.INC")
     ensemble, dates = (
         {"include": "mDARCY.INC", "files": files, "hold_out": 5},
-        {"end_date": date(2014, 6, 15)},
+        {"end_date": date(2013, 6, 15)},
     )
-    study = EGG | {"ensemble": ensemble, "schedule": dates, "optimizer": {"max_runs": 35}}
-    show("Egg, three years of five realizations", result := optimize(Study.model_validate(study), folder))
+    study = EGG | {"ensemble": ensemble, "schedule": dates, "optimizer": {"max_runs": 40}}
+    show("Egg, two years of five realizations", result := optimize(Study.model_validate(study), folder))
     for kind in ("realizations", "held_out"):
         before, after = (
             np.array(list(getattr(design, kind).values())) for design in (result.initial, result.best)

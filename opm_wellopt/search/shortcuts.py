@@ -17,7 +17,7 @@ logger = logging.getLogger("opm_wellopt")
 _RESTART_FOR_ANSWER = 1e-3
 _RESTART_FOR_SEARCH = 2e-2  # a restart may take other time steps, which shifts all designs alike
 _QUICK = 5e-3
-_FEWEST_DESIGNS = 8
+_FEWEST_RUNS = 8
 
 
 def wants_restart(problem: Problem) -> bool:
@@ -56,7 +56,7 @@ def skip_history(budget: Budget, initial: Trial) -> Trial:
 
 def quickest_mode(budget: Budget, reference: Trial) -> Mode:
     problem = budget.problem
-    if not problem.study.simulator.shortcuts or budget.left < _FEWEST_DESIGNS:
+    if not problem.study.simulator.shortcuts or budget.left * len(problem.models) < _FEWEST_RUNS:
         return REAL
     first = problem.models[:1]
     ((_, case, job, _),) = budget.runner.request(problem.start, Mode(loose=True), first).jobs
