@@ -87,12 +87,8 @@ def test_the_tutorial_runs(tmp_path):
         if " optimize " in line:
             assert re.search(r"(?m)^run \d/5, best NPV [\d,]+, up to \d:\d\d:\d\d left$", done.stderr)
             assert re.search(r"NEW-1 +producer", done.stdout)
-    assert {path.name for path in (tmp_path / "look").iterdir()} == {
-        "opportunity.csv",
-        "opportunity.png",
-        "scan.csv",
-        "scan.png",
-    }
+    written = {path.name for path in (tmp_path / "look").glob("[!.]*")}
+    assert written == {"opportunity.csv", "opportunity.png", "scan.csv", "scan.png", "runs.sqlite"}
 
 
 def test_the_pipeline_runs(tmp_path):

@@ -75,7 +75,8 @@ def test_a_well_opens_on_its_date_and_is_paid_for_then(tmp_path):
     found = opm_wellopt.evaluate(
         write_study(tmp_path, [well], three_phase(), economics=prices, schedule=dates)
     )
-    steps = "TSTEP\n 181 /\n" + new_well("WCONPROD\n NEW OPEN BHP 5* 3000 ") + "TSTEP\n 184 181 /\n"
+    steps = "TSTEP\n 1 3 9 27 115 26 /\n" + new_well("WCONPROD\n NEW OPEN BHP 5* 3000 ")
+    steps += "TSTEP\n 89 115 115 46 /\n"
     expected = flow_npv(by_hand(tmp_path, three_phase(steps=steps)), prices) - 1e6 / 1.1 ** (181 / 365)
     assert found.npv == pytest.approx(expected, rel=1e-4)
 

@@ -34,6 +34,7 @@ _FIRST_OPTION = {  # the items before it are names, whose case matters
     **dict.fromkeys(("COPY", "ADD", "MULTIPLY", "EQUALS", "MINVALUE", "MAXVALUE", "PINCH", "EQLOPTS"), 1),
     **dict.fromkeys(("COMPDAT", "COMPORD", "WELOPEN", "WELTARG", "FAULTS", "AQUANCON", "GCONPROD"), 2),
     **dict.fromkeys(("WCONPROD", "WCONINJE", "WCONHIST", "WCONINJH"), 2),
+    **dict.fromkeys(("START", "DATES"), 2),
     "WELSPECS": 6,
 }
 _WELL_ITEMS = ("WELL", "WELLS", "WELL_NAME", "WELLNAME", "WNAME")
@@ -136,10 +137,13 @@ def _in_capitals(keyword: Keyword) -> Keyword:
     first = _FIRST_OPTION.get(keyword.name)
     if first is None or not re.search(r"'[^'\n]*[a-z]", keyword.body):
         return keyword
-    return keyword.with_records(
-        Record([*record[: first - 1], *(item and item.upper() for item in record[first - 1 :])])
+    words = (
+        item.upper() if n >= first else item
         for record in keyword.records
+        for n, item in enumerate(record, 1)
+        if item and item.startswith("'")
     )
+    return replace(keyword, body=re.sub(r"'[^']*'", lambda _: next(words), keyword.body))
 
 
 def _body(keyword: Any) -> str:
