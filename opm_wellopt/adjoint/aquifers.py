@@ -8,11 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from opm_wellopt.adjoint.keywords import Keywords
-from opm_wellopt.adjoint.pvt import WATER
-from opm_wellopt.adjoint.reservoir import Reservoir
-from opm_wellopt.adjoint.run import Run, Step
-from opm_wellopt.adjoint.tables import extrapolate
+from .keywords import Keywords
+from .pvt import WATER
+from .reservoir import Reservoir
+from .run import Run, Step
+from .tables import extrapolate
 
 _FETKOVICH, _CARTER_TRACY = 0, 1
 

@@ -5,12 +5,12 @@ A cell has one equation for each component:  (content − content before) / Δt 
 
 import numpy as np
 
-from opm_wellopt.adjoint.blocks import Jacobian, cofactors
-from opm_wellopt.adjoint.cells import Cells
-from opm_wellopt.adjoint.completions import Completions, sum_by
-from opm_wellopt.adjoint.fluxes import evaluate_fluxes
-from opm_wellopt.adjoint.reservoir import Reservoir
-from opm_wellopt.adjoint.wells import WellEquations
+from .blocks import Jacobian, cofactors
+from .cells import Cells
+from .completions import Completions, sum_by
+from .fluxes import evaluate_fluxes
+from .reservoir import Reservoir
+from .wells import WellEquations
 
 
 def assemble(

@@ -11,21 +11,21 @@ from pathlib import Path
 
 import numpy as np
 
-from opm_wellopt.adjoint.aquifers import read_aquifers
-from opm_wellopt.adjoint.assembly import assemble
-from opm_wellopt.adjoint.blocks import Jacobian
-from opm_wellopt.adjoint.cells import Cells, evaluate_cells
-from opm_wellopt.adjoint.completions import ConnectionSums, read_completions, sum_by
-from opm_wellopt.adjoint.controls import on_voidage, read_controls
-from opm_wellopt.adjoint.opportunity import OpportunityMap
-from opm_wellopt.adjoint.pvt import GAS, OIL, WATER
-from opm_wellopt.adjoint.run import Run, Step
-from opm_wellopt.adjoint.solver import TransposedSolver
-from opm_wellopt.adjoint.voidage import Voidage
-from opm_wellopt.adjoint.wellbore import pull_back_head
-from opm_wellopt.adjoint.wells import evaluate_wells
-from opm_wellopt.economics import Prices
-from opm_wellopt.errors import SimulationError
+from ..economics import Prices
+from ..errors import SimulationError
+from .aquifers import read_aquifers
+from .assembly import assemble
+from .blocks import Jacobian
+from .cells import Cells, evaluate_cells
+from .completions import ConnectionSums, read_completions, sum_by
+from .controls import on_voidage, read_controls
+from .opportunity import OpportunityMap
+from .pvt import GAS, OIL, WATER
+from .run import Run, Step
+from .solver import TransposedSolver
+from .voidage import Voidage
+from .wellbore import pull_back_head
+from .wells import evaluate_wells
 
 
 @dataclass(frozen=True)

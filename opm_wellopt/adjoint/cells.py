@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from opm_wellopt.adjoint.dual import Dual, total, where
-from opm_wellopt.adjoint.pvt import GAS, OIL, WATER, expansion
-from opm_wellopt.adjoint.reservoir import Reservoir
-from opm_wellopt.adjoint.run import Step
+from .dual import Dual, total, where
+from .pvt import GAS, OIL, WATER, expansion
+from .reservoir import Reservoir
+from .run import Step
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from opm_wellopt.adjoint.output import Arrays
-from opm_wellopt.adjoint.pvt import GAS, OIL, WATER
-from opm_wellopt.adjoint.reservoir import Reservoir
-from opm_wellopt.adjoint.run import Step
+from .output import Arrays
+from .pvt import GAS, OIL, WATER
+from .reservoir import Reservoir
+from .run import Step
 
 _INJECTOR_TYPE = {OIL: 2, WATER: 3, GAS: 4}
 _RATE_POSITION = {OIL: 0, WATER: 1, GAS: 2}

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from opm_wellopt.adjoint.completions import Completions
-from opm_wellopt.adjoint.pvt import GAS, OIL, WATER
-from opm_wellopt.adjoint.run import Step
+from .completions import Completions
+from .pvt import GAS, OIL, WATER
+from .run import Step
 
 # Values of WMCTL. Zero is a shut or stopped well, and a negative value is group control.
 _ORAT, _WRAT, _GRAT, _LRAT, _RESV, _THP, _BHP = range(1, 8)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from opm_wellopt.adjoint.cells import Cells
-from opm_wellopt.adjoint.reservoir import Reservoir
+from .cells import Cells
+from .reservoir import Reservoir
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 from opm.io import action
 from opm.io.parser import ParseContext, Parser
 
-from opm_wellopt.errors import SimulationError
+from ..errors import SimulationError
 
 
 class Keywords:

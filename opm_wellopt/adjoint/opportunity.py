@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from opm_wellopt.adjoint.cells import Cells
-from opm_wellopt.adjoint.pvt import GAS, OIL, WATER
-from opm_wellopt.adjoint.reservoir import Reservoir
+from .cells import Cells
+from .pvt import GAS, OIL, WATER
+from .reservoir import Reservoir
 
 
 class OpportunityMap:

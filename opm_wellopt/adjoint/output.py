@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import resfo
 
-from opm_wellopt.errors import SimulationError
+from ..errors import SimulationError
 
 
 class Arrays:

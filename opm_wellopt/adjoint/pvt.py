@@ -8,10 +8,10 @@ from typing import Protocol
 
 import numpy as np
 
-from opm_wellopt.adjoint.dual import Dual
-from opm_wellopt.adjoint.keywords import Keywords
-from opm_wellopt.adjoint.tables import Table, extrapolate
-from opm_wellopt.adjoint.units import Units
+from ..units import Units
+from .dual import Dual
+from .keywords import Keywords
+from .tables import Table, extrapolate
 
 WATER, OIL, GAS = "water", "oil", "gas"
 
@@ -131,7 +131,7 @@ def read_densities(deck: Keywords, units: Units) -> dict[str, np.ndarray]:
     else:
         api, water_gravity, gas_gravity = deck.records("GRAVITY").T
         air = 1.22e-3
-        oil, water, gas = units.water_density * np.array(
-            [141.5 / (api + 131.5), water_gravity, air * gas_gravity]
+        oil, water, gas = (
+            1000 / units.kg_per_m3 * np.array([141.5 / (api + 131.5), water_gravity, air * gas_gravity])
         )
-    return {WATER: water, OIL: oil, GAS: gas * units.gas_volume}
+    return {WATER: water, OIL: oil, GAS: gas * units.gas_m3 / units.liquid_m3}

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from opm_wellopt.adjoint.keywords import Keywords
-from opm_wellopt.adjoint.output import Arrays
-from opm_wellopt.adjoint.pvt import OIL, LiveOil, read_densities, read_fluid
-from opm_wellopt.adjoint.saturation import SaturationFunctions
-from opm_wellopt.adjoint.units import UNITS
+from ..units import UNIT_SYSTEMS
+from .keywords import Keywords
+from .output import Arrays
+from .pvt import OIL, LiveOil, read_densities, read_fluid
+from .saturation import SaturationFunctions
 
 
 class Reservoir:
@@ -14,7 +14,7 @@ class Reservoir:
 
     def __init__(self, deck: Keywords, egrid: Arrays, init: Arrays, phases: tuple[str, ...]) -> None:
         header = init["INTEHEAD"]
-        self.units = UNITS[int(header[2])]
+        self.units = list(UNIT_SYSTEMS.values())[int(header[2]) - 1]
         self.gravity = 0.0 if "NOGRAV" in deck else self.units.gravity
         self.nx, self.ny, self.nz = (int(count) for count in header[8:11])
 

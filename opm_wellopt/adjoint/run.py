@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from opm_wellopt.adjoint.keywords import Keywords
-from opm_wellopt.adjoint.output import Arrays, open_arrays, open_reports
-from opm_wellopt.adjoint.pvt import GAS, OIL, WATER
-from opm_wellopt.adjoint.reservoir import Reservoir
-from opm_wellopt.errors import SimulationError
+from ..errors import SimulationError
+from .keywords import Keywords
+from .output import Arrays, open_arrays, open_reports
+from .pvt import GAS, OIL, WATER
+from .reservoir import Reservoir
 
 RESTART_MNEMONICS = "BASIC=2"
 """For RPTRST. A plain restart record holds the cell states, the connections' rates and the aquifers."""
@@ -92,7 +92,7 @@ class Run:
         controls, status = (
             rows[:, [columns[name, well] for well in self.wells]].astype(int) for name in SUMMARY_VECTORS
         )
-        per_day = self.reservoir.units.per_day
+        per_day = 1 / self.reservoir.units.days
         days = rows[:, vectors.index("TIME")] / per_day
         numbers = list(self._reports)
         ends = np.array([report["DOUBHEAD"][0] for report in self._reports.values()])

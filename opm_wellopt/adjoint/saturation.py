@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from opm_wellopt.adjoint.dual import Dual, where
-from opm_wellopt.adjoint.keywords import Keywords
-from opm_wellopt.adjoint.pvt import GAS, OIL, WATER
-from opm_wellopt.adjoint.tables import Table
+from .dual import Dual, where
+from .keywords import Keywords
+from .pvt import GAS, OIL, WATER
+from .tables import Table
 
 _OIL_COLUMN = 1
 # A saturation that sits on a row, such as connate water, may be stored just below it in single precision.

@@ -8,10 +8,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from opm_wellopt.adjoint.blocks import Jacobian, Pattern, inverse
-from opm_wellopt.adjoint.gmres import gmres
-from opm_wellopt.adjoint.multigrid import PressureSolver, gauss_seidel
-from opm_wellopt.errors import SimulationError
+from ..errors import SimulationError
+from .blocks import Jacobian, Pattern, inverse
+from .gmres import gmres
+from .multigrid import PressureSolver, gauss_seidel
 
 _TOLERANCE = 1e-5
 _RESTART = 30

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from opm_wellopt.adjoint.dual import Dual
+from .dual import Dual
 
 
 class Table:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from opm_wellopt.adjoint.cells import Cells
-from opm_wellopt.adjoint.completions import Completions
-from opm_wellopt.adjoint.dual import Dual
-from opm_wellopt.adjoint.reservoir import Reservoir
+from .cells import Cells
+from .completions import Completions
+from .dual import Dual
+from .reservoir import Reservoir
 
 
 class Voidage:

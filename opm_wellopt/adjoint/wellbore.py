@@ -6,9 +6,9 @@ less water now therefore lowers the pressure at the deeper connections in the ne
 
 import numpy as np
 
-from opm_wellopt.adjoint.completions import Completions
-from opm_wellopt.adjoint.dual import Dual, total, where
-from opm_wellopt.adjoint.reservoir import Reservoir
+from .completions import Completions
+from .dual import Dual, total, where
+from .reservoir import Reservoir
 
 
 def pull_back_head(

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from opm_wellopt.adjoint.cells import Cells
-from opm_wellopt.adjoint.completions import Completions
-from opm_wellopt.adjoint.controls import Controls
-from opm_wellopt.adjoint.dual import Dual, total, where
-from opm_wellopt.adjoint.reservoir import Reservoir
+from .cells import Cells
+from .completions import Completions
+from .controls import Controls
+from .dual import Dual, total, where
+from .reservoir import Reservoir
 
 # Relative to the cell's pressure, which the restart file holds in single precision.
 _ROUNDING = 1.2e-7
