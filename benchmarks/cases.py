@@ -18,18 +18,25 @@ STARTS = {"one-well": 5, "four-wells": 3, "punq": 3}
 PUNQ_WELLS = ("PRO-1", "PRO-4", "PRO-5", "PRO-11", "PRO-12", "PRO-15")
 
 
-def punq_forecast(folder: Path) -> Path:
-    """PUNQ-S3 with its six wells at a liquid rate of 300 Sm³/day and 120 bar, for ten years.
+def punq_deck(folder: Path, years: int, aquifers: bool = True) -> Path:
+    """PUNQ-S3 with its six wells at a liquid rate of 300 Sm³/day and 120 bar, in twelve report steps.
 
     The deck's own schedule is a series of well tests, which takes four times as long to run.
     """
     deck = read_deck(SHARED / "punqs3" / "PUNQS3.DATA")
+    deck = deck if aquifers else deck.without("AQUDIMS", "AQUCT", "AQUANCON")
     wells = [k for k in deck.schedule.steps[0].keywords if k.name in ("DRSDT", "WELSPECS", "COMPDAT")]
     control = Keyword.of("WCONPROD", [Record.of("PRO*", "OPEN", "LRAT", None, None, None, 300, None, 120)])
-    steps = Keyword("TSTEP", " " + "304.375 " * 12 + "/\n")
+    steps = Keyword("TSTEP", " " + f"{365.25 * years / 12} " * 12 + "/\n")
     schedule = Schedule.of([*wells, control, steps], deck.schedule.origin, deck.units)
     folder.mkdir(parents=True, exist_ok=True)
     replace(deck, schedule=schedule).write(folder / "PUNQ.DATA")
+    return folder / "PUNQ.DATA"
+
+
+def punq_forecast(folder: Path) -> Path:
+    """The study of the placement benchmark."""
+    punq_deck(folder, years=10)
     wells_text = "".join(
         f'[[wells]]\nname = "{name}"\nbounds = {{ length = [2.0, 600.0] }}\n' for name in PUNQ_WELLS
     )

@@ -1,6 +1,6 @@
-"""Whole studies on the public models, and the elimination example. Run it again to resume.
+"""Whole studies on the public models. Run it again to resume.
 
-python benchmarks/fields.py [punq] [egg] [egg_ensemble] [punq_elimination] [pattern] [--work FOLDER]
+python benchmarks/fields.py [punq] [egg] [egg_ensemble] [punq_elimination] [--work FOLDER]
 """
 
 import argparse
@@ -14,7 +14,7 @@ import numpy as np
 from cases import PUNQ_WELLS, ROOT, SHARED, punq_forecast
 from resdata.summary import Summary
 
-from opm_wellopt import Result, Study, evaluate, load_study, optimize, scan
+from opm_wellopt import Result, Study, evaluate, load_study, optimize
 from opm_wellopt.search.problem import Problem
 
 PRICES = {
@@ -117,30 +117,11 @@ def punq_elimination(folder: Path) -> None:
     print(f"  the six original positions: {evaluate(original).npv / 1e6:,.2f} million")
 
 
-def pattern(folder: Path) -> None:
-    path = ROOT / "decks/injector-pattern/study.toml"
-    for total in (400.0, 4000.0):
-        candidates = [{"type": "injector", "every": 2, "control": {"rate": total, "bhp": 9000.0}}]
-        show(
-            f"Section 3.5.1 from {total:g} STB/D",
-            result := optimize(load_study(path, candidates=candidates), folder),
-        )
-    control = {
-        "rate": sum(float(well.control["rate"]) for well in result.best.wells if well.control),
-        "bhp": 9000.0,
-    }
-    single = {"name": "INJ", "type": "injector", "shape": "vertical", "cell": [1, 1], "control": control}
-    found = scan(
-        load_study(path, candidates=[], wells=[single], optimizer={"method": "auto"}), output=folder / "map"
-    )
-    print(f"  the best single injector at that total: {found.npv.max() / 1e6:,.2f} million")
-
-
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("studies", nargs="*")
     parser.add_argument("--work", type=Path, default=ROOT / "out" / "fields")
     given = parser.parse_args()
-    for run in (punq, egg, egg_ensemble, punq_elimination, pattern):
+    for run in (punq, egg, egg_ensemble, punq_elimination):
         if run.__name__ in given.studies or not given.studies:
             run(given.work / run.__name__)

@@ -98,7 +98,8 @@ FILES = {
     "directional/BOX.DATA": partial(dissertation.cube, heterogeneous=False),
     "directional-rough/BOX.DATA": partial(dissertation.cube, heterogeneous=True),
     "ten-sands/SANDS.DATA": dissertation.ten_sands,
-    "anticline/FOLD.DATA": dissertation.anticline,
+    "anticline/FOLD.DATA": partial(dissertation.anticline, coarse=False),
+    "anticline-coarse/FOLD.DATA": partial(dissertation.anticline, coarse=True),
 }
 
 if __name__ == "__main__":

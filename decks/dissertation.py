@@ -109,14 +109,15 @@ def ten_sands() -> str:
     return deck("Forouzanfar (2012), section 5.6.2", shape, grid, equilibrium(10000, 3500, 11000), events)
 
 
-def anticline() -> str:
-    shape = (40, 130, 10)
-    top = np.tile(4700 + 600 * np.linspace(-1, 1, 131) ** 2, (41, 1))
-    grid = folded(shape, (50, 50, 50), top) + layered_rock(
-        30 * np.exp(random_field((40, 130, 1), (5, 8, 0), 63))
-    )
-    # The aquifers are the end rows, which lie below the contact, with a large pore volume.
-    grid += array("MULTPV", np.where(np.isin(np.indices(shape)[1], (0, 129)), 1e4, 1))
+def anticline(coarse: bool) -> str:
+    """The coarse grid has the same rock, averaged over blocks of 5×5×2 cells."""
+    across, down = (5, 2) if coarse else (1, 1)
+    nx, ny, _ = shape = (40 // across, 130 // across, 10 // down)
+    field = random_field((40, 130, 1), (5, 8, 0), 63).reshape(nx, across, ny, across, 1).mean(axis=(1, 3))
+    top = np.tile(4700 + 600 * np.linspace(-1, 1, ny + 1) ** 2, (nx + 1, 1))
+    grid = folded(shape, (50 * across, 50 * across, 50 * down), top) + layered_rock(30 * np.exp(field))
+    depth = (top[1:, 1:, None] + top[1:, :-1, None]) / 2 + 50 * down * (np.arange(shape[2]) + 0.5)
+    grid += array("MULTPV", np.where(depth > 5300, 300, 1))  # the aquifers
     return deck(
         "Forouzanfar (2012), section 5.6.3", shape, grid, equilibrium(5000, 3500, 5300), schedule([], 5, 10)
     )
