@@ -51,8 +51,8 @@ def print_standings(results: Results) -> None:
                     else "never"
                 )
                 print(
-                    f"start {start}: gradient reaches bobyqa's final NPV in this share of its runs "
-                    f"and time: {shares}"
+                    f"start {start}: gradient reaches bobyqa's final NPV in this share of its runs and "
+                    f"time: {shares}"
                 )
 
 

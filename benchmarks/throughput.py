@@ -80,7 +80,7 @@ def cluster(folder: Path) -> None:
         assert study.cluster
         seconds, runner = timed(Problem.of(study), StandIns(study.cluster, path), folder)
     print(
-        f"One-minute simulations that the coordinator could keep going: "
+        "One-minute simulations that the coordinator could keep going: "
         f"{60 * runner.simulated / seconds:,.0f}"
     )
 

@@ -72,10 +72,8 @@ def init(
     relative = Path(os.path.relpath(deck.resolve(), output.resolve().parent))
     path = deck.resolve() if relative.parts.count("..") > 2 else relative
     lines = [
-        (
-            f"# A study for opm-wellopt. "
-            f"Paths are relative to this file; quantities are in {model.deck.units.name} units."
-        ),
+        "# A study for opm-wellopt. Paths are relative to this file.",
+        f"# Quantities are in {model.deck.units.name} units.",
         f"deck = {_quoted(path.as_posix())}",
         *_economics(model),
         *_schedule(dates),
@@ -183,10 +181,8 @@ def _new_producer(model: Model) -> Iterator[str]:
     name = next(name for n in range(1, 10_000) if (name := f"NEW-{n}") not in model.wells)
     yield from ("", "[[wells]]", f'name = "{name}"  # a new well, open from top to base', 'type = "producer"')
     yield from ('shape = "vertical"', f"cell = [{i + 1}, {j + 1}]")
-    yield (
-        f"control = {{ bhp = {float(f'{0.6 * _pressure(model):.2g}')} }}  # a "
-        f"placeholder; or {{ rate = ..., bhp = ... }}"
-    )
+    bhp = float(f"{0.6 * _pressure(model):.2g}")
+    yield f"control = {{ bhp = {bhp} }}  # a placeholder; or {{ rate = ..., bhp = ... }}"
 
 
 def _pressure(model: Model) -> float:

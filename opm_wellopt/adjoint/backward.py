@@ -72,9 +72,8 @@ class _Sweep:
 
         # What the steps already taken, which come later in time, would pay for a change in this one's ...
         count = len(reservoir.phases)
-        self._worth = np.zeros(
-            (count, reservoir.size + len(run.wells))
-        )  # content (wells: only a first guess)
+        nodes = reservoir.size + len(run.wells)
+        self._worth = np.zeros((count, nodes))  # content (wells: only a first guess)
         self._rs_worth = np.zeros(reservoir.size)
         self._influx_worth = np.zeros(len(self._aquifers))
         self._head_worth = ConnectionSums()

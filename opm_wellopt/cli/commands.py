@@ -91,13 +91,13 @@ def check(
         return print(found.model_dump_json())
     size = f"{found.candidates} candidates" if found.candidates else f"{found.variables} variables"
     print(
-        f"Ready: {found.method} on {size}, {found.active_cells:,} active cells, "
-        f"{found.realizations} realization(s)."
+        f"Ready: {found.method} on {size}, {found.active_cells:,} active cells, {found.realizations} "
+        "realization(s)."
     )
     if found.seconds_per_run and found.estimated_seconds:
         print(
-            f"One run took {found.seconds_per_run:.1f} s, so {found.max_runs} runs take "
-            f"about {duration(found.estimated_seconds)}."
+            f"One run took {found.seconds_per_run:.1f} s, so {found.max_runs} runs take about "
+            f"{duration(found.estimated_seconds)}."
         )
     return None
 
@@ -137,8 +137,8 @@ def gradient(study: StudyFile, output: Folder = None, jobs: Jobs = None, as_json
     for verb, key in (("inject", "injection"), ("produce", "production")) if found.opportunity else ():
         best = max(found.opportunity, key=lambda column: getattr(column, key))
         print(
-            f"The best column to {verb} in is ({best.i}, {best.j}): "
-            f"{getattr(best, key):,.0f} per unit of rate."
+            f"The best column to {verb} in is ({best.i}, {best.j}): {getattr(best, key):,.0f} per unit of "
+            "rate."
         )
     return None
 

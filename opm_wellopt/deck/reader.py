@@ -90,9 +90,8 @@ def _parse(source: Source) -> tuple[Any, list[str]]:
         context.ignore_keyword(unknown[1])
         if _section_at(source, int(line[1]) if line else 0) != "SUMMARY":
             warnings.append(
-                f"{place}: Flow does not know the keyword {unknown[1]}, so it is left out, also "
-                f"from the best "
-                "deck. This can change the result. Check its spelling."
+                f"{place}: Flow does not know the keyword {unknown[1]}, so it is left out, also from the "
+                "best deck. This can change the result. Check its spelling."
             )
     raise InputError(_explained(message, place, source))
 

@@ -96,9 +96,8 @@ class Simulator:
         arguments = [*self.arguments, *(["--parsing-strictness=low"] if self.lenient else [])]
         if loose and self.release:
             arguments += _LOOSE + (_LOOSE_SINCE_2024 if self.release >= 2024 else ())
-        if (
-            to_restart_from and self.release
-        ):  # keeps the time step, so that a restart goes on as this run does
+        if to_restart_from and self.release:
+            # Keeps the time step, so that a restart goes on as this run does.
             arguments.append("--enable-opm-rst-file=true")
         if self.command:
             deck = deck.adding("RUNSPEC", Keyword("NOSIM")) if only_init else deck

@@ -43,9 +43,7 @@ def method_of(problem: Problem) -> str:
 def search_warnings(problem: Problem) -> list[str]:
     free = ", ".join(slot.name for slot in problem.slots if slot.free)
     if problem.study.candidates:
-        return (
-            [(f"Elimination chooses among candidates only, so it holds {free} at the start.")] if free else []
-        )
+        return [f"Elimination chooses among candidates only, so it holds {free} at the start."] * bool(free)
     return [] if free else ["No well varies, so the answer is the start. Give vary for a well."]
 
 

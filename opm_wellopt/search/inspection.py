@@ -44,9 +44,8 @@ def starting_completions(problem: Problem, smooth: bool) -> Completions:
     wells = {}
     for slot in (slot for slot in problem.slots if slot.start.path):
         rows = written[slot.name]
-        if not is_untouched(
-            slot, slot.start, smoothing
-        ):  # pseudo-wells go under the well that they stand for
+        # Pseudo-wells go under the well that they stand for.
+        if not is_untouched(slot, slot.start, smoothing):
             found = pieces(slot, slot.start, model, smoothing)
             rows = tuple(row for _, piece in found for row in completions(model.within(slot.layers), piece))
         wells[slot.name] = [Connection(i=i, j=j, k=k, cf=cf, kh=kh) for i, j, k, cf, kh, _ in rows]

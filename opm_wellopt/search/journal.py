@@ -108,9 +108,8 @@ class Journal:
                     rows = self._db.execute(query, values).fetchall()
         except sqlite3.Error as error:
             raise SimulationError(
-                f"{self._path}: the journal cannot be used ({error}). "
-                f"If the disk is full, free some space and "
-                "run the same command again: finished runs are kept."
+                f"{self._path}: the journal cannot be used ({error}). If the disk is full, free some space "
+                "and run the same command again: finished runs are kept."
             ) from None
         return rows
 

@@ -113,13 +113,11 @@ def _load(
     for keyword in deck.all("WELSPECL", "COMPDATL"):
         raise InputError(
             f"{keyword.place}: Flow gives no results for a well in a local grid refinement. "
-            f"Complete it in the "
-            "main grid, with WELSPECS and COMPDAT."
+            "Complete it in the main grid, with WELSPECS and COMPDAT."
         )
     coarse = [
-        f"{keyword.place}: Flow gives no results with a local grid refinement, so "
-        f"{keyword.name} is left out of "
-        "the runs, and its cells are not drilled. This can change the result."
+        f"{keyword.place}: Flow gives no results with a local grid refinement, so {keyword.name} is left "
+        "out of the runs, and its cells are not drilled. This can change the result."
         for keyword in deck.all("CARFIN", "RADFIN", "RADFIN4")
     ]
     deck, decision_day = _dated(deck, study)
@@ -153,9 +151,8 @@ def _dated(deck: Deck, study: Study) -> tuple[Deck, float]:
         )
     if end < decision + SAME_DAY:
         raise InputError(
-            f"{study.path}: the simulation ends on {schedule.moment(end):%Y-%m-%d}, which "
-            f"leaves no time after "
-            f"{schedule.moment(decision):%Y-%m-%d}. Give a later end_date under [schedule]."
+            f"{study.path}: the simulation ends on {schedule.moment(end):%Y-%m-%d}, which leaves no time "
+            f"after {schedule.moment(decision):%Y-%m-%d}. Give a later end_date under [schedule]."
         )
     schedule = schedule.until(end) if dates.end_date else schedule
     opening = [day_of(deck, well.open_date) for well in (*study.wells, *study.candidates) if well.open_date]

@@ -43,9 +43,8 @@ def _centre(well: Well, grid: Grid, own: Trajectory | None) -> tuple[float, floa
         if not cells:
             size = "×".join(map(str, grid.shape))
             raise InputError(
-                f"cell {list(well.cell)} is outside the {size} reservoir or its allowed layers, "
-                f"or is inactive, "
-                "refined or an aquifer cell. Choose an active cell."
+                f"cell {list(well.cell)} is outside the {size} reservoir or its allowed layers, or is "
+                "inactive, refined or an aquifer cell. Choose an active cell."
             )
         x, y, z = grid.centres[cells[len(cells) // 2]].tolist()
         return x, y, z if k else well.z

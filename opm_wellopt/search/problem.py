@@ -106,14 +106,14 @@ def _disagreements(models: Sequence[Model], slots: Sequence[Slot]) -> Iterator[s
         ) or not math.isclose(a.end, b.end):
             yield (
                 f"{model.deck.path}: its units or dates differ from those of {first.deck.path}. "
-                f"Make them alike."
+                "Make them alike."
             )
         for slot in slots:
             known = model.wells.get(slot.name)
             if (known is not None) != slot.in_deck or (known and slot.allowed and known.obstacle):
                 yield (
                     f"{model.deck.path}: the well {slot.name} is not as in {first.deck.path}. "
-                    f"Make them alike."
+                    "Make them alike."
                 )
 
 
@@ -129,9 +129,8 @@ def _odd_prices(study: Study, model: Model) -> Iterator[str]:
         doubts += [("gas_price", gas, units.gas, "Sm³", 28.3)] if 0 < gas < 0.5 < oil / 20 else []
     for key, price, unit, other, factor in doubts:
         yield (
-            f"{study.path}: economics.{key}: {price:g} looks like a price per {other}, but "
-            f"the deck's unit is "
-            f"{units.name}, so it is taken per {unit}. If that is wrong, write {price * factor:.3g}."
+            f"{study.path}: economics.{key}: {price:g} looks like a price per {other}, but the deck's unit "
+            f"is {units.name}, so it is taken per {unit}. If that is wrong, write {price * factor:.3g}."
         )
 
 
@@ -144,5 +143,5 @@ def _caught_by_actions(model: Model, slots: Sequence[Slot]) -> Iterator[str]:
             if not slot.in_deck and any(fnmatchcase(slot.name, pattern) for pattern in patterns):
                 yield (
                     f"{keyword.place}: a pattern in {keyword.name} also sees the new well {slot.name}. "
-                    f"Rename it to avoid that."
+                    "Rename it to avoid that."
                 )

@@ -31,13 +31,8 @@ def scanned_well(problem: Problem, name: str | None) -> int:
     if name is None and len(names) == 1:
         name = names[0]
     if name not in names:
-        raise InputError(
-            (
-                f"{problem.study.path}: name the well to scan, one of: "
-                f"{', '.join(names) or '(the study has none)'}."
-            )
-            + nearest(name or "", names)
-        )
+        known, hint = ", ".join(names) or "(the study has none)", nearest(name or "", names)
+        raise InputError(f"{problem.study.path}: name the well to scan, one of: {known}.{hint}")
     return [slot.name for slot in problem.slots].index(name)
 
 
@@ -82,7 +77,7 @@ def over_field(runner: Runner, well: int, every: int, smooth: bool) -> Scan:
     if not slot.allowed or every < 1:
         raise InputError(
             f"{problem.study.path}: {slot.name} must be free to move, in every 1st or nth column. "
-            f"Change vary."
+            "Change vary."
         )
     space = Space(problem, [("x", "y") if n == well else () for n in range(len(problem.slots))])
     grid = space.grid(well)

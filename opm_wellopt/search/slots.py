@@ -168,9 +168,8 @@ def _check_start(slot: Slot, study: Study, model: Model) -> None:
         )
     elif slot.allowed and is_too_wide(grid, found):
         problems.append(
-            f"a diameter of {slot.bore.diameter:g} {model.deck.units.length} with skin "
-            f"{slot.bore.skin:g} is too "
-            "wide for its cells. Check the unit of the diameter."
+            f"a diameter of {slot.bore.diameter:g} {model.deck.units.length} with skin {slot.bore.skin:g} "
+            "is too wide for its cells. Check the unit of the diameter."
         )
     elif study.well_model.smooth == "pseudo-wells" and slot.allowed:
         if len(found.cells) and nearest_axis(grid, found.cells, path)[1] > 15:
@@ -193,8 +192,8 @@ def _warnings(slot: Slot, model: Model) -> Iterator[str]:
     straight = exact_connections(model.grid, slot.as_in_deck, slot.bore).cf.sum()
     if abs(straight - own) > 0.1 * own:
         yield (
-            f"as a straight well its connection factors sum to {straight:.4g}, and in the deck to {own:.4g}. "
-            "Part of any gain or loss comes from that difference. Set skin to close it."
+            f"as a straight well its connection factors sum to {straight:.4g}, and in the deck to "
+            f"{own:.4g}. Part of any gain or loss comes from that difference. Set skin to close it."
         )
 
 
