@@ -1,6 +1,6 @@
 """Whole studies on the public models. Run it again to resume.
 
-python benchmarks/fields.py [punq] [egg] [egg_ensemble] [punq_elimination] [--work FOLDER]
+python benchmarks/fields.py [punq] [egg] [egg_ensemble] [punq_elimination] [--work FOLDER] [--jobs N]
 """
 
 import argparse
@@ -57,30 +57,39 @@ def confirm(result: Result, folder: Path) -> None:
     )
 
 
-def punq(folder: Path) -> None:
+def punq(folder: Path, jobs: int | None) -> None:
     wells = [{"name": name, "bounds": {"length": [2.0, 600.0]}} for name in PUNQ_WELLS]
     study = {
         "deck": SHARED / "punqs3/PUNQS3.DATA",
         "economics": PRICES | {"cost_per_length": 2e4},
         "wells": wells,
     }
-    show("PUNQ-S3", result := optimize(Study.model_validate(study | {"optimizer": {"max_runs": 20}}), folder))
+    show(
+        "PUNQ-S3",
+        result := optimize(Study.model_validate(study | {"optimizer": {"max_runs": 20}}), folder, jobs=jobs),
+    )
     confirm(result, folder)
 
 
-def egg(folder: Path) -> None:
-    show("Egg", result := optimize(Study.model_validate(EGG | {"optimizer": {"max_runs": 6}}), folder))
+def egg(folder: Path, jobs: int | None) -> None:
+    show(
+        "Egg",
+        result := optimize(Study.model_validate(EGG | {"optimizer": {"max_runs": 6}}), folder, jobs=jobs),
+    )
     confirm(result, folder)
 
 
-def egg_ensemble(folder: Path) -> None:
+def egg_ensemble(folder: Path, jobs: int | None) -> None:
     files = str(SHARED / "egg/realizations/realization-*/mDARCY.INC")
     ensemble, dates = (
         {"include": "mDARCY.INC", "files": files, "hold_out": 5},
         {"end_date": date(2013, 6, 15)},
     )
     study = EGG | {"ensemble": ensemble, "schedule": dates, "optimizer": {"max_runs": 40}}
-    show("Egg, two years of five realizations", result := optimize(Study.model_validate(study), folder))
+    show(
+        "Egg, two years of five realizations",
+        result := optimize(Study.model_validate(study), folder, jobs=jobs),
+    )
     for kind in ("realizations", "held_out"):
         before, after = (
             np.array(list(getattr(design, kind).values())) for design in (result.initial, result.best)
@@ -91,7 +100,7 @@ def egg_ensemble(folder: Path) -> None:
         )
 
 
-def punq_elimination(folder: Path) -> None:
+def punq_elimination(folder: Path, jobs: int | None) -> None:
     path = punq_forecast(folder / "model")
     six = [{"name": name, "vary": [], "control": {"rate": 150.0, "bhp": 120.0}} for name in PUNQ_WELLS]
     original = load_study(path, wells=six)
@@ -111,7 +120,7 @@ def punq_elimination(folder: Path) -> None:
     settings = {"max_runs": 150, "elimination": {"initialize": False}}
     removed = [{"name": name, "remove": True} for name in PUNQ_WELLS]
     result = optimize(
-        load_study(path, wells=removed, candidates=candidates, optimizer=settings), folder / "out"
+        load_study(path, wells=removed, candidates=candidates, optimizer=settings), folder / "out", jobs=jobs
     )
     show(f"PUNQ-S3, {len(columns)} candidate producers", result)
     print(f"  the six original positions: {evaluate(original).npv / 1e6:,.2f} million")
@@ -121,7 +130,8 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("studies", nargs="*")
     parser.add_argument("--work", type=Path, default=ROOT / "out" / "fields")
+    parser.add_argument("--jobs", type=int)
     given = parser.parse_args()
     for run in (punq, egg, egg_ensemble, punq_elimination):
         if run.__name__ in given.studies or not given.studies:
-            run(given.work / run.__name__)
+            run(given.work / run.__name__, given.jobs)

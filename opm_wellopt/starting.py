@@ -13,8 +13,8 @@ import numpy as np
 from .deck import Deck, read_deck
 from .deck.existing import HISTORY_KEYWORDS
 from .errors import InputError
+from .search.folder import write_file
 from .search.model import Model, load_models
-from .search.output import write_file
 from .search.slots import resolve_slots
 from .study import Study
 from .study.base import nearest

@@ -5,8 +5,9 @@ from pathlib import Path
 import numpy as np
 
 from ..results import Opportunity
+from ..search.folder import write_file
+from ..search.history import csv_text
 from ..search.model import Model
-from ..search.output import csv_text, write_file
 from ..search.scans import Scan
 from ..search.scene import column_outlines
 from ..units import Units

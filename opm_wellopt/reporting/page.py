@@ -8,8 +8,8 @@ from pydantic import ValidationError
 
 from ..errors import InputError
 from ..results import FORMAT, Result
+from ..search.folder import JOURNAL, write_file
 from ..search.journal import Journal
-from ..search.output import JOURNAL, write_file
 from ..text import read_text
 from ..units import UNIT_SYSTEMS
 from . import figures

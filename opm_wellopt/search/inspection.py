@@ -12,9 +12,9 @@ from ..results import Completions, Connection, Gradient, Opportunity
 from .budget import Budget
 from .cluster import open_workers
 from .completions import Smoothing, completions, is_untouched, pieces, shown_edits
+from .folder import SCRATCH, claimed
 from .gradients import Gradients, opportunity
 from .journal import Journal
-from .output import SCRATCH, claimed
 from .problem import Problem
 from .runner import Mode, Runner
 from .space import Space

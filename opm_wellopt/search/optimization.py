@@ -9,10 +9,11 @@ from threadpoolctl import threadpool_limits
 
 from ..errors import SimulationError
 from ..results import Result
+from .answer import write_answer, write_failures
 from .campaign import Campaign, method_of, prepare, search_warnings
 from .cluster import open_workers
+from .folder import SCRATCH, claimed, write_file
 from .methods.elimination import missed_totals
-from .output import SCRATCH, claimed, write_answer, write_failures, write_file
 from .problem import Problem
 from .runner import Runner
 from .scene import scene

@@ -8,7 +8,7 @@ from ..grid import Grid
 from ..wells.trajectory import Trajectory
 from .campaign import Campaign
 from .existing import deck_segments
-from .output import history
+from .history import history
 from .runner import Trial
 
 _MOST_SECTIONS = 8
