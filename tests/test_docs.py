@@ -7,10 +7,12 @@ import re
 import runpy
 import shlex
 import shutil
+import sqlite3
 import subprocess
 import sys
 import tomllib
 import typing
+from contextlib import closing
 
 import pytest
 from models import COMMAND, ROOT, SHARED, cli, flow_npv, run_flow, write_study
@@ -180,6 +182,10 @@ def test_a_stored_study_and_output_of_format_1_open_whole(tmp_path):
     assert f"{stored['best']['npv'] / 1e6:.1f} million" in opm_wellopt.report(folder / "out").read_text()
     resumed = opm_wellopt.optimize(folder / "study.toml", folder / "out")
     assert resumed.initial.npv == pytest.approx(stored["initial"]["npv"], rel=1e-6)
+    # Its time shows that the first run came from the stored journal.
+    with closing(sqlite3.connect(f"file:{ROOT}/tests/format-1/out/runs.sqlite?mode=ro", uri=True)) as journal:
+        (seconds,) = journal.execute("SELECT seconds FROM runs ORDER BY id").fetchone()
+    assert resumed.history().seconds[0] == round(seconds, 3)
 
 
 if __name__ == "__main__":

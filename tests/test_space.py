@@ -9,6 +9,8 @@ from models import NEW, corner_point, deck_text, write_study
 from opm_wellopt import load_study
 from opm_wellopt.search.campaign import prepare
 from opm_wellopt.search.constraints import distances
+from opm_wellopt.search.methods.context import Walk
+from opm_wellopt.search.methods.layouts import Layouts, distance
 from opm_wellopt.search.problem import Problem
 
 SLANTED = NEW | {
@@ -95,3 +97,22 @@ def test_a_design_maps_back_to_a_vector_for_the_same_well(dipping, shares):
     (plan,) = design = space.design(shares * space.upper)
     (again,) = space.design(space.vector(design))
     assert np.sort(again.path.ends, axis=0) == pytest.approx(np.sort(plan.path.ends, axis=0), abs=1e-3)
+
+
+@pytest.mark.parametrize(("bhp", "expected"), [(3000.0, 1), (2500.0, 4)])
+def test_wells_that_are_alike_may_change_places(tmp_path, bhp, expected):
+    wells = [NEW | {"cell": [2, 5]}, NEW | {"name": "OTHER", "cell": [6, 5], "control": {"bhp": bhp}}]
+    space = prepare(Problem.of(load_study(write_study(tmp_path, wells)))).space
+    swapped = space.start[[2, 3, 0, 1]] + [0, 1, 0, 0]
+    assert distance(space, space.start, swapped) == pytest.approx(expected)
+
+
+def test_no_two_starts_are_one_pattern_in_another_order(tmp_path):
+    wells = [NEW | {"name": f"P{n}", "cell": [n, 1]} for n in (1, 2, 3, 4)]
+    search = prepare(
+        Problem.of(load_study(write_study(tmp_path, wells, deck_text((12, 12, 1), perm=50, wells=""))))
+    )
+    starts = Layouts(search, Walk(search, None, search.quick, search.start), search.rng(3)).starts(
+        search.start, 6
+    )
+    assert len({frozenset(map(tuple, u.reshape(4, 2).round())) for u in starts}) == 6

@@ -1,13 +1,11 @@
 """The default method: explore first, so that the starting guess does not decide the answer, then refine."""
 
-import numpy as np
-
 from ..budget import Budget
 from ..runner import REAL
 from .climbing import ascend_and_settle, climbs, effort, settle, verify_gradient
 from .columns import choose_column
 from .context import Search, Walk
-from .layouts import Layouts
+from .layouts import Layouts, distance
 from .placement import run_bobyqa
 
 _SHORT = 4  # steps of ascent, which take a start most of the way to its local maximum
@@ -27,17 +25,13 @@ def run_auto(search: Search, budget: Budget) -> None:
 
     # The widths follow from the budget and not from the workers, whose number must not change the answer.
     pairs, rng = max(round(total / (7.5 * short)), 1), search.rng(3)
-    layouts = Layouts(search, first, rng)
-    others = [
-        layouts.scattered() if n % 5 == 3 else layouts.pattern(n % 5 != 2) for n in range(2 * pairs - 1)
-    ]
-    walks = climbs(search, budget, [search.start, *others], short)
+    walks = climbs(search, budget, Layouts(search, first, rng).starts(search.start, 2 * pairs), short)
     width = 2 * max(pairs // 3, 1)
     settled: list[Walk] = []
     while budget.left >= 2 * short:
         before = len(budget.paid)
         # The leaders climb on from where they were, while the best of them sends single wells elsewhere.
-        leaders = _leaders(walks, width)
+        leaders = _leaders(search, walks, width)
         if leaders[0].best and budget.left > effort(search, 2 * _SETTLING):
             budget.evaluate([leaders[0].best.design], REAL)  # so that an interrupted search has an answer
         layouts = Layouts(search, leaders[0], rng)
@@ -46,7 +40,9 @@ def run_auto(search: Search, budget: Budget) -> None:
         ]
         walks += climbs(search, budget, starts, min(short, budget.left // (4 * width)))
         if budget.left < effort(search, _SETTLING) + 2 * width * short or len(budget.paid) == before:
-            rivals = [walk for walk in _leaders(walks, width) if not any(walk is other for other in settled)]
+            rivals = [
+                walk for walk in _leaders(search, walks, width) if not any(walk is other for other in settled)
+            ]
             if not rivals:
                 break
             settled += rivals
@@ -54,12 +50,13 @@ def run_auto(search: Search, budget: Budget) -> None:
     return None
 
 
-def _leaders(walks: list[Walk], count: int) -> list[Walk]:
+def _leaders(search: Search, walks: list[Walk], count: int) -> list[Walk]:
     """The best walks that ended in different places."""
     chosen: list[Walk] = []
     for walk in sorted(walks, key=lambda walk: -walk.best_score):
         apart = (
-            walk.start is not other.start and np.abs(walk.best_u - other.best_u).max() > 3 for other in chosen
+            walk.start is not other.start and distance(search.space, walk.best_u, other.best_u) > 3
+            for other in chosen
         )
         if len(chosen) < count and all(apart):
             chosen.append(walk)

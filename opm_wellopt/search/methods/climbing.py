@@ -13,9 +13,10 @@ import numpy as np
 from ...optimizers.ascent import Point, ascend
 from ..budget import Budget
 from ..completions import pieces
-from ..design import Plan
+from ..gradients import opportunity
 from ..runner import REAL, Mode, Trial
 from .context import Search, Walk
+from .layouts import ranks
 
 
 def verify_gradient(search: Search, budget: Budget) -> Walk:
@@ -109,7 +110,7 @@ def _step_to_neighbours(search: Search, budget: Budget, walk: Walk) -> np.ndarra
     if walk.best is None:
         return walk.best_u
     u, trial = walk.best_u, walk.best
-    moves = sorted(_moves(search, u, trial), key=lambda move: -move[0])[:8]
+    moves = sorted(_moves(search, u, trial), key=lambda move: move[0], reverse=True)[:8]
     trying = Walk(search, budget, trial.mode, u)
     for n in range(0, len(moves), 2):
         # Each move builds on those that paid, and may be one of the same well.
@@ -120,24 +121,28 @@ def _step_to_neighbours(search: Search, budget: Budget, walk: Walk) -> np.ndarra
     return walk.best_u
 
 
-def _moves(search: Search, u: np.ndarray, trial: Trial) -> Iterator[tuple[float, np.ndarray]]:
-    """Steps of one cell, each with the gain that its change in productivity alone would bring."""
+def _moves(search: Search, u: np.ndarray, trial: Trial) -> Iterator[tuple[tuple[float, float], np.ndarray]]:
+    """Steps of one cell, each with its promise.
+
+    That is the gain from its change in productivity alone. A well that holds its rate has none, and goes by
+    how the opportunity map ranks the columns around it.
+    """
     space, model = search.space, search.space.problem.models[0]
-
-    def productivity(well: int, plan: Plan) -> float:
-        return float(pieces(space.problem.slots[well], plan, model, None)[0][1].cf.sum())
-
+    derivatives, maps = trial.outcomes[0].sensitivities, opportunity(space.problem, trial)
     for well in (well for well in space.wells if trial.design[well].path):
-        slot, axes, derivatives = (
-            space.problem.slots[well],
-            space.indices(well, "x", "y"),
-            trial.outcomes[0].sensitivities,
-        )
+        slot, axes, grid = space.problem.slots[well], space.indices(well, "x", "y"), space.grid(well)
         own = pieces(slot, trial.design[well], model, None)[0][1]
         by_cell = derivatives.connections.get(slot.name, {}) if derivatives else {}
-        worth = own.cf @ [by_cell.get(cell, 0.0) for cell in space.grid(well).index[own.cells].tolist()]
+        worth = own.cf @ [by_cell.get(cell, 0.0) for cell in grid.index[own.cells].tolist()]
+        row = np.zeros(1) if maps is None else np.nan_to_num(maps[0 if slot.injector else 1])
+        moves, gains, chances = [], [], []
         for step in filter(any, product((-1, 0, 1), repeat=len(axes))):
             moved = u.copy()
             moved[axes] = np.clip(u[axes] + step, 0, space.upper[axes])
             if search.repair.in_rock(well, moved) and (plan := space.plan(well, moved)).path:
-                yield float(worth * np.log(productivity(well, plan) / own.cf.sum())), moved
+                found = pieces(slot, plan, model, None)[0][1]
+                moves.append(moved)
+                gains.append(worth * np.log(found.cf.sum() / own.cf.sum()) / (abs(trial.score) or 1.0))
+                chances.append(np.average(row[grid.index[found.cells] % len(row)], weights=found.cf))
+        promises = zip(np.round(gains, 4).tolist(), ranks(np.array(chances)).tolist(), strict=True)
+        yield from zip(promises, moves, strict=True)

@@ -1,16 +1,33 @@
 """Starting points far from the ones already tried, chosen without a simulation."""
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 from scipy.spatial import KDTree
 
 from ..existing import deck_segments
 from ..gradients import opportunity
+from ..space import Space
 from .context import Search, Walk
 
 
 def ranks(values: np.ndarray) -> np.ndarray:
     """Between 0 and 1, so that measures of different kinds can be multiplied."""
     return np.searchsorted(np.sort(values), values, side="right") / len(values)
+
+
+def distance(space: Space, u: np.ndarray, v: np.ndarray) -> float:
+    """The largest difference in any variable, once wells that are alike have changed places to suit."""
+    alike: dict[object, list[list[int]]] = {}
+    for well in space.wells:
+        slot, own = space.problem.slots[well], space.indices(well)
+        kind = slot.injector, slot.day, slot.layers, slot.start.rate, slot.start.bhp, slot.free
+        alike.setdefault(kind, []).append(own)
+    largest = 0.0
+    for wells in map(np.array, alike.values()):
+        a, b = ((space.low + w * space.scale)[wells] / space.scale[wells[0]] for w in (u, v))
+        gaps = np.abs(a[:, None] - b).max(axis=2)
+        largest = max(largest, gaps[linear_sum_assignment(gaps**2)].max())
+    return largest
 
 
 class Layouts:
@@ -22,6 +39,15 @@ class Layouts:
         self._slots, self._model = problem.slots, problem.models[0]
         self._movable = [well for well in self._space.wells if len(self._space.indices(well, "x", "y")) == 2]
         self._worth = opportunity(problem, trial) if trial else None
+
+    def starts(self, first: np.ndarray, count: int) -> list[np.ndarray]:
+        """`first`, and others up to `count`: patterns, for as long as they give something new."""
+        chosen = [first]
+        for n in range(count - 1):
+            patterns = (self.pattern(n % 5 != 2) for _ in range(0 if n % 5 == 3 else 4))
+            new = (u for u in patterns if min(distance(self._space, u, other) for other in chosen) > 2)
+            chosen.append(self.scattered() if (u := next(new, None)) is None else u)
+        return chosen
 
     def scattered(self) -> np.ndarray:
         """Everything at random, shapes too."""
@@ -70,9 +96,8 @@ class Layouts:
 
     def _columns(self, well: int) -> np.ndarray:
         axes = self._space.indices(well, "x", "y")
-        return (self._space.grid(well).column_centres[:, :2] - self._space.low[axes]) / self._space.scale[
-            axes
-        ]
+        centres = self._space.grid(well).column_centres[:, :2]
+        return (centres - self._space.low[axes]) / self._space.scale[axes]
 
     def _promise(self, well: int) -> np.ndarray:
         columns = self._space.grid(well).columns
