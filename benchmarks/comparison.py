@@ -95,10 +95,13 @@ def directional(section: Section) -> None:
 
 
 def ten_sands(section: Section) -> None:
-    for label, study in (("bobyqa", example("ten-sands")), ("auto", by_default("ten-sands", 25))):
+    for label, study in (
+        ("bobyqa", example("ten-sands-coarse")),
+        ("auto", by_default("ten-sands-coarse", 25)),
+    ):
         (found,) = section.run(label, study).best.wells
-        wells = [wells_of("ten-sands")[0] | found.model_dump()]
-        (cells,) = connections(example("ten-sands", wells=wells)).wells.values()
+        wells = [wells_of("ten-sands-coarse")[0] | found.model_dump()]
+        (cells,) = connections(example("ten-sands-coarse", wells=wells)).wells.values()
         print(f"  sands crossed: {len({cell.k for cell in cells if cell.k % 2})}")
 
 

@@ -97,7 +97,8 @@ FILES = {
     "horizontal-injectors/SLAB.DATA": dissertation.six_producers,
     "directional/BOX.DATA": partial(dissertation.cube, heterogeneous=False),
     "directional-rough/BOX.DATA": partial(dissertation.cube, heterogeneous=True),
-    "ten-sands/SANDS.DATA": dissertation.ten_sands,
+    "ten-sands/SANDS.DATA": partial(dissertation.ten_sands, 45),
+    "ten-sands-coarse/SANDS.DATA": partial(dissertation.ten_sands, 15),
     "anticline/FOLD.DATA": partial(dissertation.anticline, coarse=False),
     "anticline-coarse/FOLD.DATA": partial(dissertation.anticline, coarse=True),
 }

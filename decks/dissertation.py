@@ -83,10 +83,10 @@ def six_producers() -> str:
     )
 
 
-def _corner_injectors(first: int, last: int) -> list[Well]:
+def _corner_injectors(side: int, first: int, last: int) -> list[Well]:
     return [
         (f"INJ-{n}", i, j, first, last, 4000)
-        for n, (i, j) in enumerate(((1, 1), (45, 1), (1, 45), (45, 45)), 1)
+        for n, (i, j) in enumerate(((1, 1), (side, 1), (1, side), (side, side)), 1)
     ]
 
 
@@ -94,18 +94,18 @@ def cube(heterogeneous: bool) -> str:
     shape = (45, 45, 10)
     field = random_field(shape, (5, 5, 1.5), 55) * heterogeneous
     grid = box(shape, (50, 50, 20), 10000) + rock(148.41 * np.exp(field), 0.2 + 0.02 * field, y_ratio=0.5)
-    events = schedule(_corner_injectors(9, 10), 7, 14)
+    events = schedule(_corner_injectors(45, 9, 10), 7, 14)
     return deck(
         "Forouzanfar (2012), sections 5.5 and 5.6.1", shape, grid, equilibrium(10000, 3500, 11000), events
     )
 
 
-def ten_sands() -> str:
-    shape = (45, 45, 20)
+def ten_sands(side: int) -> str:
+    shape = (side, side, 20)
     sand = np.indices(shape)[2] % 2 == 0
-    grid = box(shape, (50, 50, np.where(sand, 20, 2)), 10000)
+    grid = box(shape, (2250 / side, 2250 / side, np.where(sand, 20, 2)), 10000)
     grid += rock(np.where(sand, 148.41, 1e-4), np.where(sand, 0.2, 0.001), z_ratio=1)
-    events = schedule(_corner_injectors(1, 20), 3, 12)
+    events = schedule(_corner_injectors(side, 1, 20), 3, 12)
     return deck("Forouzanfar (2012), section 5.6.2", shape, grid, equilibrium(10000, 3500, 11000), events)
 
 
