@@ -97,7 +97,7 @@ def directional(section: Section) -> None:
 def ten_sands(section: Section) -> None:
     for label, study in (
         ("bobyqa", example("ten-sands-coarse")),
-        ("auto", by_default("ten-sands-coarse", 25)),
+        ("auto", by_default("ten-sands-coarse", 40)),
     ):
         (found,) = section.run(label, study).best.wells
         wells = [wells_of("ten-sands-coarse")[0] | found.model_dump()]

@@ -283,3 +283,13 @@ class TestPseudoWells:
         wells = pseudo_wells(self.grid, Trajectory(125, 125, 8010, 150, azimuth, 90), BORE)
         assert [sorted(self.grid.ijk[c.cells, axis]) for _, c in wells] == [[1, 2, 3]] * 6
         assert sum(beta for beta, _ in wells) == pytest.approx(1)
+
+
+def test_thin_shales_do_not_narrow_the_smooth_well():
+    sand = BOX.ijk[:, 2] % 2 == 0
+    corners = BOX.corners.copy()
+    corners[..., 2] = np.interp(corners[..., 2], 8000 + 20 * np.arange(11), np.cumsum([8000] + [20, 2] * 5))
+    grid = replace(BOX, corners=corners, permeability=np.where(sand[:, None], BOX.permeability, 1e-4))
+    found = distributed_connections(grid, Trajectory(475, 475, 8054, 250, 90, 90), BORE)
+    by_layer = np.bincount(grid.ijk[found.cells, 2], found.cf)
+    assert by_layer[6] / by_layer[4] == pytest.approx(np.exp(-((22 / 20) ** 2)), rel=0.01)

@@ -157,6 +157,16 @@ class TestTrap:
         assert share(method="auto", max_runs=20) > 0.99
 
 
+def test_bobyqa_narrows_wells_that_overstate_npv(tmp_path):
+    """A wide well likes the tight cell between two good ones, where a real well hardly flows."""
+    perm = np.array([20, 20, 300, 2, 300, 20, 20]).reshape(7, 1, 1)
+    text = deck_text((7, 1, 1), perm=perm, wells="", steps="TSTEP\n 0.1 /\n")
+    settings = {"optimizer": {"method": "bobyqa", "max_runs": 40}, "well_model": {"alpha": 2.0}}
+    study = write_study(tmp_path, [NEW | {"cell": [4, 1], "vary": ["x"]}], text, **settings)
+    (well,) = opm_wellopt.optimize(study, tmp_path / "out").best.wells
+    assert perm[int(well.x // 200)] == 300
+
+
 def test_completions_alone_with_pseudo_wells(tmp_path):
     perm = np.array([300, 300, 5, 5]) * np.ones((5, 5, 4))
     well = NEW | {

@@ -116,3 +116,10 @@ def test_no_two_starts_are_one_pattern_in_another_order(tmp_path):
         search.start, 6
     )
     assert len({frozenset(map(tuple, u.reshape(4, 2).round())) for u in starts}) == 6
+
+
+def test_the_first_other_start_slants_from_top_to_base(tmp_path):
+    search = search_of(tmp_path, SLANTED | {"bounds": {"length": [50.0, 350.0]}})
+    layouts = Layouts(search, Walk(search, None, search.quick, search.start), search.rng(3))
+    (plan,) = search.space.design(layouts.starts(search.start, 2)[1])
+    assert [plan.path.length, *sorted(plan.path.ends[:, 2])] == pytest.approx([300, 8000, 8040])

@@ -10,6 +10,7 @@ from .hexahedra import edge_vectors, face_crossings
 
 # A line that lies exactly in a face is moved off it, by a fraction of a cell in no special direction.
 _NUDGE = np.array([0.7390851, 0.5772157, 0.9159656]) * 1e-7
+_TIGHT = 1e-4  # of the mean permeability
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,9 @@ class Grid:
 
     @cached_property
     def mean_size(self) -> np.ndarray:
-        return self.sizes.mean(axis=0)
+        """Of the cells that can flow: thin shales would make a smooth well too narrow to span two sands."""
+        best = self.permeability.max(axis=1)
+        return self.sizes[best >= _TIGHT * best.mean()].mean(axis=0)
 
     @cached_property
     def map_axes(self) -> np.ndarray:

@@ -1,9 +1,13 @@
 """Starting points far from the ones already tried, chosen without a simulation."""
 
+import math
+from dataclasses import replace
+
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial import KDTree
 
+from ...wells.trajectory import top_to_base
 from ..existing import deck_segments
 from ..gradients import opportunity
 from ..space import Space
@@ -31,7 +35,7 @@ def distance(space: Space, u: np.ndarray, v: np.ndarray) -> float:
 
 
 class Layouts:
-    """New places for the wells of a simulated design. Their shapes and controls stay."""
+    """New places and shapes for the wells of a simulated design."""
 
     def __init__(self, search: Search, walk: Walk, rng: np.random.Generator) -> None:
         self._search, self._space, self._rng, self._u = search, search.space, rng, walk.best_u
@@ -45,6 +49,7 @@ class Layouts:
         chosen = [first]
         for n in range(count - 1):
             patterns = (self.pattern(n % 5 != 2) for _ in range(0 if n % 5 == 3 else 4))
+            patterns = (self.slanted(u) if n % 4 == 0 else u for u in patterns)
             new = (u for u in patterns if min(distance(self._space, u, other) for other in chosen) > 2)
             chosen.append(self.scattered() if (u := next(new, None)) is None else u)
         return chosen
@@ -81,6 +86,22 @@ class Layouts:
                 KDTree(self._space.grid(well).column_centres[:, :2]).query(centre)[1]
             ]
         return self._search.repair(u, self._u)[0]
+
+    def slanted(self, u: np.ndarray) -> np.ndarray:
+        """Wells that may tilt, long and from top to base.
+
+        A level or an upright well feels no gradient toward other shapes. This one feels it toward both.
+        """
+        space, design = self._space, list(self._space.design(u))
+        for well in (well for well in space.wells if space.indices(well, "inclination")):
+            path = design[well].path
+            if path and (column := top_to_base(space.grid(well), path.x, path.y)):
+                longest = max((space.variables[n].high for n in space.indices(well, "length")), default=0.0)
+                length = max(path.length, (path.length + longest) / 2, min(column.length, longest))
+                tilt = math.degrees(math.acos(min(column.length / length, 1.0)))
+                path = replace(path, z=column.z, length=length, inclination=tilt)
+                design[well] = replace(design[well], path=path)
+        return self._search.repair(space.vector(tuple(design)), self._u)[0]
 
     def relocated(self) -> np.ndarray:
         """One well in a distant column, drawn by rock, room and the opportunity map."""

@@ -6,19 +6,35 @@ from functools import partial
 
 import numpy as np
 
-from ...optimizers.bobyqa import bobyqa
+from ...optimizers.bobyqa import bobyqa, point_count
 from ...optimizers.genetic import genetic
 from ..budget import Budget
+from ..runner import REAL
 from .climbing import ascend_and_settle, verify_gradient
 from .context import Search, Walk
 
+_EXPLOITED = 0.05  # how far smooth NPV may overstate the real one
+
 
 def run_bobyqa(search: Search, budget: Budget) -> None:
+    walks: list[Walk] = []
+
     def descend(start: np.ndarray, share: Budget) -> None:
         walk = Walk(search, share, search.smooth(), start, checks=start is search.start)
+        walks.append(walk)
         bobyqa(walk.values, start, search.space.upper)
 
     _from_each_start(search, budget, descend)
+    # A search that has learnt to exploit wide wells goes on with narrower ones.
+    walk = max(walks, key=lambda walk: (walk.best_score, walk.best_u.tolist()), default=None)
+    while (
+        walk and walk.best and walk.best.mode.width >= 0.5 and budget.left > 2 * point_count(len(walk.start))
+    ):
+        (real,) = budget.evaluate([walk.best.design], REAL)
+        if walk.best_score - real.score < _EXPLOITED * abs(walk.best_score):
+            return
+        walk = Walk(search, budget, search.smooth(walk.best.mode.width / 2), walk.best_u)
+        bobyqa(walk.values, walk.start, search.space.upper)
 
 
 def run_genetic(search: Search, budget: Budget) -> None:
