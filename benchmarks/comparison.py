@@ -40,7 +40,7 @@ def example(name: str, **changes: Any) -> Study:
 
 def by_default(name: str, runs: int, **changes: Any) -> Study:
     optimizer = {"method": "auto", "max_runs": runs}
-    return example(name, optimizer=optimizer, well_model={"smooth": "distributed"}, **changes)
+    return example(name, optimizer=optimizer, well_model={"smooth": "distributed", "alpha": 1.0}, **changes)
 
 
 def wells_of(name: str) -> list[dict[str, Any]]:

@@ -39,7 +39,7 @@ def one_injector(years: int) -> str:
     shape = (25, 25, 1)
     grid = box(shape, (100, 100, 50), 8000) + layered_rock(60 * np.exp(random_field(shape, (2, 2, 0), 41)))
     wells: list[Well] = [
-        (f"PROD-{n}", i, j, 1, 1, 3000) for n, (i, j) in enumerate(((4, 4), (22, 4), (4, 22), (22, 22)), 1)
+        (f"PROD-{n}", i, j, 1, 1, 3000) for n, (i, j) in enumerate(((1, 1), (25, 1), (1, 25), (25, 25)), 1)
     ]
     return deck(
         "Forouzanfar (2012), section 4.4.1",

@@ -27,9 +27,7 @@ def run_bobyqa(search: Search, budget: Budget) -> None:
     _from_each_start(search, budget, descend)
     # A search that has learnt to exploit wide wells goes on with narrower ones.
     walk = max(walks, key=lambda walk: (walk.best_score, walk.best_u.tolist()), default=None)
-    while (
-        walk and walk.best and walk.best.mode.width >= 0.5 and budget.left > 2 * point_count(len(walk.start))
-    ):
+    while walk and walk.best and walk.best.mode.width >= 1 and budget.left > 2 * point_count(len(walk.start)):
         (real,) = budget.evaluate([walk.best.design], REAL)
         if walk.best_score - real.score < _EXPLOITED * abs(walk.best_score):
             return
