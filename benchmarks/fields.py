@@ -1,6 +1,6 @@
-"""Whole studies on the public models. Run it again to resume.
+"""Whole studies on the public models and on a rough map. Run it again to resume.
 
-python benchmarks/fields.py [punq] [egg] [egg_ensemble] [punq_elimination] [--work FOLDER] [--jobs N]
+python benchmarks/fields.py [punq egg egg_ensemble punq_elimination rough_map] [--work FOLDER] [--jobs N]
 """
 
 import argparse
@@ -14,7 +14,7 @@ import numpy as np
 from cases import PUNQ_WELLS, ROOT, SHARED, punq_forecast
 from resdata.summary import Summary
 
-from opm_wellopt import Result, Study, evaluate, load_study, optimize
+from opm_wellopt import Result, Study, evaluate, load_study, optimize, scan
 from opm_wellopt.search.problem import Problem
 
 PRICES = {
@@ -126,12 +126,22 @@ def punq_elimination(folder: Path, jobs: int | None) -> None:
     print(f"  the six original positions: {evaluate(original).npv / 1e6:,.2f} million")
 
 
+def rough_map(folder: Path, jobs: int | None) -> None:
+    path = ROOT / "decks/one-well/study.toml"
+    best = scan(path, output=folder, jobs=jobs).npv.max()
+    (well,) = load_study(path).wells
+    for seed, cell in enumerate(np.random.default_rng(0).integers(1, 21, (10, 2)).tolist()):
+        wells = [well.model_dump(exclude_unset=True) | {"cell": cell}]
+        result = optimize(load_study(path, wells=wells, optimizer={"seed": seed}), folder, jobs=jobs)
+        print(f"One well from {cell}: {result.best.npv / best:.1%} of the map's best, {result.runs} runs")
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("studies", nargs="*")
     parser.add_argument("--work", type=Path, default=ROOT / "out" / "fields")
     parser.add_argument("--jobs", type=int)
     given = parser.parse_args()
-    for run in (punq, egg, egg_ensemble, punq_elimination):
+    for run in (punq, egg, egg_ensemble, punq_elimination, rough_map):
         if run.__name__ in given.studies or not given.studies:
             run(given.work / run.__name__, given.jobs)
