@@ -44,17 +44,17 @@ def face_crossings(corners: np.ndarray, direction: np.ndarray) -> tuple[np.ndarr
     )
 
 
-def unit_coordinates(corners: np.ndarray, points: np.ndarray) -> np.ndarray:
-    """Each point in its own cell's coordinates, which run from -1/2 to 1/2 inside it."""
-    local, target = corners - corners[:, :1], points - corners[:, 0]
-    inverse = np.linalg.inv(edge_vectors(local))
+def unit_coordinates(corners: np.ndarray, owners: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """Each point in the coordinates of the cell that `owners` names, which run from -1/2 to 1/2 inside it."""
+    local, target = corners - corners[:, :1], points - corners[owners, 0]
+    local, inverse = local[owners], np.linalg.inv(edge_vectors(local))[owners]
     found = np.zeros_like(points)
     for _ in range(6):
         # Clipped, because a wedge's trilinear map folds over not far outside it.
         inner = np.clip(found, -1.0, 1.0)
-        weights = (0.5 + inner[:, None, :] * _SIDES).prod(axis=2)
-        miss = target - (weights[..., None] * local).sum(axis=1)
-        found = inner + (miss[..., None] * inverse).sum(axis=1)
+        i, j, k = (0.5 + np.outer(inner[:, axis], _SIDES[:, axis]) for axis in range(3))
+        miss = target - np.einsum("nc,ncx->nx", i * j * k, local)
+        found = inner + np.einsum("nx,nxa->na", miss, inverse)
     return found
 
 

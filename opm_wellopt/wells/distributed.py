@@ -75,10 +75,12 @@ def length_in_rock(grid: Grid, path: Trajectory) -> float:
     margin = _FADE * (grid.boxes[cells, 1] - grid.boxes[cells, 0])
     low, high = grid.boxes[cells, 0] - margin, grid.boxes[cells, 1] + margin
     close = ((low <= path.ends.max(axis=0)) & (high >= path.ends.min(axis=0))).all(axis=1)
-    point, cell = np.nonzero(((points[:, None] >= low[close]) & (points[:, None] <= high[close])).all(axis=2))
-    cells = cells[close][cell]
-    travel = np.abs(path.length * path.direction @ np.linalg.inv(grid.edges[cells]))
-    beyond = np.abs(unit_coordinates(grid.corners[cells], points[point])) - 0.5
+    along = points.T[:, :, None]
+    within = (along >= low[close].T[:, None]) & (along <= high[close].T[:, None])
+    point, cell = np.nonzero(within[0] & within[1] & within[2])
+    cells, owners = np.unique(cells[close][cell], return_inverse=True)
+    travel = np.abs(path.length * path.direction @ np.linalg.inv(grid.edges[cells]))[owners]
+    beyond = np.abs(unit_coordinates(grid.corners[cells], owners, points[point])) - 0.5
     nearness = np.zeros(len(bins))
     np.maximum.at(nearness, point, 1 - (beyond / (_FADE * np.maximum(1 - travel, 0.02))).max(axis=1))
     return passage.length + float(outside[bins] @ np.minimum(nearness, 1.0))
