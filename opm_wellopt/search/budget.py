@@ -43,8 +43,14 @@ class Budget:
         self, designs: Sequence[Design], mode: Mode, models: Sequence[Model] | None = None
     ) -> list[Trial]:
         """Simulate side by side. If not all are affordable, simulates those that are and raises Spent."""
+        return self.evaluate_each([(design, mode) for design in designs], models)
+
+    def evaluate_each(
+        self, designs: Sequence[tuple[Design, Mode]], models: Sequence[Model] | None = None
+    ) -> list[Trial]:
+        """The same, with a mode for each design."""
         requests, charged = [], list[str]()
-        for design in designs:
+        for design, mode in designs:
             request = self.runner.request(design, mode, models)
             new = set(request.keys) - self.paid
             if new and len(self.paid) + len(new) > self._limit:

@@ -59,11 +59,12 @@ class Walk:
     def visit(self, vectors: Sequence[np.ndarray]) -> list[tuple[np.ndarray, Trial]]:
         repaired = [self._search.repair(u, self.best_u) for u in vectors]
         # Now and then the leader runs as real wells, so that an interrupted search has an answer.
+        check = []
         if self.best and self._next_check and len({t.keys for t in self._budget.trials}) >= self._next_check:
             self._next_check *= 2
-            self._budget.evaluate([self.best.design], REAL)
-        trials = self._budget.evaluate([design for _, design in repaired], self._mode)
-        visited = [(u, trial) for (u, _), trial in zip(repaired, trials, strict=True)]
+            check = [(self.best.design, REAL)]
+        trials = self._budget.evaluate_each(check + [(design, self._mode) for _, design in repaired])
+        visited = [(u, trial) for (u, _), trial in zip(repaired, trials[len(check) :], strict=True)]
         for u, trial in visited:
             if trial.score > self.best_score:
                 self.best_u, self.best_score, self.best = u, trial.score, trial
