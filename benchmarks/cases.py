@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from refinement import refined
 
 from opm_wellopt import Study, load_study
 from opm_wellopt.deck import read_deck
@@ -18,7 +19,7 @@ STARTS = {"one-well": 5, "four-wells": 3, "punq": 3}
 PUNQ_WELLS = ("PRO-1", "PRO-4", "PRO-5", "PRO-11", "PRO-12", "PRO-15")
 
 
-def punq_deck(folder: Path, years: int, aquifers: bool = True) -> Path:
+def punq_deck(folder: Path, years: int, aquifers: bool = True, split: int = 1) -> Path:
     """PUNQ-S3 with its six wells at a liquid rate of 300 Sm³/day and 120 bar, in twelve report steps.
 
     The deck's own schedule is a series of well tests, which takes four times as long to run.
@@ -30,7 +31,8 @@ def punq_deck(folder: Path, years: int, aquifers: bool = True) -> Path:
     steps = Keyword("TSTEP", " " + f"{365.25 * years / 12} " * 12 + "/\n")
     schedule = Schedule.of([*wells, control, steps], deck.schedule.origin, deck.units)
     folder.mkdir(parents=True, exist_ok=True)
-    replace(deck, schedule=schedule).write(folder / "PUNQ.DATA")
+    deck = replace(deck, schedule=schedule)
+    (refined(deck, split) if split > 1 else deck).write(folder / "PUNQ.DATA")
     return folder / "PUNQ.DATA"
 
 

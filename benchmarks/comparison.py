@@ -117,6 +117,11 @@ def punq_trajectories(section: Section) -> None:
     section.run("bobyqa", example("punq-trajectories", deck=deck))
 
 
+def punq_refined(section: Section) -> None:
+    deck = punq_deck(section.folder / "model", years=20, split=3)
+    section.run("bobyqa", example("punq-trajectories", deck=deck, well_model={"alpha": 1.0}))
+
+
 SECTIONS = {
     "3.5.1": injector_pattern,
     "3.5.2": punq_injectors,
@@ -126,6 +131,7 @@ SECTIONS = {
     "5.6.2": ten_sands,
     "5.6.3": anticline,
     "5.6.4": punq_trajectories,
+    "5.6.4-refined": punq_refined,
 }
 
 
