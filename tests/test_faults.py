@@ -215,3 +215,17 @@ def test_interrupting_a_replay_keeps_the_earlier_answer(tmp_path, monkeypatch):
         == whole.best.npv
         > whole.initial.npv
     )
+
+
+def test_auto_interrupted_after_exploring_has_an_answer(tmp_path, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    path = write_study(
+        tmp_path, [NEW, NEW | {"name": "OTHER", "cell": [2, 2]}], DECK, optimizer={"max_runs": 34}
+    )
+    monkeypatch.setattr("opm_wellopt.search.methods.auto.settle", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        opm_wellopt.optimize(path, tmp_path / "out")
+    result = json.loads((tmp_path / "out/result.json").read_text())
+    assert result["best"]["npv"] > result["initial"]["npv"]

@@ -32,7 +32,8 @@ def run_auto(search: Search, budget: Budget) -> None:
         before = len(budget.paid)
         # The leaders climb on from where they were, while the best of them sends single wells elsewhere.
         leaders = _leaders(search, walks, width)
-        if leaders[0].best and budget.left > effort(search, 2 * _SETTLING):
+        first_round = len(walks) <= 2 * pairs
+        if leaders[0].best and (first_round or budget.left > effort(search, 2 * _SETTLING)):
             budget.evaluate([leaders[0].best.design], REAL)  # so that an interrupted search has an answer
         layouts = Layouts(search, leaders[0], rng)
         starts = [walk.start for walk in leaders] + [
