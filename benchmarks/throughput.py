@@ -33,11 +33,13 @@ def timed(problem: Problem, workers: Workers, folder: Path) -> tuple[float, Runn
 
 
 def jobs(folder: Path) -> None:
-    study = opm_wellopt.load_study(
-        ROOT / "decks/four-wells/study.toml", optimizer={"method": "ga", "max_runs": 64}
-    )
-    one, two = (timed(Problem.of(study), LocalWorkers(n), folder)[0] for n in (1, 2))
-    print(f"GA throughput with two jobs against one: {one / two:.2f}")
+    for runs in (64, 200):
+        settings = {"method": "ga", "max_runs": runs}
+        study = opm_wellopt.load_study(ROOT / "decks/four-wells/study.toml", optimizer=settings)
+        # Single pairs scatter widely on a shared machine.
+        pairs = [[timed(Problem.of(study), LocalWorkers(n), folder)[0] for n in (1, 2)] for _ in range(5)]
+        low, _, median, _, high = sorted(one / two for one, two in pairs)
+        print(f"GA throughput with two jobs against one, {runs} runs: {median:.2f} ({low:.2f} to {high:.2f})")
 
 
 def overhead(folder: Path) -> None:
