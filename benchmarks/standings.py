@@ -82,7 +82,7 @@ def save_plots(results: Results, path: Path) -> None:
                         npvs.min(axis=0),
                         npvs.max(axis=0),
                         color=f"C{n}",
-                        alpha=0.07,
+                        alpha=0.04,
                         step="post",
                         linewidth=0,
                     )
@@ -93,6 +93,8 @@ def save_plots(results: Results, path: Path) -> None:
                 ylim=(0.6 * best, 1.02 * best),
                 xlim=(3, None),
             )
+            panel.xaxis.set_major_formatter("{x:g}")
+            panel.xaxis.set_minor_formatter("")
         panels[0, 0].set_ylabel("Real-well NPV (millions)")
         panels[1, 0].set_ylabel("Real-well NPV (millions)")
     figure.legend(loc="outside upper center", ncols=len(METHODS), frameon=False)
