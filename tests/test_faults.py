@@ -112,6 +112,8 @@ def test_a_larger_budget_continues_the_search(tmp_path, method):
     second = opm_wellopt.optimize(study(tmp_path, method, 13), out)
     assert first.runs < second.runs == len(calls(tmp_path)) == len(set(calls(tmp_path))) <= 13
     assert second.best.npv >= first.best.npv
+    for lower in (6, 4):
+        assert opm_wellopt.optimize(study(tmp_path, method, lower), out).best.npv == second.best.npv
     assert opm_wellopt.optimize(study(tmp_path, method, 13), out).model_dump() == second.model_dump()
     assert len(calls(tmp_path)) == second.runs
 
@@ -229,3 +231,19 @@ def test_auto_interrupted_after_exploring_has_an_answer(tmp_path, monkeypatch):
         opm_wellopt.optimize(path, tmp_path / "out")
     result = json.loads((tmp_path / "out/result.json").read_text())
     assert result["best"]["npv"] > result["initial"]["npv"]
+
+
+@pytest.mark.parametrize("method", ["bobyqa", "ga"])
+def test_a_replay_that_strays_keeps_the_budget_and_the_answer(tmp_path, monkeypatch, method):
+    def elsewhere(values, start, upper, *_, **__):
+        for share in (0.0, 0.2, 0.4, 0.6, 0.8):
+            values([share * upper])
+
+    path = study(tmp_path, method, 8)
+    whole = opm_wellopt.optimize(path, tmp_path / "out")
+    for name in ("bobyqa", "genetic"):
+        monkeypatch.setattr(f"opm_wellopt.search.methods.placement.{name}", elsewhere)
+    again = opm_wellopt.optimize(path, tmp_path / "out")
+    assert again.runs == len(calls(tmp_path)) <= 8
+    assert again.best.npv >= whole.best.npv > whole.initial.npv
+    assert any("did not retrace" in warning for warning in again.warnings)

@@ -134,14 +134,16 @@ class TestTrap:
         5 + 60 * np.exp(-((x - 1) ** 2 + (y - 1) ** 2) / 2) + 300 * np.exp(-((x - 6) ** 2 + (y - 6) ** 2) / 6)
     )
 
-    def study(self, folder, **settings):
-        text = deck_text((8, 8, 1), perm=self.perm, wells="", steps="TSTEP\n 20 /\n")
+    @classmethod
+    def study(cls, folder, **settings):
+        text = deck_text((8, 8, 1), perm=cls.perm, wells="", steps="TSTEP\n 20 /\n")
         return write_study(folder, [NEW | {"cell": [2, 1]}], text, optimizer=settings)
 
     @pytest.fixture(scope="class")
-    def best(self, tmp_path_factory):
+    @classmethod
+    def best(cls, tmp_path_factory):
         folder = tmp_path_factory.mktemp("map")
-        found = opm_wellopt.scan(self.study(folder), output=folder)
+        found = opm_wellopt.scan(cls.study(folder), output=folder)
         with (folder / "scan.csv").open() as rows:
             assert [float(row["npv"]) for row in csv.DictReader(rows)] == list(found.npv)
         assert (len(found), (folder / "scan.png").read_bytes()[1:4]) == (64, b"PNG")

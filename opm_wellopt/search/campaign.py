@@ -1,20 +1,18 @@
 """One optimization from start to answer: the first run, the search, and the finalists as real wells."""
 
-import hashlib
-import json
 import logging
 import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
 from .budget import Budget, Spent
-from .design import Design, design_from_json, design_to_json
+from .design import Design
 from .gradients import Gradients, opportunity
+from .ledger import Ledger, Overdrawn
 from .methods.auto import run_auto
 from .methods.context import Search
 from .methods.elimination import merit, run_elimination
@@ -66,32 +64,15 @@ def prepare(problem: Problem) -> Search:
     return Search(space, repair, start, REAL, Gradients(study.optimizer.seed))
 
 
-def _name_of(runner: Runner) -> str:
-    """The same for searches that differ only in their budget or in where they run, also in later releases."""
-    aside: Any = {"optimizer": {"max_runs"}, "simulator": {"timeout"}, "cluster": True, "deck": True}
-    given = runner.problem.study.model_dump(mode="json", exclude=aside, exclude_defaults=True)
-    settings = json.dumps({key: value for key, value in given.items() if value}, sort_keys=True)
-    decks = "".join(case.fingerprint for case in runner.cases.values())
-    return hashlib.sha256((settings + decks).encode()).hexdigest()[:16]
-
-
 class Campaign:
     def __init__(self, search: Search, runner: Runner) -> None:
         self.search, self.runner, self.problem = search, runner, runner.problem
         self.initial: Trial | None = None
         self.held_out: dict[Design, Trial] = {}
         self._max_runs = self.problem.study.optimizer.max_runs
-        self._name = _name_of(runner)
-        # Runs made under a lower max_runs count against this one, and can be revisited for free.
-        self.earlier = runner.journal.spent_earlier(self._name, self._max_runs)
-        self._answers = runner.journal.note(f"answers {self._name}", {})
-        self.budget = Budget(
-            runner,
-            self._max_runs,
-            self.earlier,
-            lambda keys: runner.journal.charge(self._name, self._max_runs, keys),
-        )
-        runner.finished |= self.earlier
+        self._ledger = Ledger(runner)
+        self.budget = Budget(runner, self._max_runs, self._ledger.earlier, self._ledger.charge)
+        runner.finished |= self._ledger.earlier
         runner.planned = self._max_runs
 
     def run(self) -> str:
@@ -99,12 +80,21 @@ class Campaign:
         problem, stop_reason = self.problem, "max_runs"
         self.initial = self._first_run()
         held_out = math.ceil(2 * len(problem.held_out) / len(problem.models))
-        with self.budget.part(self.budget.left - held_out) as budget:
+        with suppress(Overdrawn), self.budget.part(self.budget.left - held_out) as budget:
             can_change = len(self.search.space) or problem.study.candidates
             stop_reason = self._search(budget, self.initial) if can_change else "converged"
-        self._remember()
+        if self._ledger.lowered or self._ledger.stored - self.budget.paid:
+            self._ledger.recall()
+        self._ledger.remember(self.best().design)
         if problem.held_out:
             self._test_held_out()
+        if strayed := self._ledger.stored - self.budget.paid:
+            self.runner.finished |= strayed
+            logger.warning(
+                "The search did not retrace %d of its stored runs, as can happen on another processor or "
+                "release. They count against max_runs; raise it to search further.",
+                len(strayed),
+            )
         return stop_reason
 
     def _search(self, budget: Budget, initial: Trial) -> str:
@@ -112,9 +102,8 @@ class Campaign:
         reference = skip_history(budget, initial)
         if search.start is not search.space.start:  # the nearest design that meets the constraints
             budget.evaluate([search.space.design(search.start)], REAL)
-        earlier = [design_from_json(d) for runs, d in self._answers.items() if int(runs) != self._max_runs]
         # These two plan by their budget, so they go on from the last answer. The others retrace their steps.
-        if budget.evaluate(earlier, REAL) and method in ("auto", "gradient"):
+        if budget.evaluate(self._ledger.other_answers(), REAL) and method in ("auto", "gradient"):
             start = search.repair(search.space.vector(self.best().design), search.start)[0]
             search = replace(search, start=start)
         search = replace(search, quick=quickest_mode(budget, reference))
@@ -129,17 +118,9 @@ class Campaign:
         return stop_reason
 
     def interrupted(self) -> str:
-        """Keep the best answer so far, which an interrupted replay may not yet have come to."""
-        for stored in self._answers.values():
-            request = self.runner.request(design_from_json(stored), REAL)
-            if all(map(self.runner.journal.outcome, request.keys)):
-                self.runner.run([request])
-        self._remember()
+        self._ledger.recall()
+        self._ledger.remember(self.best().design)
         return "interrupted"
-
-    def _remember(self) -> None:
-        answer = {str(self._max_runs): design_to_json(self.best().design)}
-        self.runner.journal.write_note(f"answers {self._name}", self._answers | answer)
 
     def best(self) -> Trial:
         """The best real run that satisfies the constraints. Ties go to the start, then to the lower key."""
@@ -206,7 +187,7 @@ class Campaign:
         """The start and the answer on the realizations that the search never saw."""
         assert self.initial
         designs = [self.initial.design, self.best().design]
-        with suppress(Spent):
+        with suppress(Spent, Overdrawn):
             for design, trial in zip(
                 designs, self.budget.evaluate(designs, REAL, self.problem.held_out), strict=True
             ):

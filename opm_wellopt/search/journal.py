@@ -87,10 +87,10 @@ class Journal:
     def charge(self, study: str, budget: int, keys: list[str]) -> None:
         self._run(*(("INSERT OR IGNORE INTO charges VALUES (?, ?, ?)", study, budget, key) for key in keys))
 
-    def spent_earlier(self, study: str, budget: int) -> set[str]:
-        """The runs that the same study finished under another max_runs."""
+    def spent(self, study: str, except_under: int = 0) -> set[str]:
+        """The runs that the same study finished, less those charged under that max_runs alone."""
         query = "SELECT key FROM charges JOIN runs USING (key) WHERE study = ? AND budget != ?"
-        return {key for (key,) in self._run((query, study, budget))}
+        return {key for (key,) in self._run((query, study, except_under))}
 
     def note(self, name: str, default: Any = None) -> Any:
         rows = self._run(("SELECT content FROM notes WHERE name = ?", name))
