@@ -203,10 +203,11 @@ def test_a_run_leaves_a_few_kilobytes_and_no_folder(tmp_path):
     assert sorted(path.name for path in (tmp_path / "out").iterdir() if path.is_dir()) == ["best", "summary"]
 
 
-def test_interrupting_a_replay_keeps_the_earlier_answer(tmp_path, monkeypatch):
-    def interrupt(*_):
-        raise KeyboardInterrupt
+def interrupt(*_):
+    raise KeyboardInterrupt
 
+
+def test_interrupting_a_replay_keeps_the_earlier_answer(tmp_path, monkeypatch):
     path = write_study(tmp_path, text=DECK, optimizer={"method": "bobyqa", "max_runs": 7})
     whole = opm_wellopt.optimize(path, tmp_path / "out")
     monkeypatch.setattr("opm_wellopt.search.methods.placement.bobyqa", interrupt)
@@ -220,9 +221,6 @@ def test_interrupting_a_replay_keeps_the_earlier_answer(tmp_path, monkeypatch):
 
 
 def test_auto_interrupted_after_exploring_has_an_answer(tmp_path, monkeypatch):
-    def interrupt(*_):
-        raise KeyboardInterrupt
-
     path = write_study(
         tmp_path, [NEW, NEW | {"name": "OTHER", "cell": [2, 2]}], DECK, optimizer={"max_runs": 34}
     )

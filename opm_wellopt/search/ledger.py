@@ -33,7 +33,6 @@ class Ledger:
         """Runs made under another max_runs. They count against this one, and can be revisited for free."""
         self._answers = self._journal.note(f"answers {self._name}", {})
         self._charged, self._lock = set(self.stored), threading.Lock()
-        self._begun = False
 
     def charge(self, keys: list[str]) -> None:
         """An exact replay asks for all the stored runs, so only one that strays can pass the limit here.
@@ -42,10 +41,9 @@ class Ledger:
         """
         with self._lock:
             new = set(keys) - self._charged
-            if self._begun and new and len(self._charged) + len(new) > self._max_runs:
+            if self._runner.trials and new and len(self._charged) + len(new) > self._max_runs:
                 raise Overdrawn
             self._charged |= new
-            self._begun = True
         self._journal.charge(self._name, self._max_runs, keys)
 
     def other_answers(self) -> list[Design]:
