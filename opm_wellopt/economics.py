@@ -16,6 +16,7 @@ class Prices:
     discount_rate: float = 0.0
     decision_day: float = 0.0
     """Days after the deck's START. Earlier cash is sunk, and later cash is discounted to this day."""
+    gas_injection: float = 0.0
 
     def discount(self, days: np.ndarray) -> np.ndarray:
         """What money earned in the time steps that end on `days` is worth on the decision day."""
@@ -34,14 +35,16 @@ class Production:
     gas: np.ndarray
     water_produced: np.ndarray
     water_injected: np.ndarray
+    gas_injected: np.ndarray
 
 
 def present_value(production: Production, prices: Prices) -> float:
-    """Discounted revenue less the cost of handling water. Drilling is not included."""
+    """Discounted revenue less the cost of water and of injected gas. Drilling is not included."""
     cash = (
         prices.oil * production.oil
         + prices.gas * production.gas
         - prices.water_production * production.water_produced
         - prices.water_injection * production.water_injected
+        - prices.gas_injection * production.gas_injected
     )
     return float(np.diff(cash) @ prices.discount(production.days[1:]))

@@ -1,9 +1,9 @@
 """What the verbs return. Each type is also the JSON that the command prints."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, PrivateAttr
+from pydantic import BaseModel, ConfigDict, PrivateAttr, SerializerFunctionWrapHandler, model_serializer
 
 if TYPE_CHECKING:
     import pandas
@@ -13,6 +13,17 @@ FORMAT = 1
 
 class _Frozen(BaseModel):
     model_config = ConfigDict(frozen=True)
+
+
+class _Growing(_Frozen):
+    """A type with fields that an older result.json lacks. They read as None, and are not written back."""
+
+    @model_serializer(mode="wrap")
+    def _without_unknown_fields(self, serialize: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        unknown = {name for name, field in type(self).model_fields.items() if field.default is None}
+        return {
+            key: value for key, value in serialize(self).items() if key not in unknown or value is not None
+        }
 
 
 class PlacedWell(_Frozen):
@@ -29,7 +40,7 @@ class PlacedWell(_Frozen):
     control: dict[str, float | str] | None
 
 
-class Evaluation(_Frozen):
+class Evaluation(_Growing):
     """One design. Volumes count from the decision date; over an ensemble they are means."""
 
     npv: float
@@ -37,6 +48,7 @@ class Evaluation(_Frozen):
     gas: float
     water_produced: float
     water_injected: float
+    gas_injected: float | None = None
     drilling_cost: float
     wells: list[PlacedWell]
     realizations: dict[str, float]

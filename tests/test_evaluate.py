@@ -36,12 +36,12 @@ def new_well(control, name="NEW", phase="OIL"):
 
 def test_npv_of_a_steady_stream_is_an_annuity():
     days = np.arange(11) * 365.0
-    production = Production(days, 100 * days, 10 * days, 20 * days, 30 * days)
-    yearly = 365 * (100 * 70 + 10 * 3 - 20 * 5 - 30 * 10)
-    assert present_value(production, Prices(70, 3, 5, 10, 0.1)) == pytest.approx(
+    production = Production(days, 100 * days, 10 * days, 20 * days, 30 * days, 4 * days)
+    yearly = 365 * (100 * 70 + 10 * 3 - 20 * 5 - 30 * 10 - 4 * 2)
+    assert present_value(production, Prices(70, 3, 5, 10, 0.1, gas_injection=2)) == pytest.approx(
         yearly * (1 - 1.1**-10) / 0.1
     )
-    assert present_value(production, Prices(70, 3, 5, 10, 0.1, 1460)) == pytest.approx(
+    assert present_value(production, Prices(70, 3, 5, 10, 0.1, 1460, gas_injection=2)) == pytest.approx(
         yearly * (1 - 1.1**-6) / 0.1
     )
 

@@ -64,9 +64,8 @@ class _Sweep:
         self._reservoir = reservoir = run.reservoir
         price = {WATER: -prices.water_production, OIL: prices.oil, GAS: prices.gas}
         self._price = np.array([price[phase] for phase in reservoir.phases])
-        self._injection_cost = np.array(
-            [prices.water_injection * (phase == WATER) for phase in reservoir.phases]
-        )
+        injection_cost = {WATER: prices.water_injection, OIL: 0.0, GAS: prices.gas_injection}
+        self._injection_cost = np.array([injection_cost[phase] for phase in reservoir.phases])
         self._aquifers = read_aquifers(run)
         self._solver: TransposedSolver | None = None
 

@@ -18,6 +18,7 @@ def print_designs(designs: dict[str, "Evaluation"]) -> None:
         "gas": "Gas",
         "water_produced": "Water produced",
         "water_injected": "Water injected",
+        "gas_injected": "Gas injected",
     }
     print_table(
         ["", *designs],

@@ -6,7 +6,7 @@ from dataclasses import replace
 from .deck import Deck
 from .keywords import Keyword, Record
 
-FIELD_VECTORS = ("FOPT", "FGPT", "FWPT", "FWIT", "FOPR", "FGPR", "FWPR", "FWIR")
+FIELD_VECTORS = ("FOPT", "FGPT", "FWPT", "FWIT", "FGIT", "FOPR", "FGPR", "FWPR", "FWIR", "FGIR")
 _ONLY_REPORTS = ("RPTONLY", "RPTONLYO", "SUMTHIN")
 _REFINING = ("CARFIN", "RADFIN", "RADFIN4", "REFINE")
 _FILE_OPTIONS = (

@@ -48,7 +48,8 @@ class RunSummary:
                 totals += self.vector(f"{prefix}R")[0] * first_step - totals[0]
             return np.append(0.0, totals)
 
-        return Production(np.append(self._first_day, self.days), *map(total, ("FOP", "FGP", "FWP", "FWI")))
+        totals = map(total, ("FOP", "FGP", "FWP", "FWI", "FGI"))
+        return Production(np.append(self._first_day, self.days), *totals)
 
 
 def grid_arrays(folder: Path) -> dict[str, np.ndarray]:

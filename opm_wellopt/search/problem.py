@@ -59,9 +59,15 @@ class Problem:
     @cached_property
     def prices(self) -> Prices:
         given = self.study.economics
-        water = given.water_production_cost, given.water_injection_cost
+        unsold = max(given.gas_price, 0.0)
         return Prices(
-            given.oil_price, given.gas_price, *water, given.discount_rate, self.models[0].decision_day
+            oil=given.oil_price,
+            gas=given.gas_price,
+            water_production=given.water_production_cost,
+            water_injection=given.water_injection_cost,
+            gas_injection=unsold if given.gas_injection_cost is None else given.gas_injection_cost,
+            discount_rate=given.discount_rate,
+            decision_day=self.models[0].decision_day,
         )
 
     def cost(self, design: Design) -> float:

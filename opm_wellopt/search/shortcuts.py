@@ -84,7 +84,9 @@ def _gap(problem: Problem, reference: Trial, trial: Trial) -> float:
     prices, production, own = problem.prices, reference.outcomes[0].production, reference.npvs[0]
     if production is None or own is None or trial.npv is None:
         return float("inf")
-    costs = {"water_production": -prices.water_production, "water_injection": -prices.water_injection}
+    costs = {
+        name: -getattr(prices, name) for name in ("water_production", "water_injection", "gas_injection")
+    }
     return abs(trial.npv - own) / (
         present_value(production, replace(prices, gas=abs(prices.gas), **costs)) or 1.0
     )

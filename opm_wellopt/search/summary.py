@@ -43,6 +43,7 @@ def evaluation(problem: Problem, trial: Trial, held_out: Trial | None = None) ->
         gas=total("gas"),
         water_produced=total("water_produced"),
         water_injected=total("water_injected"),
+        gas_injected=total("gas_injected"),
         drilling_cost=problem.cost(trial.design),
         wells=placed_wells(problem, trial.design),
         realizations=by_label(trial),
