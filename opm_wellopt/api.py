@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .errors import InputError
+from .problem.problem import Problem, Refused
 from .reporting import write_opportunity, write_report, write_scan
 from .results import Check, Completions, Evaluation, Gradient, Result
 from .search.campaign import method_of, prepare, search_warnings
 from .search.inspection import mode_for, starting_completions, starting_gradient, temporary_runner
 from .search.optimization import optimize_in
-from .search.problem import Problem, Refused
 from .search.scans import along_parameter, over_field, scanned_well
 from .search.summary import evaluation, succeeded
 from .search.workers import core_count
@@ -49,8 +49,7 @@ def check(study: Study | PathLike, *, simulate: bool = True, jobs: int | None = 
     except InputError as error:
         raise InputError(*problems, *error.problems) from None
     warnings = [
-        f"The starting design breaks a constraint: {m.rule}."
-        for m in problem.rules.broken(problem.slots, problem.start)
+        f"The starting design breaks a constraint: {rule}." for rule in problem.violations(problem.start)
     ]
     warnings += search_warnings(problem)
     for warning in warnings:
@@ -61,7 +60,9 @@ def check(study: Study | PathLike, *, simulate: bool = True, jobs: int | None = 
             began = time.perf_counter()
             succeeded(
                 problem,
-                runner.run([runner.request(problem.start, mode_for(problem, False), problem.models[:1])])[0],
+                runner.run(
+                    [runner.request(problem.start, mode_for(problem, False), problem.realizations[:1])]
+                )[0],
             )
             seconds = time.perf_counter() - began
     method, runs = method_of(problem), found.optimizer.max_runs
@@ -73,12 +74,12 @@ def check(study: Study | PathLike, *, simulate: bool = True, jobs: int | None = 
     return Check(
         method=method,
         variables=len(search.space),
-        candidates=sum(slot.pool is not None for slot in problem.slots),
-        realizations=len(problem.models),
-        active_cells=len(problem.models[0].grid.ijk),
+        candidates=sum(slot.is_candidate for slot in problem.wells),
+        realizations=len(problem.realizations),
+        active_cells=len(problem.realizations[0].grid.ijk),
         max_runs=runs,
         seconds_per_run=seconds,
-        estimated_seconds=seconds and seconds * runs / min(workers, width * len(problem.models)),
+        estimated_seconds=seconds and seconds * runs / min(workers, width * len(problem.realizations)),
         warnings=[*problem.warnings, *warnings],
     )
 
@@ -104,7 +105,7 @@ def gradient(study: Study | PathLike, *, output: PathLike | None = None, jobs: i
     with temporary_runner(problem, _jobs(jobs)) as runner:
         found = starting_gradient(runner)
     if output is not None and found.opportunity:
-        write_opportunity(found.opportunity, problem.models[0], Path(output))
+        write_opportunity(found.opportunity, problem.realizations[0], Path(output))
     elif output is not None:
         logger.warning("There is no opportunity map, because it needs the adjoint.")
     return found
@@ -139,7 +140,7 @@ def scan(
             else over_field(runner, n, every, smooth)
         )
     if output is not None:
-        write_scan(found, problem.models[0].deck.units, Path(output))
+        write_scan(found, problem.realizations[0].deck.units, Path(output))
     return pandas.DataFrame(found.columns).apply(pandas.to_numeric)
 
 

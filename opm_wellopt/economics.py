@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+DAYS_IN_A_YEAR = 365.0
+
 
 @dataclass(frozen=True)
 class Prices:
@@ -23,7 +25,9 @@ class Prices:
         elapsed = np.asarray(days, dtype=float) - self.decision_day
         # Summary times are single precision, so the step that ends on the day may seem to end after it.
         counted = elapsed > 2e-7 * self.decision_day
-        return np.where(counted, (1.0 + self.discount_rate) ** (-np.maximum(elapsed, 0.0) / 365.0), 0.0)
+        return np.where(
+            counted, (1.0 + self.discount_rate) ** (-np.maximum(elapsed, 0.0) / DAYS_IN_A_YEAR), 0.0
+        )
 
 
 @dataclass(frozen=True)
@@ -35,7 +39,8 @@ class Production:
     gas: np.ndarray
     water_produced: np.ndarray
     water_injected: np.ndarray
-    gas_injected: np.ndarray
+    gas_injected: np.ndarray | None = None
+    """None in a run that was stored without it."""
 
 
 def present_value(production: Production, prices: Prices) -> float:
@@ -45,6 +50,7 @@ def present_value(production: Production, prices: Prices) -> float:
         + prices.gas * production.gas
         - prices.water_production * production.water_produced
         - prices.water_injection * production.water_injected
-        - prices.gas_injection * production.gas_injected
     )
+    if production.gas_injected is not None:
+        cash -= prices.gas_injection * production.gas_injected
     return float(np.diff(cash) @ prices.discount(production.days[1:]))

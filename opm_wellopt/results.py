@@ -37,7 +37,7 @@ class PlacedWell(_Frozen):
     length: float
     azimuth: float
     inclination: float
-    control: dict[str, float | str] | None
+    control: dict[str, float | int | str] | None
 
 
 class Evaluation(_Growing):
@@ -69,7 +69,7 @@ class Result(_Frozen):
 
     format: int = FORMAT
     method: str
-    stop_reason: Literal["converged", "max_runs", "interrupted"]
+    stop_reason: Literal["converged", "max_runs", "stalled", "interrupted"]
     runs: int
     units: str
     initial: Evaluation

@@ -13,9 +13,10 @@ import numpy as np
 from .deck import Deck, read_deck
 from .deck.existing import HISTORY_KEYWORDS
 from .errors import InputError
+from .problem.deck_wells import Immovable
+from .problem.realizations import Realization, load_realizations
+from .problem.resolving import resolve_well
 from .search.folder import write_file
-from .search.model import Model, load_models
-from .search.slots import resolve_slots
 from .study import Study
 from .study.base import nearest
 
@@ -66,7 +67,7 @@ def init(
         "schedule": dates,
         "simulator": {"command": command},
     }
-    (model,) = load_models(Study.model_validate(table))
+    (model,) = load_realizations(Study.model_validate(table))
     for warning in model.warnings:
         logger.warning(warning)
     relative = Path(os.path.relpath(deck.resolve(), output.resolve().parent))
@@ -119,7 +120,7 @@ def _schedule(dates: dict[str, date]) -> Iterator[str]:
         yield from ("", "[schedule]", *(f"{key} = {day}  # {notes[key]}" for key, day in dates.items()))
 
 
-def _economics(model: Model) -> Iterator[str]:
+def _economics(model: Realization) -> Iterator[str]:
     units = model.deck.units
     barrel, mscf = units.liquid_m3 / 0.158987, units.gas_m3 / 28.3168
     # The cost of drilling a field-size well would swamp a core flood.
@@ -137,21 +138,23 @@ def _economics(model: Model) -> Iterator[str]:
     yield from (f"{key} = {float(f'{value:.2g}')}  # {note}" for key, (value, note) in values.items())
 
 
-def _wells(model: Model, table: dict[str, object]) -> Iterator[str]:
-    """The deck's producers that can be moved or, if there are none, a new one."""
+def _wells(model: Realization, table: dict[str, object]) -> Iterator[str]:
+    """The deck's producers and planned injectors that can be moved or, if there are none, a new one."""
     moved = 0
     for name, well in model.wells.items():
-        slots, problems, _ = resolve_slots(Study.model_validate(table | {"wells": [{"name": name}]}), model)
-        if problems or well.has_history:
-            why = (
-                problems[0].partition("]: ")[2].partition(" Give it")[0]
-                if problems
-                else "has observed rates."
-            )
+        study = Study.model_validate(table | {"wells": [{"name": name}]})
+        try:
+            spec, _ = resolve_well(study.wells[0], study, [model], [])
+            why = "it has observed rates." if well.has_history else None
+        except Immovable as error:
+            why = f"it {error.obstacle}."
+        except InputError as error:
+            why = error.problems[0]
+        if why:
             yield from ("", f"# {name} stays as the deck has it: {why}")
             logger.warning("%s stays as the deck has it: %s", name, why)
             continue
-        path = slots[0].start.path
+        path, opens = spec.start.geometry, spec.origins[model].drilled_day
         assert path
         longest = max(2 * path.length, 3 * model.grid.mean_size[:2].max())
         entry = [
@@ -160,14 +163,15 @@ def _wells(model: Model, table: dict[str, object]) -> Iterator[str]:
             'shape = "directional"  # or "vertical", "horizontal"',
             f"bounds = {{ length = [{float(f'{path.length / 4:.2g}')}, {float(f'{longest:.2g}')}] }}",
         ]
-        chosen = well.controlled and well.injects is None and moved < _MOST_WELLS
+        is_planned = opens is not None and opens > model.deck.first_day
+        chosen = opens is not None and (is_planned or not spec.injector) and moved < _MOST_WELLS
         moved += chosen
         yield from ("", *(entry if chosen else [f"# {line}" for line in entry[:2]]))
     if not moved:
         yield from _new_producer(model)
 
 
-def _new_producer(model: Model) -> Iterator[str]:
+def _new_producer(model: Realization) -> Iterator[str]:
     """In good rock, high on the structure and away from the other wells."""
     grid = model.grid
     score = grid.column_kh**0.25
@@ -185,7 +189,7 @@ def _new_producer(model: Model) -> Iterator[str]:
     yield f"control = {{ bhp = {bhp} }}  # a placeholder; or {{ rate = ..., bhp = ... }}"
 
 
-def _pressure(model: Model) -> float:
+def _pressure(model: Realization) -> float:
     """The initial pressure, roughly."""
     deck = model.deck
     if deck.all("EQUIL"):

@@ -33,6 +33,11 @@ class Units:
         return _MILLIDARCY * self.metres * self.pascals * self.days * _DAY / (_CENTIPOISE * self.liquid_m3)
 
     @property
+    def kh_in_si(self) -> float:
+        """One mD times one unit of length, in m³."""
+        return _MILLIDARCY * self.metres
+
+    @property
     def gravity(self) -> float:
         """Pressure for each unit of density times depth."""
         return _GRAVITY * self.kg_per_m3 * self.metres / self.pascals

@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -68,6 +69,20 @@ WCONPROD
 STEPS = "TSTEP\n 1 3 9 27 6*115 /\n"  # what Flow takes by itself, so that releases and restarts step alike
 PRICES = {"oil_price": 70.0, "water_production_cost": 5.0, "water_injection_cost": 10.0}
 NEW = {"name": "NEW", "type": "producer", "shape": "vertical", "cell": [5, 2], "control": {"bhp": 3000.0}}
+
+
+LIFT_TABLE = (
+    "VFPPROD\n 1 8000 LIQ WCT GOR THP ' ' FIELD BHP /\n 1 1000 /\n 100 500 /\n 0 /\n 0 /\n 0 /\n"
+    " 1 1 1 1 2900 3500 /\n 2 1 1 1 3300 3900 /\n"
+)
+
+
+def keyword(name, *records):
+    return f"{name}\n" + "".join(f" {record} /\n" for record in records) + "/\n"
+
+
+def action(condition, body, name="ACT", runs=1):
+    return keyword("ACTIONX", f"{name} {runs}", condition) + body + "ENDACTIO\n"
 
 
 def array(name, values):
@@ -173,6 +188,13 @@ def run_flow(deck, program=False):
         read_deck(deck).schedule.end / read_deck(deck).units.days
     )
     return summary
+
+
+def by_hand(folder, text):
+    """The summary of a deck that is written by hand, and run by the wheel without the package."""
+    deck = Path(tempfile.mkdtemp(prefix="hand", dir=folder)) / "HAND.DATA"
+    deck.write_text(text)
+    return run_flow(deck)
 
 
 def flow_npv(summary, prices=PRICES, after=0.0):

@@ -17,7 +17,7 @@ from opm_wellopt.wells.distributed import distributed_connections, length_in_roc
 from opm_wellopt.wells.exact import exact_connections
 from opm_wellopt.wells.factors import Wellbore
 from opm_wellopt.wells.pseudo import pseudo_wells
-from opm_wellopt.wells.trajectory import Trajectory
+from opm_wellopt.wells.straight import StraightWell
 
 BOX = memory_grid((20, 20, 10), (50, 50, 20))
 BORE = Wellbore(0.5)
@@ -27,22 +27,22 @@ FIELD_CF = 1e-3 * 0.158987294928 / 86400 / 6894.757293168
 
 
 def centred(length, azimuth, inclination):
-    return Trajectory(475, 475, 8090, length, azimuth, inclination)
+    return StraightWell(475, 475, 8090, length, azimuth, inclination)
 
 
 def test_a_cell_crossed_along_x():
-    found = exact_connections(BOX, centred(50, 90, 90), BORE)
+    found = exact_connections(BOX, centred(50, 90, 90).path, BORE)
     assert (*found.cf, *found.kh) == pytest.approx((3.7365, 1659.27), rel=1e-3)
 
 
 @pytest.mark.parametrize(("theta", "phi", "kh"), [(90, 90, 2347), (113.8, 90.4, 2458), (67.5, 89.5, 2446)])
 def test_kh_through_the_centre_of_a_cell(theta, phi, kh):
-    found = exact_connections(BOX, centred(300, 90 - theta, phi), BORE)
+    found = exact_connections(BOX, centred(300, 90 - theta, phi).path, BORE)
     assert found.kh[found.cells == BOX.cell(9, 9, 4)] == pytest.approx([kh], rel=1e-3)
 
 
 def test_the_multipliers_of_a_well_through_five_cells_sum_to_five():
-    assert distributed_connections(BOX, centred(250, 90, 90), BORE).cf.sum() / 3.7365 == pytest.approx(
+    assert distributed_connections(BOX, centred(250, 90, 90).path, BORE).cf.sum() / 3.7365 == pytest.approx(
         5, rel=1e-3
     )
 
@@ -53,7 +53,7 @@ def test_the_angle_scales():
 
 @pytest.mark.parametrize("alpha", [0.5, 1.0])
 def test_shares_fall_as_a_gaussian_of_the_stretched_distance(alpha):
-    found = distributed_connections(BOX, centred(250, 90, 90), BORE, alpha, 1e-9)
+    found = distributed_connections(BOX, centred(250, 90, 90).path, BORE, alpha, 1e-9)
     cf = dict(zip(map(tuple, BOX.ijk[found.cells]), found.cf, strict=True))
     expected = {
         (11, 9, 4): 0,
@@ -68,17 +68,19 @@ def test_shares_fall_as_a_gaussian_of_the_stretched_distance(alpha):
 
 
 def test_epsilon_drops_weak_connections():
-    many, few = (distributed_connections(BOX, centred(250, 90, 90), BORE, 1, e) for e in (1e-6, 0.05))
+    many, few = (distributed_connections(BOX, centred(250, 90, 90).path, BORE, 1, e) for e in (1e-6, 0.05))
     assert len(few.cells) < len(many.cells) / 4
     assert few.cf.sum() == pytest.approx(many.cf.sum())
 
 
 def test_rock_outside_adds_no_productivity():
     through, beyond = (
-        distributed_connections(BOX, Trajectory(475, 475, 8100, n, 0, 0), BORE) for n in (200, 500)
+        distributed_connections(BOX, StraightWell(475, 475, 8100, n, 0, 0).path, BORE) for n in (200, 500)
     )
     assert beyond.cf.sum() == pytest.approx(through.cf.sum(), rel=2e-3)
-    assert length_in_rock(BOX, Trajectory(0, 475, 8090, 400, 90, 90)) == pytest.approx(200, rel=2e-3)
+    assert length_in_rock(BOX, StraightWell(0, 475, 8090, 400, 90, 90).path.legs[0]) == pytest.approx(
+        200, rel=2e-3
+    )
 
 
 @pytest.mark.parametrize(("direction", "across"), [((90, 90), (1, 2)), ((0, 90), (0, 2)), ((0, 0), (0, 1))])
@@ -90,14 +92,14 @@ def test_alvestad_reduces_to_peaceman_along_each_axis(direction, across):
         / ((k2 / k1) ** 0.25 + (k1 / k2) ** 0.25)
     )
     peaceman = 0.001127116 * 2 * np.pi * np.sqrt(k1 * k2) * 10 / (np.log(radius / 0.25) + 2)
-    found = exact_connections(BOX, centred(10, *direction), Wellbore(0.5, 2.0, "alvestad"))
+    found = exact_connections(BOX, centred(10, *direction).path, Wellbore(0.5, 2.0, "alvestad"))
     assert found.cf == pytest.approx([peaceman], rel=1e-6)
 
 
 def test_alvestad_on_the_diagonal_of_an_isotropic_cube():
     cube = memory_grid((3, 3, 3), (30, 30, 30), perm=(100, 100, 100))
     found = exact_connections(
-        cube, Trajectory(45, 45, 8045, 20, 45, 54.7356), Wellbore(0.5, formula="alvestad")
+        cube, StraightWell(45, 45, 8045, 20, 45, 54.7356).path, Wellbore(0.5, formula="alvestad")
     )
     assert found.cf == pytest.approx(
         [0.001127116 * 2 * np.pi * 2000 / np.log(0.14 * 30 * 2**0.5 / 0.25)], rel=1e-6
@@ -107,13 +109,13 @@ def test_alvestad_on_the_diagonal_of_an_isotropic_cube():
 @pytest.mark.parametrize(
     "path",
     [
-        Trajectory(500, 500, 8100, 200, 0, 0),
-        Trajectory(500, 0, 8000, 300, 90, 90),
-        Trajectory(1000, 500, 8200, 300, 0, 90),
+        StraightWell(500, 500, 8100, 200, 0, 0),
+        StraightWell(500, 0, 8000, 300, 90, 90),
+        StraightWell(1000, 500, 8200, 300, 0, 90),
     ],
 )
 def test_a_well_in_a_face_or_an_edge_is_connected_once(path):
-    assert path.passage(BOX).length == pytest.approx(path.length)
+    assert path.path.legs[0].passage(BOX).length == pytest.approx(path.length)
 
 
 def dome(x, y):
@@ -132,7 +134,7 @@ on_faces = st.sampled_from([0.0, 100.0, 300.0, 400.0, 600.0]) | st.floats(0, 600
 @given(
     st.sampled_from(list(UNTIDY)),
     st.builds(
-        Trajectory,
+        StraightWell,
         on_faces,
         on_faces,
         st.sampled_from([8000.0, 8020.0, 8060.0]) | st.floats(8000, 8070),
@@ -146,11 +148,14 @@ def test_distributed_factors_are_continuous_in_all_six_parameters(name, path):
 
     def factors(parameter, change):
         found = distributed_connections(
-            grid, replace(path, **{parameter: getattr(path, parameter) + change}), BORE
+            grid, replace(path, **{parameter: getattr(path, parameter) + change}).path, BORE
         )
         return np.bincount(found.cells, found.cf, len(grid.ijk))
 
-    whole = exact_connections(BOX, replace(centred(path.length, 0, 0), length=1), BORE).cf.sum() * path.length
+    whole = (
+        exact_connections(BOX, replace(centred(path.length, 0, 0), length=1).path, BORE).cf.sum()
+        * path.length
+    )
     for parameter in ("x", "y", "z", "length", "azimuth", "inclination"):
         assert np.abs(factors(parameter, 1e-4) - factors(parameter, -1e-4)).sum() < 3e-3 * whole
 
@@ -158,15 +163,15 @@ def test_distributed_factors_are_continuous_in_all_six_parameters(name, path):
 @pytest.mark.parametrize(
     ("path", "parameter"),
     [
-        (Trajectory(600, 150, 8030, 60, 0, 0), "x"),
-        (Trajectory(250, 250, 8000, 200, 90, 90), "z"),
-        (Trajectory(400, 350, 8030, 60, 0, 0), "x"),
+        (StraightWell(600, 150, 8030, 60, 0, 0), "x"),
+        (StraightWell(250, 250, 8000, 200, 90, 90), "z"),
+        (StraightWell(400, 350, 8030, 60, 0, 0), "x"),
     ],
 )
 def test_a_well_that_slides_out_of_the_reservoir_fades(path, parameter):
     offsets = np.linspace(-0.4, 0.4, 81) * (20 if parameter == "z" else 100)
     moved = (replace(path, **{parameter: getattr(path, parameter) + offset}) for offset in offsets)
-    totals = np.array([distributed_connections(UNTIDY["box"], other, BORE).cf.sum() for other in moved])
+    totals = np.array([distributed_connections(UNTIDY["box"], other.path, BORE).cf.sum() for other in moved])
     assert totals.min() < 0.4 * totals.max()
     assert np.abs(np.diff(totals)).max() < 0.05 * totals.max()
 
@@ -201,7 +206,7 @@ NTG = array("NTG", np.random.default_rng(1).uniform(0.4, 1, SHAPE))
 @pytest.mark.parametrize("grid", GRIDS)
 @pytest.mark.parametrize(("azimuth", "inclination", "length"), [(63, 84, 420), (205, 35, 60)])
 def test_slanted_wells_match_comptraj(tmp_path, grid, azimuth, inclination, length):
-    path = Trajectory(371.0, 303.0, 8047.0, length, azimuth, inclination)
+    path = StraightWell(371.0, 303.0, 8047.0, length, azimuth, inclination)
     points = "".join(
         f" 'W' 1* {x} {y} {z} {md} /\n" for (x, y, z), md in zip(path.ends, (0, length), strict=True)
     )
@@ -227,7 +232,7 @@ def test_slanted_wells_match_comptraj(tmp_path, grid, azimuth, inclination, leng
 def test_wells_along_an_axis_match_default_compdat(tmp_path, units, scale, axis, path):
     wells = f"WELSPECS\n 'W' 'G' 3 4 1* OIL /\n/\nCOMPDAT\n 'W' 3 4 2 2 OPEN 2* 0.5 3* {axis} /\n/\n"
     text = deck_text(SHAPE, GRIDS["cartesian"], rock=NTG, wells=wells, units=units)
-    found = our_connections(tmp_path, text, Trajectory(250, 280, 8030, *path))
+    found = our_connections(tmp_path, text, StraightWell(250, 280, 8030, *path))
     assert list(found) == [(3, 4, 2)]
     assert found[3, 4, 2] == pytest.approx(flows_connections(text, scale)[3, 4, 2], rel=1e-5)
 
@@ -236,7 +241,7 @@ def test_a_vertical_well_in_steep_layers_matches_default_compdat(tmp_path):
     wells = "WELSPECS\n 'W' 'G' 3 4 1* OIL /\n/\nCOMPDAT\n 'W' 3 4 1 4 OPEN 2* 0.5 /\n/\n"
     text = deck_text(SHAPE, corner_point(SHAPE, (100, 80, 20), lambda x, y: 7950 + 0.2 * x), wells=wells)
     found, expected = (
-        our_connections(tmp_path, text, Trajectory(250, 280, 8040, 200, 0, 0)),
+        our_connections(tmp_path, text, StraightWell(250, 280, 8040, 200, 0, 0)),
         flows_connections(text),
     )
     assert np.array(list(found.values())) == pytest.approx(np.array(list(expected.values())), rel=1e-4)
@@ -247,7 +252,9 @@ def test_a_left_handed_grid_gives_the_mirror_image():
         memory_grid(SHAPE, (100, 80, 20), depth=lambda x, y: 7980 + 0.05 * x, flip=flip)
         for flip in (False, True)
     ]
-    right, left = (exact_connections(grid, Trajectory(371, 303, 8047, 420, 63, 84), BORE) for grid in grids)
+    right, left = (
+        exact_connections(grid, StraightWell(371, 303, 8047, 420, 63, 84).path, BORE) for grid in grids
+    )
     assert left.cf == pytest.approx(right.cf)
     assert (grids[1].ijk[left.cells, 1] == 7 - grids[0].ijk[right.cells, 1]).all()
 
@@ -255,7 +262,7 @@ def test_a_left_handed_grid_gives_the_mirror_image():
 class TestPseudoWells:
     perm = rough((5, 5, 2))
     grid = memory_grid((5, 5, 2), (50, 50, 20), perm=np.repeat(perm.ravel(order="F")[:, None], 3, axis=1))
-    path = Trajectory(135, 120, 8015, 30, 0, 0)
+    path = StraightWell(135, 120, 8015, 30, 0, 0).path
     beta = np.exp(
         -((np.array([75, 125, 175])[:, None] - 135) ** 2 + (np.array([75, 125, 175]) - 120) ** 2) / 50**2
     )
@@ -280,7 +287,7 @@ class TestPseudoWells:
 
     @pytest.mark.parametrize(("azimuth", "axis"), [(90, 0), (0, 1)])
     def test_horizontal_wells_in_the_top_layer_have_six(self, azimuth, axis):
-        wells = pseudo_wells(self.grid, Trajectory(125, 125, 8010, 150, azimuth, 90), BORE)
+        wells = pseudo_wells(self.grid, StraightWell(125, 125, 8010, 150, azimuth, 90).path, BORE)
         assert [sorted(self.grid.ijk[c.cells, axis]) for _, c in wells] == [[1, 2, 3]] * 6
         assert sum(beta for beta, _ in wells) == pytest.approx(1)
 
@@ -290,6 +297,6 @@ def test_thin_shales_do_not_narrow_the_smooth_well():
     corners = BOX.corners.copy()
     corners[..., 2] = np.interp(corners[..., 2], 8000 + 20 * np.arange(11), np.cumsum([8000] + [20, 2] * 5))
     grid = replace(BOX, corners=corners, permeability=np.where(sand[:, None], BOX.permeability, 1e-4))
-    found = distributed_connections(grid, Trajectory(475, 475, 8054, 250, 90, 90), BORE)
+    found = distributed_connections(grid, StraightWell(475, 475, 8054, 250, 90, 90).path, BORE)
     by_layer = np.bincount(grid.ijk[found.cells, 2], found.cf)
     assert by_layer[6] / by_layer[4] == pytest.approx(np.exp(-((22 / 20) ** 2)), rel=0.01)

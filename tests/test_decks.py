@@ -16,11 +16,13 @@ from models import (
     PRICES,
     STEPS,
     WELLS,
+    action,
     array,
     cartesian,
     corner_point,
     deck_text,
     flow_npv,
+    keyword,
     needs_flow,
     pillars,
     rough,
@@ -110,9 +112,9 @@ def test_defaults_at_the_end_of_an_array_are_kept(tmp_path):
     )
 )
 def test_records_survive_writing_and_reading(values):
-    keyword = Keyword.of("X", [Record.of(*values)] * 2)
-    assert keyword.records == [Record.of(*values)] * 2
-    assert max(map(len, str(keyword).split("\n"))) <= 132
+    written = Keyword.of("X", [Record.of(*values)] * 2)
+    assert written.records == [Record.of(*values)] * 2
+    assert max(map(len, str(written).split("\n"))) <= 132
 
 
 @pytest.mark.parametrize(
@@ -285,8 +287,7 @@ def test_a_deck_that_flow_refuses_shows_flows_reason_at_the_users_line(tmp_path)
 @pytest.mark.parametrize(
     ("events", "cause"),
     [
-        ("TSTEP\n 9 /\nCOMPDAT\n PRO1 4 4 1 1 OPEN /\n/\n", "recompleted later"),
-        ("TSTEP\n 9 /\nWELOPEN\n 'PRO*' SHUT 0 0 2 /\n/\n", "single connections"),
+        (action("WWCT 'PRO*' > 0.5", keyword("WELOPEN", "'?' SHUT 0 0 2")), "single cells"),
         ("ACTIONX\n A /\n WWCT 'PRO*' > 0.5 /\n/\nCOMPDAT\n PRO1 3 3 2 2 SHUT /\n/\nENDACTIO\n", "ACTIONX"),
         (
             "WELSEGS\n PRO1 8000 0 1* INC /\n 2 3 1 1 20 20 0.3 1e-4 /\n/\nCOMPSEGS\n PRO1 /\n"

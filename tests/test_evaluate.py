@@ -9,22 +9,16 @@ from models import (
     PRICES,
     STEPS,
     WELLS,
+    by_hand,
     deck_text,
     flow_npv,
     needs_flow,
-    run_flow,
     three_phase,
     write_study,
 )
 
 import opm_wellopt
 from opm_wellopt.economics import Prices, Production, present_value
-
-
-def by_hand(folder, text):
-    (folder / "hand").mkdir()
-    (folder / "hand/HAND.DATA").write_text(text)
-    return run_flow(folder / "hand/HAND.DATA")
 
 
 def new_well(control, name="NEW", phase="OIL"):
@@ -103,14 +97,12 @@ def test_a_moved_well_keeps_its_controls_and_later_events(tmp_path):
     assert found.npv == pytest.approx(flow_npv(summary), rel=1e-4)
 
 
-def test_a_control_replaces_a_wells_controls_and_events(tmp_path):
-    found = opm_wellopt.evaluate(
-        write_study(tmp_path, [{"name": "PRO1", "control": {"bhp": 3200.0}}], three_phase(steps=LATER))
-    )
-    steps = "TSTEP\n 200 /\nWEFAC\n PRO1 0.8 /\n/\nTSTEP\n 200 100 /\n"
-    assert found.npv == pytest.approx(
-        flow_npv(by_hand(tmp_path, three_phase(wells=WELLS.replace("3000", "3200"), steps=steps))), rel=1e-5
-    )
+def test_a_control_replaces_a_wells_targets_and_names_them(tmp_path, caplog):
+    well = {"name": "PRO1", "control": {"bhp": 3200.0}}
+    found = opm_wellopt.evaluate(write_study(tmp_path, [well], three_phase(steps=LATER)))
+    same = three_phase(wells=WELLS.replace("3000", "3200"), steps=LATER.replace("2500", "3200"))
+    assert found.npv == pytest.approx(flow_npv(by_hand(tmp_path, same)), rel=1e-5)
+    assert "overrides the deck's later WELTARG at" in caplog.text
 
 
 def test_the_decks_patterns_and_lists_do_not_catch_a_new_well(tmp_path):
@@ -158,7 +150,9 @@ def test_a_study_that_changes_nothing_reproduces_the_deck(tmp_path):
         (3, 1, 0.7),
         (4, 2, 9),
     ]
-    assert any("Part of any gain" in warning for warning in opm_wellopt.check(study, simulate=False).warnings)
+    assert any(
+        "keeps that productivity" in warning for warning in opm_wellopt.check(study, simulate=False).warnings
+    )
 
 
 @needs_flow

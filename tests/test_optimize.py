@@ -15,10 +15,12 @@ from models import (
     NEW,
     PRICES,
     WELLS,
+    action,
     array,
     cartesian,
     deck_text,
     flow_npv,
+    keyword,
     needs_flow,
     rough,
     run_flow,
@@ -286,7 +288,7 @@ def ert_layout(folder, broken=False):
         ((4, 4, 2), (300, 300, 20), 7990),
     ]
     for n, (shape, cell, top) in enumerate(grids):
-        wells = WELLS + ("ACTIONX\n A /\n FOPR > 0 /\n/\nEXIT\n 0 /\nENDACTIO\n" if broken and n == 1 else "")
+        wells = WELLS + (action("FOPR > 0", keyword("WELTARG", "INJ GRAT 1")) if broken and n == 1 else "")
         write_study(
             folder / f"realization-{n}/iter-0",
             text=three_phase(shape=shape, grid=cartesian(shape, cell, top), wells=wells),
@@ -307,7 +309,7 @@ def test_cvar_is_the_mean_of_the_lower_tail_and_each_grid_gets_its_own_connectio
 
 
 def test_a_failed_realization_is_not_averaged_away(tmp_path):
-    with pytest.raises(opm_wellopt.SimulationError, match=r"realization-1: Flow ended.*of 730"):
+    with pytest.raises(opm_wellopt.SimulationError, match=r"realization-1: Flow (ended|was killed)"):
         opm_wellopt.evaluate(
             write_study(tmp_path, deck=None, ensemble={"decks": ert_layout(tmp_path, broken=True)})
         )

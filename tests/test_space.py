@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 from models import NEW, corner_point, deck_text, write_study
 
 from opm_wellopt import load_study
+from opm_wellopt.problem.constraints import distances
+from opm_wellopt.problem.problem import Problem
 from opm_wellopt.search.campaign import prepare
-from opm_wellopt.search.constraints import distances
 from opm_wellopt.search.methods.context import Walk
 from opm_wellopt.search.methods.layouts import Layouts, distance
-from opm_wellopt.search.problem import Problem
 
 SLANTED = NEW | {
     "shape": "directional",
@@ -39,7 +39,7 @@ def dipping(tmp_path_factory):
 def test_one_unit_is_one_cell_and_depth_follows_the_structure(dipping):
     space = dipping.space
     assert space.design(space.start) == space.problem.start
-    path = space.design(space.start + [2, 1, 0.5, 0, 0, 1])[0].path
+    path = space.design(space.start + [2, 1, 0.5, 0, 0, 1])[0].geometry
     assert (path.x, path.y, path.z, path.inclination) == pytest.approx((700, 500, 8090, 99.2), abs=0.01)
     assert space.upper[2] == pytest.approx(2)
 
@@ -52,7 +52,7 @@ def test_angle_ranges_are_centred_on_the_start(dipping):
 def test_every_vector_is_a_well_in_drilling_angles(dipping, shares):
     space = dipping.space
     u = shares * space.upper
-    path = space.design(u)[0].path
+    path = space.design(u)[0].geometry
     tilt, turn = np.radians((space.low + u * space.scale)[[5, 4]])
     assert abs(
         path.direction @ [np.sin(tilt) * np.sin(turn), np.sin(tilt) * np.cos(turn), np.cos(tilt)]
@@ -78,10 +78,10 @@ def test_a_well_in_inactive_cells_is_repaired_or_dropped(tmp_path, inactive, fea
     search = search_of(tmp_path, well, text, inactive=inactive, feasible=feasible)
     (plan,) = search.repair(search.start + [(target - 100) / 200, 0], search.start)[1]
     if expected is None:
-        assert plan.path is None
+        assert plan.geometry is None
     else:
-        assert expected - 5 < plan.path.x <= expected + 1e-6
-        assert plan.path.y == 900
+        assert expected - 5 < plan.geometry.x <= expected + 1e-6
+        assert plan.geometry.y == 900
 
 
 @given(st.lists(st.integers(-9, 9), min_size=12, max_size=12))
@@ -96,7 +96,9 @@ def test_a_design_maps_back_to_a_vector_for_the_same_well(dipping, shares):
     space = dipping.space
     (plan,) = design = space.design(shares * space.upper)
     (again,) = space.design(space.vector(design))
-    assert np.sort(again.path.ends, axis=0) == pytest.approx(np.sort(plan.path.ends, axis=0), abs=1e-3)
+    assert np.sort(again.geometry.ends, axis=0) == pytest.approx(
+        np.sort(plan.geometry.ends, axis=0), abs=1e-3
+    )
 
 
 @pytest.mark.parametrize(("bhp", "expected"), [(3000.0, 1), (2500.0, 4)])
@@ -122,4 +124,4 @@ def test_the_first_other_start_slants_from_top_to_base(tmp_path):
     search = search_of(tmp_path, SLANTED | {"bounds": {"length": [50.0, 350.0]}})
     layouts = Layouts(search, Walk(search, None, search.quick, search.start), search.rng(3))
     (plan,) = search.space.design(layouts.starts(search.start, 2)[1])
-    assert [plan.path.length, *sorted(plan.path.ends[:, 2])] == pytest.approx([300, 8000, 8040])
+    assert [plan.geometry.length, *sorted(plan.geometry.ends[:, 2])] == pytest.approx([300, 8000, 8040])

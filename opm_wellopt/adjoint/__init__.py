@@ -4,4 +4,14 @@ from .backward import Sensitivities, sweep
 from .coverage import longest_step, unsupported
 from .run import RESTART_MNEMONICS, SUMMARY_VECTORS
 
-__all__ = ["RESTART_MNEMONICS", "SUMMARY_VECTORS", "Sensitivities", "longest_step", "sweep", "unsupported"]
+VERSION = 1
+
+__all__ = [
+    "RESTART_MNEMONICS",
+    "SUMMARY_VECTORS",
+    "VERSION",
+    "Sensitivities",
+    "longest_step",
+    "sweep",
+    "unsupported",
+]

@@ -12,6 +12,7 @@ from ..errors import InputError
 from .deck import Deck
 from .includes import Source
 from .keywords import Keyword, Record, number
+from .restart_wells import restart_keywords
 
 Arrays = list[tuple[str, np.ndarray]]
 _RESTART_ROOT = "HISTORY"
@@ -45,13 +46,22 @@ def with_restart_file(deck: Deck, source: Source) -> Deck:
         return deck
     place, record = deck.all("RESTART")[0].place, deck.record("RESTART")
     root, report = record.text(1), record.integer(2)
-    suffixes = [".UNRST", f".X{report:04d}", ".FUNRST", f".F{report:04d}"]
+    unified, separate = [".UNRST", ".FUNRST"], [f".X{report:04d}", f".F{report:04d}"]
+    if deck.all("FMTIN"):
+        unified, separate = unified[::-1], separate[::-1]
+    suffixes = unified + separate if deck.all("UNIFIN") else separate + unified
     path = _first_found(source, place, [root + suffix for suffix in suffixes])
     if path is None:
         raise InputError(
             f"{place}: RESTART needs {root}.UNRST or {root}.X{report:04d}, which does not exist. "
             f"Run {root}.DATA first so that it writes report step {report}, or use that deck instead."
         )
+    if path.suffix.upper() != suffixes[0]:
+        warning = (
+            f"{place}: by its UNIFIN and FMTIN the deck restarts from {root}{suffixes[0]}, which does not "
+            f"exist, so {path.name} is read. Check that it is the right file."
+        )
+        deck = replace(deck, warnings=(*deck.warnings, warning))
     state = _state(_read(path, place), report)
     if not state:
         raise InputError(f"{place}: {path} does not hold report step {report}. Write it there with RPTRST.")
@@ -61,6 +71,7 @@ def with_restart_file(deck: Deck, source: Source) -> Deck:
     moment = datetime(year, month, day, hours, minutes, microseconds // 1_000_000)
     content = io.BytesIO()
     resfo.write(content, [(f"{key:8}", values) for key, values in state])
+    deck = replace(deck, restart_keywords=restart_keywords(arrays, str(path)))
     return restarting(deck, content.getvalue(), report, deck.schedule.day(moment))
 
 
@@ -72,22 +83,10 @@ def restarting(deck: Deck, state: bytes, report: int, day: float) -> Deck:
     return replace(deck.adding("SOLUTION", restart), files=files, first_day=day)
 
 
-def restart_wells(deck: Deck) -> dict[str, list[tuple[int, int, int]]]:
-    """The wells in the deck's restart file, with their zero-based cells."""
-    content = deck.files.get(f"{_RESTART_ROOT}.UNRST")
-    arrays = (
-        {key.strip(): values for key, values in reversed(resfo.read(io.BytesIO(content)))} if content else {}
-    )
-    if "ZWEL" not in arrays or "ICON" not in arrays:
-        return {}
-    head = np.asarray(arrays["INTEHEAD"])
-    wells, most, per_name, per_connection = (int(head[n]) for n in (16, 17, 27, 32))
-    icon = np.asarray(arrays["ICON"])[: wells * most * per_connection].reshape(wells, most, per_connection)
-    names = [name.decode().strip() for name in np.asarray(arrays["ZWEL"])[::per_name]]
-    return {
-        name: [(i - 1, j - 1, k - 1) for i, j, k in rows[:, 1:4].tolist() if k > 0]
-        for name, rows in zip(names, icon, strict=False)
-    }
+def skipping_history(deck: Deck, state: bytes, day: float) -> Deck:
+    """The deck, started on `day` from `state`, the unified restart file that it wrote on that day."""
+    deck = restarting(deck.without("SKIPREST"), state, deck.schedule.index(day), day)
+    return deck.with_schedule(deck.schedule.opening_with(deck.schedule.steps[0].start, Keyword("SKIPREST")))
 
 
 def _first_found(source: Source, place: str, names: list[str]) -> Path | None:

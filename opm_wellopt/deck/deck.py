@@ -21,6 +21,8 @@ class Deck:
     first_day: float = 0.0
     """The day after START on which the simulation begins: zero unless the deck restarts."""
     warnings: tuple[str, ...] = ()
+    restart_keywords: tuple[Keyword, ...] = ()
+    """The wells and groups of the user's restart file, as keywords. They are never written."""
 
     @property
     def units(self) -> Units:
@@ -49,6 +51,10 @@ class Deck:
 
     def adding(self, section: str, *keywords: Keyword) -> "Deck":
         return replace(self, sections={**self.sections, section: self.sections.get(section, ()) + keywords})
+
+    def with_schedule(self, schedule: Schedule) -> "Deck":
+        """The same model with another SCHEDULE section."""
+        return replace(self, schedule=schedule)
 
     def mapped(self, change: Callable[[Keyword], Keyword | None]) -> "Deck":
         """Each keyword changed, or dropped where `change` gives None."""

@@ -27,6 +27,8 @@ class Source:
 
     def __init__(self, path: Path, staging: Path, swap: tuple[str, Path] | None = None) -> None:
         self.path = path
+        # Flow follows a link to the deck, and looks for its includes beside the real file.
+        self._folder = path.resolve().parent if path.is_symlink() else path.parent
         self._swap, self._swapped = swap, False
         self._staging = staging
         self._aliases: dict[str, str] = {}
@@ -53,7 +55,7 @@ class Source:
         for alias in re.findall(r"\$([\w-]+)", name):
             if alias.upper() in self._aliases:
                 name = name.replace(f"${alias}", self._aliases[alias.upper()])
-        folders = [self.path.parent, *([beside.parent] if beside else [])]
+        folders = [self._folder, *([beside.parent] if beside else [])]
         return next(filter(None, (_in_any_case(folder / name, place) for folder in folders)), None)
 
     def _gather(self, path: Path, parents: tuple[Path, ...]) -> bool:
@@ -109,7 +111,7 @@ class Source:
         if found is None:
             raise InputError(
                 f"{place}: {name} names '{' '.join(words)}', which does not exist. "
-                f"Correct the path (it is relative to {self.path.parent}) or its PATHS alias."
+                f"Correct the path (it is relative to {self._folder}) or its PATHS alias."
             )
         if found.resolve() in parents:
             raise InputError(f"{place}: {found} includes itself, in a cycle. Remove this INCLUDE.")

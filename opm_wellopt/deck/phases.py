@@ -3,14 +3,15 @@
 import numpy as np
 
 from .deck import Deck
+from .inert import added_phase, without_rates_of
 from .keywords import Keyword, Record
 
 
 def with_three_phases(deck: Deck) -> Deck:
     """An oil-water or oil-gas deck with the same flow in three phases. Other decks are unchanged."""
-    if deck.phases not in ({"OIL", "WATER"}, {"OIL", "GAS"}):
+    if (phase := added_phase(deck)) is None:
         return deck
-    adds_gas = "GAS" not in deck.phases
+    deck, adds_gas = without_rates_of(deck, phase), phase == "GAS"
     ignored = (
         ("PVDG", "PVTG", "SGOF", "SLGOF", "SGFN", "SGAS") if adds_gas else ("PVTW", "SWOF", "SWFN", "SWAT")
     )

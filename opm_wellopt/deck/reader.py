@@ -159,7 +159,15 @@ def _body(keyword: Any) -> str:
             if len(record[0]) > max(written, 1):
                 arrays[n] += f"{len(record[0]) - written}* "
         body = "/".join([*arrays, "\n"]) if arrays else body
-    return _LONG_LINE.sub(lambda match: wrapped(match[0].strip()), body)
+    return _LONG_LINE.sub(lambda match: _shortened(match[0], keyword.name), body)
+
+
+def _shortened(line: str, keyword_name: str) -> str:
+    """A long line in several, unless that would change its meaning."""
+    lines = wrapped(line.strip())
+    # In an expression a slash may be a division, so Flow ends the record at the last one in any line.
+    would_end_early = "/" in lines.rstrip("\n").rpartition("\n")[0]
+    return line if keyword_name in ("UDQ", "ACTIONX") and would_end_early else lines
 
 
 def _decimal_commas(source: Source) -> Iterator[str]:

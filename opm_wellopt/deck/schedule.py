@@ -54,9 +54,12 @@ class Schedule:
                 continue
             for end in _report_days(keyword, origin, units, day):
                 if end < day - SAME_DAY:
+                    remedy = "Put the dates in order."
+                    if day and not steps:
+                        remedy = "That is before the restart. Add SKIPREST at the top of SCHEDULE."
                     raise InputError(
                         f"{keyword.place}: {keyword.name} goes back to {origin + timedelta(end):%d %b %Y}. "
-                        "Put the dates in order."
+                        + remedy
                     )
                 steps.append(Step(tuple(pending), day, end, keyword.name == "DATES"))
                 pending, day = [], end
@@ -112,6 +115,12 @@ class Schedule:
         """With more keywords, after those that the deck has for the step that starts on `day`."""
         steps, n = list(self.steps), self.index(day)
         steps[n] = replace(steps[n], keywords=steps[n].keywords + keywords)
+        return replace(self, steps=tuple(steps))
+
+    def opening_with(self, day: float, *keywords: Keyword) -> "Schedule":
+        """With more keywords, before those that the deck has for the step that starts on `day`."""
+        steps, n = list(self.steps), self.index(day)
+        steps[n] = replace(steps[n], keywords=keywords + steps[n].keywords)
         return replace(self, steps=tuple(steps))
 
     def keywords(self) -> Iterator[Keyword]:

@@ -1,7 +1,6 @@
 """What Flow's log says: its release, why it failed, and which keywords it ignored."""
 
 import re
-from collections.abc import Iterator
 from pathlib import Path
 
 from ..deck import Deck
@@ -43,14 +42,22 @@ def reason(log: str, folder: Path, deck: Deck) -> str:
     return re.sub(rf"\S*{CASE},? (?:at )?line (\d+)", lambda m: _origin(int(m[1]), folder, deck), text)
 
 
-def ignored_keywords(log: str, folder: Path, deck: Deck) -> Iterator[str]:
-    """A warning for each keyword that Flow leaves out and that could change the result."""
+def ignored_keywords(log: str, folder: Path, deck: Deck) -> dict[str, str]:
+    """A warning, by name, for each keyword that Flow leaves out and that could change the result."""
     seen = {keyword.name for keyword in deck.sections.get("SUMMARY", ())}
+    warnings = {}
     for name, what, line in _UNSUPPORTED.findall(log):
         if name not in seen and not _HARMLESS.fullmatch(name):
             seen.add(name)
             subject = name if what.startswith("keyword") else f"{name}'s {what.removeprefix('invalid ')}"
-            yield f"{_origin(int(line), folder, deck)}: Flow ignores {subject}. This can change the result."
+            place = _origin(int(line), folder, deck)
+            warnings[name] = f"{place}: Flow ignores {subject}. This can change the result."
+    return warnings
+
+
+def ended_by_exit(log: str) -> bool:
+    """Whether the deck's own EXIT ended the run."""
+    return "Stopping simulation since EXIT was triggered" in log
 
 
 def shut_wells(log: str) -> list[str]:
@@ -66,5 +73,5 @@ def _origin(line: int, folder: Path, deck: Deck) -> str:
     lines = (folder / CASE).read_text(encoding="utf-8").split("\n", line)[:line]
     name = next((text for text in reversed(lines) if text[:1].isalpha()), "")
     places = [keyword.place for keyword in deck.all(name)]
-    place = places[min(lines.count(name), len(places)) - 1] if places else ""
-    return place or f"{deck.path} ({name})"
+    place = places[lines.count(name) - 1] if 0 < lines.count(name) <= len(places) else ""
+    return place or f"the {name} that opm-wellopt wrote for {deck.path}"

@@ -13,9 +13,10 @@ from .simulator import CASE
 
 
 class RunSummary:
-    """The summary of a run that reached the deck's last date. Raises SimulationError for any other."""
+    """The summary of a run that reached its end. Raises SimulationError for any other."""
 
-    def __init__(self, folder: Path, deck: Deck) -> None:
+    def __init__(self, folder: Path, deck: Deck, *, ended_by_exit: bool = False) -> None:
+        """The end is the deck's last date or, with `ended_by_exit`, any of its report dates."""
         root = (folder / CASE).with_suffix("")
         try:
             # resdata aborts the interpreter on some damaged files, where resfo raises.
@@ -30,7 +31,8 @@ class RunSummary:
         # Summary time is single precision, and Flow may round each report step to whole seconds.
         steps = deck.schedule.steps
         rounding = min(len(steps) / 86400, (steps[-2].end - steps[-2].start) / 2)
-        if abs(self.days[-1] - deck.schedule.end) > 3e-7 * deck.schedule.end + rounding:
+        ends = [step.end for step in steps] if ended_by_exit else [deck.schedule.end]
+        if min(abs(self.days[-1] - end) for end in ends) > 3e-7 * deck.schedule.end + rounding:
             raise SimulationError(f"on day {self.days[-1]:.6g} of {deck.schedule.end:.6g}")
 
     def vector(self, key: str) -> np.ndarray:

@@ -7,10 +7,11 @@ import subprocess
 import sys
 import threading
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..deck import Deck
+from ..deck.inert import added_phase, keyword_that_feels_added_phase
 from ..deck.keywords import Keyword
 from ..deck.phases import with_three_phases
 from ..errors import InputError
@@ -22,9 +23,12 @@ _LAUNCH = str(Path(__file__).with_name("_launch.py"))
 _USE_PROGRAM = (
     'Install the flow program (https://opm-project.org) and put command = "flow" under [simulator].'
 )
+# The wheel holds Flow's plain black-oil and gas-water models. For each of these keywords, Flow's `Main`
+# picks another simulator, or needs a part that the wheel is built without.
 _PROGRAM_PHYSICS = (
     *("SOLVENT", "POLYMER", "FOAM", "BRINE", "THERMAL", "CO2STORE", "H2STORE", "MICP", "BIOFILM", "PRECSALT"),
     *("VAPWAT", "DISGASW", "DIFFUSE", "PYACTION", "COMPS"),
+    *("TEMP", "PVTSOL", "POLYMW", "DISPERC", "MECH", "TPSA", "GEOCHEM", "SPECIES"),
 )
 _WHEEL_ARGUMENTS = (
     "--threads-per-process=1",
@@ -70,16 +74,46 @@ class Simulator:
                 digest.update(Path(word).read_bytes())
         return digest.hexdigest()
 
-    def check(self, deck: Deck) -> None:
-        """Refuse physics that the wheel would abort on or leave out."""
+    def suited_to(self, deck: Deck) -> tuple["Simulator", list[str]]:
+        """The simulator to run `deck` with, and warnings. Refuses physics that the wheel would leave out."""
+        warnings = self._tuning_warnings(deck)
         if self.command:
-            return
+            return self, warnings
         for keyword in deck.all(*_PROGRAM_PHYSICS):
             raise InputError(f"{keyword.place}: the built-in Flow has no {keyword.name}. {_USE_PROGRAM}")
         if len(deck.phases) < 2:
             raise InputError(f"{deck.path}: the built-in Flow needs two or three phases. {_USE_PROGRAM}")
-        if deck.first_day and "OIL" in deck.phases and len(deck.phases) == 2:
+        if deck.first_day and added_phase(deck):
             raise InputError(f"{deck.path}: the built-in Flow cannot RESTART a two-phase run. {_USE_PROGRAM}")
+        if (sensitive := keyword_that_feels_added_phase(deck)) is None:
+            return self, warnings
+        cause = (
+            f"{sensitive.place}: the built-in Flow cannot take this {sensitive.name}. It runs a "
+            "two-phase deck only with a third phase that opm-wellopt adds, which would change its meaning."
+        )
+        if (program := shutil.which("flow")) is None:
+            raise InputError(f"{cause} {_USE_PROGRAM}")
+        used = f'{cause} The flow program is used instead; command = "flow" under [simulator] says so.'
+        return replace(self, command=(str(Path(program).absolute()),)), [*warnings, used]
+
+    def caveat(self, deck: Deck) -> str:
+        """What to add to the message of a failed run, so that the deck is not blamed for our own changes."""
+        phase = None if self.command else added_phase(deck)
+        if phase is None:
+            return ""
+        return (
+            f"\nThe built-in Flow runs this deck with a {phase.lower()} phase that opm-wellopt adds. "
+            f"If that is the cause: {_USE_PROGRAM}"
+        )
+
+    def _tuning_warnings(self, deck: Deck) -> list[str]:
+        if any(word.startswith("--enable-tuning") for word in (*self.command, *self.arguments)):
+            return []
+        return [
+            f"{keyword.place}: Flow ignores TUNING, and chooses its own time steps. To turn it on, put "
+            'arguments = ["--enable-tuning=true"] under [simulator].'
+            for keyword in deck.all("TUNING")[:1]
+        ]
 
     def run(
         self,
@@ -103,7 +137,7 @@ class Simulator:
             deck = deck.adding("RUNSPEC", Keyword("NOSIM")) if only_init else deck
             launch = ["program", *self.command, CASE, *arguments]
         else:
-            if deck.phases != with_three_phases(deck).phases:
+            if added_phase(deck):
                 # The added tables cannot match end points that the deck scales cell by cell.
                 deck, arguments = with_three_phases(deck), [*arguments, "--check-satfunc-consistency=false"]
             kind = "BlackOilSimulator" if "OIL" in deck.phases else "GasWaterSimulator"

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 _HALVINGS = 5
+_TIE_BREAK = 1e-6
+"""A tilt of the gradient, as a share of its size: far below its accuracy, and above round-off."""
 _CROWD = 15
 """With more wells than this, most are yet to be dropped, and little is gained by fine work on them."""
 
@@ -148,6 +150,8 @@ class Elimination:
         reach = self._most_dropped or len(previous)
         while (gradient := point.gradient()) is not None:
             gradient = gradient - cost_slope(point.rates, previous, self._costs, self._beta)
+            # Wells that are equally good would give no direction, and none of them would ever go.
+            gradient = gradient + _TIE_BREAK * np.abs(gradient).max() * np.linspace(1, 0, len(gradient))
             alive = int((point.rates > 0).sum())
             allowed = max(escapes, 2) if alive > _CROWD else escapes
             path = self._path(point.rates, gradient, min(reach, self._most_dropped or max(alive // 3, 1)))

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..results import PlacedWell, Result
 from ..units import Units
-from ..wells.trajectory import Trajectory
+from ..wells.straight import StraightWell
 from .drawing import AFTER, BEFORE, FAINT, INJECTOR, PRODUCER, draw_columns, draw_opportunity, figure, literal
 from .words import money_scale
 
@@ -197,7 +197,7 @@ def _draw_wells(panel: Any, wells: list[PlacedWell], scene: Scene) -> None:
             len(scene["other_wells"]) <= _MOST_LABELS,
         )
     for well in wells:
-        ends = Trajectory(well.x, well.y, well.z, well.length, well.azimuth, well.inclination).ends[:, :2]
+        ends = StraightWell(well.x, well.y, well.z, well.length, well.azimuth, well.inclination).ends[:, :2]
         injector = well.type == "injector"
         draw(well.name, ends, injector, INJECTOR if injector else PRODUCER, len(wells) <= _MOST_LABELS)
 

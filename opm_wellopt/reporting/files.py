@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
+from ..problem.realizations import Realization
 from ..results import Opportunity
 from ..search.folder import write_file
 from ..search.history import csv_text
-from ..search.model import Model
 from ..search.scans import Scan
 from ..search.scene import column_outlines
 from ..units import Units
@@ -52,7 +52,7 @@ def write_scan(scan: Scan, units: Units, folder: Path) -> None:
     write_file(folder / "scan.png", png(made))
 
 
-def write_opportunity(columns: list[Opportunity], model: Model, folder: Path) -> None:
+def write_opportunity(columns: list[Opportunity], model: Realization, folder: Path) -> None:
     rows = [list(column.model_dump().values()) for column in columns]
     write_file(folder / "opportunity.csv", csv_text(list(Opportunity.model_fields), rows))
     shown = np.searchsorted(model.grid.columns, [c.i - 1 + model.grid.shape[0] * (c.j - 1) for c in columns])

@@ -21,6 +21,8 @@ def amount(value: float, like: float | None = None, sign: str = "") -> str:
 def describe_control(control: Mapping[str, float | str] | None, units: Units | None = None) -> str:
     if not control:
         return "as in the deck"
+    if control.get("rate") == 0:
+        return "shut"
     volume = units and (units.gas if control.get("phase") == "gas" else units.liquid)
     rate_unit, pressure_unit = (f" {volume}/{units.time}", f" {units.pressure}") if units else ("", "")
     rate = (
@@ -33,7 +35,8 @@ def describe_control(control: Mapping[str, float | str] | None, units: Units | N
         if "bhp" in control
         else ""
     )
-    return ", ".join(filter(None, (rate, bhp)))
+    thp = f"THP limit {_rounded(control['thp'])}{pressure_unit}" if "thp" in control else ""
+    return ", ".join(filter(None, (rate, bhp, thp)))
 
 
 def _rounded(value: float | str) -> str:

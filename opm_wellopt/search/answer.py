@@ -6,13 +6,14 @@ from pathlib import Path
 
 from ..deck.outputs import with_summary
 from ..deck.wells import well_keywords, with_wells
+from ..problem.connections import NoConnections
+from ..problem.editing import well_edits
 from ..results import FailedRun, PlacedWell
-from ..wells.trajectory import Trajectory
-from .completions import NoConnections, shown_edits, well_edits
+from ..wells.straight import StraightWell
 from .folder import write_file
 from .history import history_csv
 from .runner import Runner, Trial
-from .summary import placed_wells
+from .summary import placed_wells, shown_edits
 
 _HEADING = "-- Written by opm-wellopt.\n\n"
 
@@ -51,7 +52,7 @@ def _well_paths(wells: list[PlacedWell]) -> str:
     """ResInsight's ASCII well path format: x, y, TVD and MD of heel and toe."""
     lines = []
     for well in wells:
-        heel, toe = Trajectory(well.x, well.y, well.z, well.length, well.azimuth, well.inclination).ends
+        heel, toe = StraightWell(well.x, well.y, well.z, well.length, well.azimuth, well.inclination).ends
         rows = ((*heel, heel[2]), (*toe, heel[2] + well.length))
         lines += [
             f"WELLNAME: '{well.name}'",
@@ -64,17 +65,18 @@ def _well_paths(wells: list[PlacedWell]) -> str:
 
 def _answer_files(runner: Runner, best: Trial) -> Iterator[tuple[str, str | bytes]]:
     problem = runner.problem
-    for model in (*problem.models, *problem.held_out):
+    for model in (*problem.realizations, *problem.held_out):
         try:
-            deck = with_summary(with_wells(model.deck, well_edits(problem, model, best.design, None)))
+            edits = well_edits(problem.wells, best.design, model)
         except NoConnections:  # only where it was held out, and the result says so
             continue
-        wells = well_keywords(model.deck, shown_edits(problem, model, best.design, None))
+        deck = with_summary(with_wells(model.deck, model.wells, edits))
+        wells = well_keywords(deck, shown_edits(problem, best.design, model, None))
         content: dict[str, str | bytes] = {
             f"{deck.path.stem}.DATA": _HEADING + deck.text(),
             "wells.inc": _HEADING + wells,
         }
-        places = ["best"] * (model is problem.models[0])
+        places = ["best"] * (model is problem.realizations[0])
         places += [f"best/realizations/{_file_name(model.label)}"] * bool(problem.study.ensemble)
         yield from (
             (f"{place}/{name}", text) for place in places for name, text in (content | deck.files).items()

@@ -6,11 +6,11 @@ repeats the same decisions, and neither timing nor the number of workers can cha
 
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from typing import TypeVar
 
-from .design import Design
-from .model import Model
+from ..problem.design import Design
+from ..problem.realizations import Realization
 from .runner import Mode, Runner, Trial
 
 T = TypeVar("T")
@@ -37,16 +37,16 @@ class Budget:
     @property
     def left(self) -> int:
         """How many more designs can be simulated, on all realizations."""
-        return max(self._limit - len(self.paid), 0) // len(self.problem.models)
+        return max(self._limit - len(self.paid), 0) // len(self.problem.realizations)
 
     def evaluate(
-        self, designs: Sequence[Design], mode: Mode, models: Sequence[Model] | None = None
+        self, designs: Sequence[Design], mode: Mode, models: Sequence[Realization] | None = None
     ) -> list[Trial]:
         """Simulate side by side. If not all are affordable, simulates those that are and raises Spent."""
         return self.evaluate_each([(design, mode) for design in designs], models)
 
     def evaluate_each(
-        self, designs: Sequence[tuple[Design, Mode]], models: Sequence[Model] | None = None
+        self, designs: Sequence[tuple[Design, Mode]], models: Sequence[Realization] | None = None
     ) -> list[Trial]:
         """The same, with a mode for each design."""
         requests, charged = [], list[str]()
@@ -66,10 +66,16 @@ class Budget:
             raise Spent
         return trials
 
-    @contextmanager
-    def part(self, designs: int) -> Iterator["Budget"]:
+    def part(self, designs: int) -> AbstractContextManager["Budget"]:
         """A share of this budget. The block ends quietly when the share is spent."""
-        share = self._share(designs)
+        return self._lent(self._share(designs))
+
+    def reserving(self, runs: int) -> AbstractContextManager["Budget"]:
+        """All of this budget but so many runs."""
+        return self._lent(Budget(self.runner, self._limit - runs, self.paid, self._on_charge))
+
+    @contextmanager
+    def _lent(self, share: "Budget") -> Iterator["Budget"]:
         try:
             with suppress(Spent):
                 yield share
@@ -104,7 +110,7 @@ class Budget:
             raise errors[0]
 
     def _share(self, designs: int) -> "Budget":
-        runs = max(min(designs, self.left), 0) * len(self.problem.models)
+        runs = max(min(designs, self.left), 0) * len(self.problem.realizations)
         return Budget(self.runner, len(self.paid) + runs, self.paid, self._on_charge)
 
     def _absorb(self, share: "Budget") -> None:

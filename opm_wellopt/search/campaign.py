@@ -1,7 +1,6 @@
 """One optimization from start to answer: the first run, the search, and the finalists as real wells."""
 
 import logging
-import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -9,15 +8,16 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import InputError
+from ..problem.design import Design
+from ..problem.feasibility import with_totals_met
+from ..problem.problem import Problem
 from .budget import Budget, Spent
-from .design import Design
 from .gradients import Gradients, opportunity
 from .ledger import Ledger, Overdrawn
 from .methods.auto import run_auto
 from .methods.context import Search
 from .methods.elimination import merit, run_elimination
 from .methods.placement import run_bobyqa, run_genetic, run_gradient
-from .problem import Problem
 from .repair import Repair
 from .runner import REAL, Runner, Trial
 from .shortcuts import quickest_mode, skip_history, wants_restart
@@ -39,7 +39,7 @@ def method_of(problem: Problem) -> str:
 
 
 def search_warnings(problem: Problem) -> list[str]:
-    free = ", ".join(slot.name for slot in problem.slots if slot.free)
+    free = ", ".join(slot.name for slot in problem.wells if slot.free)
     if problem.study.candidates:
         return [f"Elimination chooses among candidates only, so it holds {free} at the start."] * bool(free)
     return [] if free else ["No well varies, so the answer is the start. Give vary for a well."]
@@ -49,14 +49,16 @@ def prepare(problem: Problem) -> Search:
     """Raises InputError, before any simulation, if the study cannot be optimized."""
     study, candidates = problem.study, bool(problem.study.candidates)
     turn = 180.0 if study.optimizer.method in ("auto", "gradient") else 90.0
-    space = Space(problem, [() if candidates else slot.free for slot in problem.slots], turn=turn)
-    if not problem.slots:
+    space = Space(problem, [() if candidates else slot.free for slot in problem.wells], turn=turn)
+    if not problem.wells:
         raise InputError(
             f"{study.path}: there is nothing to optimize. Add [[wells]] that vary, or [[candidates]]."
         )
     repair = Repair(space)
     start = repair.first_feasible(np.random.default_rng(study.optimizer.seed))
-    least = len(problem.models) * (1 if start is space.start else 2) + 2 * len(problem.held_out)
+    least = len(problem.realizations) * (1 if problem.is_feasible(problem.start) else 2) + 2 * len(
+        problem.held_out
+    )
     if study.optimizer.max_runs < least:
         raise InputError(
             f"{study.path}: optimizer.max_runs is too low for a single answer. Raise it to {least} or more."
@@ -79,8 +81,7 @@ class Campaign:
         """Returns why the search stopped."""
         problem, stop_reason = self.problem, "max_runs"
         self.initial = self._first_run()
-        held_out = math.ceil(2 * len(problem.held_out) / len(problem.models))
-        with suppress(Overdrawn), self.budget.part(self.budget.left - held_out) as budget:
+        with suppress(Overdrawn), self.budget.reserving(2 * len(problem.held_out)) as budget:
             can_change = len(self.search.space) or problem.study.candidates
             stop_reason = self._search(budget, self.initial) if can_change else "converged"
         if self._ledger.lowered or self._ledger.stored - self.budget.paid:
@@ -99,9 +100,9 @@ class Campaign:
 
     def _search(self, budget: Budget, initial: Trial) -> str:
         problem, search, method = self.problem, self.search, method_of(self.problem)
+        if not problem.is_feasible(problem.start):  # the nearest design that meets the constraints
+            budget.evaluate([search.repair(search.start, search.start)[1]], REAL)
         reference = skip_history(budget, initial)
-        if search.start is not search.space.start:  # the nearest design that meets the constraints
-            budget.evaluate([search.space.design(search.start)], REAL)
         # These two plan by their budget, so they go on from the last answer. The others retrace their steps.
         if budget.evaluate(self._ledger.other_answers(), REAL) and method in ("auto", "gradient"):
             start = search.repair(search.space.vector(self.best().design), search.start)[0]
@@ -109,12 +110,17 @@ class Campaign:
         search = replace(search, quick=quickest_mode(budget, reference))
 
         # A method that ends on real wells needs fewer finalists: the check seldom changes their order.
-        designs = self._max_runs // len(problem.models)
+        designs = self._max_runs // len(problem.realizations)
         finalists = max(min(designs // 10, 4) if method in ("bobyqa", "ga") else min(designs // 20, 3), 1)
         with budget.part(budget.left - finalists) as share:
             _METHODS[method](search, share)
         stop_reason = "max_runs" if budget.left <= finalists + 1 else "converged"
         self._run_finalists(budget, finalists)
+        if stop_reason == "converged" and not any(
+            t.npv is not None and t.design != problem.start for t in budget.trials
+        ):
+            logger.warning("The search could not move from its start.")
+            return "stalled"
         return stop_reason
 
     def interrupted(self) -> str:
@@ -126,17 +132,19 @@ class Campaign:
         """The best real run that satisfies the constraints. Ties go to the start, then to the lower key."""
         assert self.initial
         problem, initial = self.problem, self.initial
-        labels = tuple(model.label for model in problem.models)
+        labels = tuple(model.label for model in problem.realizations)
         real = [
             t
             for t in self.runner.trials
             if t.mode.kind == "real" and t.labels == labels and t.npv is not None
         ]
         # The start may have run twice, once from a restart; only the full run stands for it.
+        start_stands = problem.is_feasible(initial.design)
         others = [
             t
             for t in real
-            if self._edits(t.design) != self._edits(initial.design) and problem.is_feasible(t.design)
+            if problem.is_feasible(t.design)
+            and not (start_stands and self._edits(t.design) == self._edits(initial.design))
         ]
         best = max(others, key=lambda t: (merit(problem, t), t.keys, repr(t.design)), default=initial)
         return initial if problem.is_feasible(initial.design) and initial.score >= best.score else best
@@ -166,14 +174,23 @@ class Campaign:
         """The leaders among the real wells that the method tried, or else among its narrowest smooth ones."""
         problem = self.problem
         tried = [
-            t
+            replace(t, design=with_totals_met(problem.study, problem.wells, t.design))
             for t in budget.trials
-            if t.mode.kind != "real" and t.npv is not None and problem.is_feasible(t.design)
+            if t.npv is not None
+        ]
+        tried = [
+            t
+            for t in tried
+            if (t.mode.kind != "real" or problem.study.candidates) and problem.is_feasible(t.design)
         ]
         width = min((t.mode.width for t in tried), default=0.0)
         ranked = sorted((t for t in tried if t.mode.width == width), key=lambda t: -merit(problem, t))
         chosen: dict[tuple[str, ...], Design] = {}
-        done = {self._edits(t.design) for t in (*budget.trials, self.initial) if t and t.mode.kind == "real"}
+        done = {
+            self._edits(t.design)
+            for t in (*budget.trials, self.initial)
+            if t and t.mode.kind == "real" and problem.is_feasible(t.design)
+        }
         for trial in ranked[:50]:
             if len(chosen) < count and (edits := self._edits(trial.design)) not in done:
                 chosen.setdefault(edits, trial.design)
@@ -181,7 +198,7 @@ class Campaign:
 
     def _edits(self, design: Design) -> tuple[str, ...]:
         """Equal for designs that are the same real wells at the same cost."""
-        return (*self.runner.request(design, REAL).keys, f"{self.problem.cost(design):.9g}")
+        return (*self.runner.request(design, REAL).keys, f"{self.problem.drilling_cost(design):.9g}")
 
     def _test_held_out(self) -> None:
         """The start and the answer on the realizations that the search never saw."""

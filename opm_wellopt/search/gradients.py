@@ -9,9 +9,9 @@ import numpy as np
 from ..adjoint import unsupported
 from ..deck import Deck
 from ..optimizers.simplex import perturbations, simplex_gradient
+from ..problem.connections import NoConnections, connected_wells
+from ..problem.problem import Problem
 from .budget import Budget
-from .completions import NoConnections, pieces
-from .problem import Problem
 from .runner import Mode, Trial
 from .space import Space
 
@@ -32,7 +32,9 @@ class Gradients:
 
     def verify(self, budget: Budget, space: Space, u: np.ndarray, trial: Trial) -> None:
         """Give up the adjoint if it failed, or if physics that it lacks makes it disagree with Flow."""
-        lacking = ", ".join(_left_out(budget.problem.models[0].deck))
+        lacking = ", ".join(
+            sorted({name for each in budget.problem.realizations for name in _left_out(each.deck)})
+        )
         if self.source != "adjoint" or trial.npv is None:
             return
         gradient = chained(space, u, trial)
@@ -59,7 +61,7 @@ class Gradients:
         self.source = "ensemble"
 
     def at(
-        self, budget: Budget, space: Space, u: np.ndarray, trial: Trial, most: int = 10
+        self, budget: Budget, space: Space, u: np.ndarray, trial: Trial, most: int = 10, probe: float = _PROBE
     ) -> np.ndarray | None:
         """The gradient where `trial` was simulated. An ensemble gradient takes up to `most` more runs."""
         if trial.npv is None:
@@ -71,22 +73,24 @@ class Gradients:
             return self._known[key]
         rng = np.random.default_rng([self._seed, int(trial.keys[0][:8], 16)])
         # A rate of zero is no well, and the smallest rate above it would bring a whole well's cost.
-        live = np.array([trial.design[variable.well].path is not None for variable in space.variables])
+        live = np.array([trial.design[variable.well].geometry is not None for variable in space.variables])
         sizes = (
-            _PROBE
+            probe
             * live
             * [
-                min(value, 1.0) if v.name == "rate" else 1.0
+                min(value, 1.0, value / probe / 2) if v.name == "rate" else 1.0
                 for v, value in zip(space.variables, u, strict=True)
             ]
         )
-        points = np.clip(u + perturbations(sizes, most, rng), 0, space.upper)
+        steps = perturbations(sizes, most, rng)
+        leaves_bounds = (u + steps < 0) | (u + steps > space.upper)
+        points = np.clip(u + np.where(leaves_bounds, -steps, steps), 0, space.upper)
         trials = budget.evaluate([space.design(point) for point in points], trial.mode)
-        drilled = [plan.path is None for plan in trial.design]
+        drilled = [plan.geometry is None for plan in trial.design]
         sound = [
             n
             for n, t in enumerate(trials)
-            if t.npv is not None and [p.path is None for p in t.design] == drilled
+            if t.npv is not None and [p.geometry is None for p in t.design] == drilled
         ]
         return (
             simplex_gradient(points[sound] - u, np.array([trials[n].score - trial.npv for n in sound]))
@@ -99,7 +103,11 @@ def _left_out(deck: Deck) -> list[str]:
     """The keywords whose physics the adjoint lacks. For some, that depends on where and how they are used."""
     events = [keyword for step in deck.schedule.steps for keyword in step.keywords]
     names = {keyword.name for keyword in events if keyword.name.startswith("MULT")}
-    names |= {k.name for k in events if k.name == "COMPDAT" and any(r.integer(7) > 0 for r in k.records)}
+    names |= {
+        k.name
+        for k in events
+        if k.name == "COMPDAT" and any(r.integer(7) > 0 or r.number(12) for r in k.records)
+    }
     return sorted(names.union(unsupported(keyword.name for keyword in deck.keywords())))
 
 
@@ -109,17 +117,17 @@ def chained(space: Space, u: np.ndarray, trial: Trial) -> np.ndarray | None:
     found = [outcome.sensitivities for outcome in trial.outcomes if outcome.sensitivities]
     if len(found) < len(trial.outcomes) or trial.npv is None:
         return None
-    weights = problem.weights(trial.npvs)
-    shares = [(m, w, s) for m, w, s in zip(problem.models, weights, found, strict=True) if w > 0]
+    weights = problem.valuation.weights(trial.npvs)
+    shares = [(m, w, s) for m, w, s in zip(problem.realizations, weights, found, strict=True) if w > 0]
 
     def linear(well: int, v: np.ndarray) -> float:
         """The NPV that this well's connections are worth to first order, less its cost."""
-        slot, plan = problem.slots[well], space.plan(well, v)
-        if plan.path is None:
+        slot, plan = problem.wells[well], space.plan(well, v)
+        if plan.geometry is None:
             raise NoConnections
-        total = -problem.well_cost(slot, plan)
+        total = -sum(w * problem.valuation.well_cost(slot, plan, m) for m, w, _ in shares)
         for model, weight, derivatives in shares:
-            connections = pieces(slot, plan, model, trial.mode.smoothing)[0][1]
+            connections = connected_wells(slot, plan, model, trial.mode.smoothing)[0].connections
             by_cell, cells = (
                 derivatives.connections.get(slot.name, {}),
                 model.within(slot.layers).index[connections.cells],
@@ -129,12 +137,12 @@ def chained(space: Space, u: np.ndarray, trial: Trial) -> np.ndarray | None:
 
     gradient = np.zeros(len(space))
     for n, variable in enumerate(space.variables):
-        name = problem.slots[variable.well].name
+        name = problem.wells[variable.well].name
         if variable.name in ("rate", "bhp"):
             gradient[n] = variable.scale * sum(
                 w * getattr(s, variable.name).get(name, 0.0) for _, w, s in shares
             )
-        elif trial.design[variable.well].path:
+        elif trial.design[variable.well].geometry:
             # Both sides, because the model has kinks just where wells are often put: along an axis.
             values: dict[float, float] = {}
             for side in (-_NUDGE, _NUDGE, 0.0):
@@ -158,5 +166,7 @@ def opportunity(problem: Problem, trial: Trial) -> np.ndarray | None:
     if len({values.shape for values in maps}) > 1:  # grids of different size have no columns in common
         return maps[0]
     return np.where(
-        np.isnan(maps[0]), np.nan, np.tensordot(problem.weights(trial.npvs), np.nan_to_num(maps), axes=1)
+        np.isnan(maps[0]),
+        np.nan,
+        np.tensordot(problem.valuation.weights(trial.npvs), np.nan_to_num(maps), axes=1),
     )

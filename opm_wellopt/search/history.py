@@ -33,16 +33,16 @@ def history_csv(runner: Runner) -> str:
     problem = runner.problem
     columns = [
         (n, name)
-        for n, slot in enumerate(problem.slots)
-        for name in (("x", "y", "rate") if slot.pool is not None else slot.free)
+        for n, slot in enumerate(problem.wells)
+        for name in (("x", "y", "rate") if slot.is_candidate else slot.free)
     ]
     header = ["run", "kind", "npv", "quick_npv", "smooth_npv", "seconds", "error"]
     rows: list[list[object]] = []
     for run, trial in history(runner):
-        whole = trial.labels == tuple(model.label for model in problem.models)
+        whole = trial.labels == tuple(model.label for model in problem.realizations)
         kind = trial.mode.kind if whole else "check"
         npvs = [trial.npv if kind == name else None for name in ("real", "quick", "smooth")]
         seconds = round(sum(outcome.seconds + outcome.sweep_seconds for outcome in trial.outcomes), 3)
-        values = [trial.design[n].value(name) if trial.design[n].path else None for n, name in columns]
+        values = [trial.design[n].value(name) if trial.design[n].geometry else None for n, name in columns]
         rows.append([run, kind, *npvs, seconds, trial.error and trial.error.split("\n")[0], *values])
-    return csv_text(header + [f"{problem.slots[n].name}.{name}" for n, name in columns], rows)
+    return csv_text(header + [f"{problem.wells[n].name}.{name}" for n, name in columns], rows)

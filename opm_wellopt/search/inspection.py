@@ -6,19 +6,20 @@ from pathlib import Path
 
 import numpy as np
 
-from ..deck.wells import well_keywords
+from ..deck.wells import well_keywords, with_wells
 from ..errors import InputError, SimulationError
+from ..problem.connections import Smoothing, connected_wells, is_untouched
+from ..problem.editing import completions, well_edits
+from ..problem.problem import Problem
 from ..results import Completions, Connection, Gradient, Opportunity
 from .budget import Budget
 from .cluster import open_workers
-from .completions import Smoothing, completions, is_untouched, pieces, shown_edits
 from .folder import SCRATCH, claimed
 from .gradients import Gradients, opportunity
 from .journal import Journal
-from .problem import Problem
 from .runner import Mode, Runner
 from .space import Space
-from .summary import succeeded
+from .summary import shown_edits, succeeded
 
 _MOST_PERTURBATIONS = 72
 
@@ -38,18 +39,25 @@ def mode_for(problem: Problem, smooth: bool) -> Mode:
 
 
 def starting_completions(problem: Problem, smooth: bool) -> Completions:
-    model, smoothing = problem.models[0], mode_for(problem, smooth).smoothing
-    edits = shown_edits(problem, model, problem.start, smoothing)
-    written = {edit.name: edit.completions or () for edit in edits}
+    model, smoothing = problem.realizations[0], mode_for(problem, smooth).smoothing
     wells = {}
-    for slot in (slot for slot in problem.slots if slot.start.path):
-        rows = written[slot.name]
-        # Pseudo-wells go under the well that they stand for.
-        if not is_untouched(slot, slot.start, smoothing):
-            found = pieces(slot, slot.start, model, smoothing)
-            rows = tuple(row for _, piece in found for row in completions(model.within(slot.layers), piece))
-        wells[slot.name] = [Connection(i=i, j=j, k=k, cf=cf, kh=kh) for i, j, k, cf, kh, _ in rows]
-    return Completions(wells=wells, keywords=well_keywords(model.deck, edits))
+    for spec in (spec for spec in problem.wells if spec.start.geometry):
+        if is_untouched(spec, spec.start, smoothing):
+            own = spec.origins[model]
+            shown = own.well.flowing_cells.intersection(own.cells)
+            rows = [(c.cell, c.cf, c.kh) for c in own.well.connections if c.cell in shown]
+        else:  # pseudo-wells go under the well that they stand for
+            parts = connected_wells(spec, spec.start, model, smoothing)
+            grid, origin = model.within(spec.layers), spec.origins.get(model)
+            flowing = origin.well.flowing_cells if origin else {None}
+            rows = [
+                row[:3] for part in parts for row in completions(grid, part, origin) if row.source in flowing
+            ]
+        wells[spec.name] = [Connection(i=i + 1, j=j + 1, k=k + 1, cf=cf, kh=kh) for (i, j, k), cf, kh in rows]
+    written = with_wells(model.deck, model.wells, well_edits(problem.wells, problem.start, model, smoothing))
+    return Completions(
+        wells=wells, keywords=well_keywords(written, shown_edits(problem, problem.start, model, smoothing))
+    )
 
 
 def starting_gradient(runner: Runner) -> Gradient:
@@ -58,10 +66,10 @@ def starting_gradient(runner: Runner) -> Gradient:
         raise InputError(f'{study.path}: well_model.smooth: the gradient needs "distributed". Change it.')
     free = [
         (
-            *(slot.allowed if slot.pool is None else ()),
+            *(slot.movable if not slot.is_candidate else ()),
             *(name for name in ("rate", "bhp") if getattr(slot.start, name)),
         )
-        for slot in problem.slots
+        for slot in problem.wells
     ]
     space, budget, gradients = (
         Space(problem, free, true_depth=True),
@@ -76,8 +84,8 @@ def starting_gradient(runner: Runner) -> Gradient:
     )
     if found is None:
         raise SimulationError(f"{study.path}: no gradient, because all the perturbed runs failed.")
-    weights = problem.weights(trial.npvs)
-    wells: dict[str, dict[str, float]] = {slot.name: {} for slot in problem.slots if slot.start.path}
+    weights = problem.valuation.weights(trial.npvs)
+    wells: dict[str, dict[str, float]] = {slot.name: {} for slot in problem.wells if slot.start.geometry}
     for name in wells if gradients.source == "adjoint" else ():  # this covers the deck's own controls too
         for key in ("rate", "bhp"):
             derivatives = [
@@ -86,10 +94,10 @@ def starting_gradient(runner: Runner) -> Gradient:
             ]
             wells[name][key] = float(weights @ derivatives)
     for variable, value in zip(space.variables, found, strict=True):
-        wells[problem.slots[variable.well].name][variable.name] = float(value / variable.scale)
+        wells[problem.wells[variable.well].name][variable.name] = float(value / variable.scale)
 
     grid, worth = (
-        problem.models[0].grid,
+        problem.realizations[0].grid,
         opportunity(problem, trial) if gradients.source == "adjoint" else None,
     )
     columns = [

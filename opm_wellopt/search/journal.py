@@ -124,7 +124,6 @@ def _unpacked(blob: bytes) -> Any:
 
 def _outcome(stored: dict[str, Any]) -> Outcome:
     if production := stored["production"]:
-        production.setdefault("gas_injected", [0.0] * len(production["days"]))
         stored["production"] = Production(**{key: np.array(values) for key, values in production.items()})
     if found := stored["sensitivities"]:
         cells = {

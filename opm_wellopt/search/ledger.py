@@ -5,7 +5,8 @@ import json
 import threading
 from typing import Any
 
-from .design import Design, design_from_json, design_to_json
+from ..problem.design import Design
+from ..problem.design_json import design_from_json, design_to_json
 from .runner import REAL, Runner
 
 
@@ -48,12 +49,16 @@ class Ledger:
 
     def other_answers(self) -> list[Design]:
         """Those found under another max_runs."""
-        return [design_from_json(d) for runs, d in self._answers.items() if int(runs) != self._max_runs]
+        return [
+            design_from_json(d, self._runner.problem.start)
+            for runs, d in self._answers.items()
+            if int(runs) != self._max_runs
+        ]
 
     def recall(self) -> None:
         """Put the stored answers among the runner's trials: a replay may not have come to them."""
         for stored in self._answers.values():
-            request = self._runner.request(design_from_json(stored), REAL)
+            request = self._runner.request(design_from_json(stored, self._runner.problem.start), REAL)
             if all(map(self._journal.outcome, request.keys)):
                 self._runner.run([request])
 

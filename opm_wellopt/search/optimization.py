@@ -8,13 +8,12 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 from ..errors import SimulationError
+from ..problem.problem import Problem
 from ..results import Result
 from .answer import write_answer, write_failures
 from .campaign import Campaign, method_of, prepare, search_warnings
 from .cluster import open_workers
 from .folder import SCRATCH, claimed, write_file
-from .methods.elimination import missed_totals
-from .problem import Problem
 from .runner import Runner
 from .scene import scene
 from .summary import evaluation
@@ -25,7 +24,7 @@ logger = logging.getLogger("opm_wellopt")
 def optimize_in(problem: Problem, folder: Path, jobs: int) -> Result:
     """After an interrupt, the result says so. It is the caller's to pass the interrupt on."""
     search = prepare(problem)
-    inputs = [problem.study.path, *(model.deck.path for model in problem.models)]
+    inputs = [problem.study.path, *(model.deck.path for model in problem.realizations)]
     # Threads in BLAS would spin on the cores that the simulations need.
     with claimed(folder, inputs) as journal, _collected() as warnings, threadpool_limits(1):
         with closing(open_workers(problem.study, jobs, folder / SCRATCH)) as workers:
@@ -54,11 +53,11 @@ def _result(campaign: Campaign, stop_reason: str, warnings: list[str], folder: P
     problem, runner, initial, best = campaign.problem, campaign.runner, campaign.initial, campaign.best()
     assert initial
     for name, trial in (("starting design", initial), ("answer", best)):
-        for margin in problem.rules.broken(problem.slots, trial.design):
-            logger.warning("The %s breaks a constraint: %s.", name, margin.rule)
+        for violation in problem.violations(trial.design):
+            logger.warning("The %s breaks a constraint: %s.", name, violation)
         for well in sorted({well for outcome in trial.outcomes for well in outcome.shut_wells}):
             logger.warning("In the %s, Flow shut %s because it did not converge.", name, well)
-    for slot, plan in zip(problem.slots, best.design, strict=True):
+    for slot, plan in zip(problem.wells, best.design, strict=True):
         lowest = min(outcome.lowest_rates.get(slot.name, float("inf")) for outcome in best.outcomes)
         if plan.rate and lowest < 0.99 * plan.rate:
             logger.warning(
@@ -67,17 +66,13 @@ def _result(campaign: Campaign, stop_reason: str, warnings: list[str], folder: P
                 plan.rate,
                 lowest,
             )
-    for given, found in missed_totals(problem, best.design):
-        logger.warning(
-            "Within their BHP limits, the wells reach a total rate of %.5g and not %.5g.", found, given
-        )
     used_gradients = any(trial.mode.sweep for trial in runner.trials)
     return Result.model_validate(
         {
             "method": method_of(problem),
             "stop_reason": stop_reason,
             "runs": len(runner.finished),
-            "units": problem.models[0].deck.units.name,
+            "units": problem.realizations[0].deck.units.name,
             "initial": evaluation(problem, initial, campaign.held_out.get(initial.design)),
             "best": evaluation(problem, best, campaign.held_out.get(best.design)),
             "gradient_source": campaign.search.gradients.source if used_gradients else None,

@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from ..errors import InputError
-from ..wells.exact import crossed_cells
-from .completions import NoConnections, pieces
-from .constraints import Margin
-from .design import UNDRILLED, Design
+from ..problem.connections import NoConnections, real_connections
+from ..problem.constraints import Margin
+from ..problem.design import UNDRILLED, Design
+from ..problem.feasibility import is_wholly_in_rock
 from .space import Space
 
 _LADDER = np.linspace(0, 1, 13)[1:]
@@ -18,7 +18,7 @@ class Repair:
     def __init__(self, space: Space) -> None:
         self.space, self._problem = space, space.problem
         self._settings = space.problem.study.optimizer
-        self._moving = [n for n in space.wells if space.problem.slots[n].moves]
+        self._moving = [n for n in space.wells if space.problem.wells[n].moves]
 
     def __call__(self, u: np.ndarray, anchor: np.ndarray) -> tuple[np.ndarray, Design]:
         """The nearby drillable vector and its design. `anchor` is drillable: as a rule, the best so far."""
@@ -42,23 +42,19 @@ class Repair:
 
     def in_rock(self, well: int, u: np.ndarray) -> bool:
         """§4.3's rule for the centre, and §4.4.4's for the rest of the well."""
-        slot, plan = self._problem.slots[well], self.space.plan(well, u)
+        slot, plan = self._problem.wells[well], self.space.plan(well, u)
         if plan == self.space.base[well] and self._settings.feasible == "any":
             return True
-        if plan.path is None:
+        if plan.geometry is None:
             return any(u[n] <= 0 for n in self.space.indices(well, "rate"))
-        grid, path = self.space.grid(well), plan.path
+        grid, path = self.space.grid(well), plan.geometry
         try:
-            for model in self._problem.models:
-                pieces(slot, plan, model, None)
+            for model in self._problem.realizations:
+                real_connections(slot, plan, model)
         except NoConnections:
             return False
         if self._settings.feasible == "all":
-            cells, lengths = crossed_cells(grid, path)
-            first, last = slot.layers or (1, grid.shape[2])
-            if slot.top_to_base and len(set(grid.ijk[cells, 2])) <= last - first:
-                return False
-            return bool(lengths.sum() > 0.999 * path.length)
+            return is_wholly_in_rock(slot, plan, self._problem.realizations)
         if slot.top_to_base or self._settings.inactive == "drop":
             return True
         return grid.passage(path.centre, path.direction, 1e-3 * grid.mean_size.min()).length > 0
@@ -88,7 +84,7 @@ class Repair:
             u = self.random(rng) if attempt % 2 else trial
         rules = [margin.rule for margin in self._broken(space.design(trial))]
         rules += [
-            f"{self._problem.slots[n].name} is not in active cells"
+            f"{self._problem.wells[n].name} is not in active cells"
             for n in self._moving
             if not self.in_rock(n, trial)
         ]
@@ -122,7 +118,7 @@ class Repair:
         )
 
     def _broken(self, design: Design, only: int | None = None) -> list[Margin]:
-        return self._problem.rules.broken(self._problem.slots, design, None if only is None else [only])
+        return self._problem.constraints.broken(self._problem.wells, design, None if only is None else [only])
 
     def _faulty(self, u: np.ndarray, only: int | None = None) -> set[int]:
         wells = {well for margin in self._broken(self._design(u), only) for well in margin.wells}
@@ -153,7 +149,9 @@ class Repair:
                     nudge = 1e-3 * (1 if u[n] < space.upper[n] / 2 else -1)
                     plan = space.plan(well, u + nudge * (np.arange(len(u)) == n))
                     nudged = (*design[:well], plan, *design[well + 1 :])
-                    after = {m.rule: m.value for m in problem.rules.margins(problem.slots, nudged, [well])}
+                    after = {
+                        m.rule: m.value for m in problem.constraints.margins(problem.wells, nudged, [well])
+                    }
                     slope[n] = (after.get(worst.rule, worst.value) - worst.value) / nudge
             slope[((u <= 0) & (slope < 0)) | ((u >= space.upper) & (slope > 0))] = 0
             if np.linalg.norm(slope) < 1e-6:

@@ -6,13 +6,17 @@ from collections.abc import Sequence
 from concurrent.futures import CancelledError, Future
 from dataclasses import asdict, dataclass, replace
 
+from ..deck.outputs import quiet
 from ..economics import present_value
 from ..flow.process import Stopped
-from .completions import NoConnections, Smoothing, well_edits
-from .design import Design
+from ..problem.connections import NoConnections, Smoothing
+from ..problem.design import Design
+from ..problem.editing import well_edits
+from ..problem.problem import Problem
+from ..problem.realizations import Realization
+from .format_1_keys import format_1_key, injects_gas
 from .journal import Journal
-from .model import Model
-from .problem import Problem
+from .keys import run_key
 from .simulation import Case, Job, Outcome
 from .workers import Workers
 
@@ -49,7 +53,7 @@ REAL = Mode()
 class Request:
     design: Design
     mode: Mode
-    jobs: tuple[tuple[Model, Case, Job, str], ...]
+    jobs: tuple[tuple[Realization, Case, Job, str], ...]
     """One for each realization, with its key."""
     fault: str | None = None
     """Why the design cannot be simulated at all."""
@@ -80,11 +84,15 @@ class Trial:
 class Runner:
     def __init__(self, problem: Problem, workers: Workers, journal: Journal) -> None:
         self.problem, self.journal, self._workers = problem, journal, workers
-        models = (*problem.models, *problem.held_out)
-        self.cases = {model: Case.of(model.deck, model.simulator, model.decision_day) for model in models}
+        models = (*problem.realizations, *problem.held_out)
+        self.cases = {
+            model: Case(quiet(model.deck), model.wells, model.simulator, model.decision_day)
+            for model in models
+        }
         self.quick_cases = dict(self.cases)
         """For the runs whose NPV is not reported."""
         self.timeout = problem.study.simulator.timeout
+        self._has_old_runs = bool(journal.order())
         self.flow_steps: tuple[float, ...] = ()
         self.trials: list[Trial] = []
         """All so far, in the order in which they ended. The answer must not depend on that order."""
@@ -97,12 +105,12 @@ class Runner:
         self._running: dict[str, Future[Outcome]] = {}
         self._lock = threading.RLock()
 
-    def request(self, design: Design, mode: Mode, models: Sequence[Model] | None = None) -> Request:
+    def request(self, design: Design, mode: Mode, models: Sequence[Realization] | None = None) -> Request:
         jobs = []
-        sweep = self.problem.prices if mode.sweep else None
-        for model in models or self.problem.models:
+        sweep = self.problem.valuation.prices if mode.sweep else None
+        for model in models or self.problem.realizations:
             try:
-                edits = well_edits(self.problem, model, design, mode.smoothing)
+                edits = well_edits(self.problem.wells, design, model, mode.smoothing)
             except NoConnections as error:
                 return Request(design, mode, (), str(error))
             job = Job(
@@ -116,7 +124,13 @@ class Runner:
                 self.flow_steps * mode.sweep,
             )
             case = (self.cases if mode.kind == "real" else self.quick_cases)[model]
-            jobs.append((model, case, job, job.key(case)))
+            key = run_key(case, job)
+            old = self._has_old_runs and format_1_key(
+                case, job, model, self.problem.wells, design, mode.smoothing
+            )
+            if old and not injects_gas(case.deck, edits) and self.journal.outcome(old):
+                key = old
+            jobs.append((model, case, job, key))
         return Request(design, mode, tuple(jobs))
 
     def run(self, requests: Sequence[Request]) -> list[Trial]:
@@ -133,7 +147,9 @@ class Runner:
     def one(self, design: Design, mode: Mode = REAL) -> Trial:
         return self.run([self.request(design, mode)])[0]
 
-    def _outcome(self, request: Request, model: Model, case: Case, job: Job, key: str) -> "Future[Outcome]":
+    def _outcome(
+        self, request: Request, model: Realization, case: Case, job: Job, key: str
+    ) -> "Future[Outcome]":
         recorded: Future[Outcome] = Future()
 
         def record(done: "Future[Outcome]") -> None:
@@ -169,27 +185,35 @@ class Runner:
 
     def _trial(self, request: Request, outcomes: list[Outcome]) -> Trial:
         problem, labels = self.problem, tuple(job[0].label for job in request.jobs)
-        cost = problem.cost(request.design)
+        valuation = problem.valuation
         npvs = tuple(
-            present_value(o.production, problem.prices) - cost if o.production else None for o in outcomes
+            present_value(o.production, valuation.prices)
+            - valuation.drilling_cost(problem.wells, request.design, job[0])
+            if o.production
+            else None
+            for o, job in zip(outcomes, request.jobs, strict=True)
         )
         faults = [
             f"{label}: {o.error}" for label, o in zip(labels, outcomes, strict=True) if not o.production
         ]
         error = request.fault or (faults[0] if faults else None)
         values = [npv for npv in npvs if npv is not None]
-        npv = None if error else float(problem.weights(values) @ values)
+        npv = None if error else float(problem.valuation.weights(values) @ values)
         trial = Trial(request.design, request.mode, request.keys, labels, tuple(outcomes), npvs, npv, error)
         # Derivatives are large, and only the caller needs them.
         self.trials.append(replace(trial, outcomes=tuple(replace(o, sensitivities=None) for o in outcomes)))
-        if npv is not None and len(labels) == len(problem.models) and labels[0] == problem.models[0].label:
+        if (
+            npv is not None
+            and len(labels) == len(problem.realizations)
+            and labels[0] == problem.realizations[0].label
+        ):
             self.leaders[request.mode.kind] = max(npv, self.leaders.get(request.mode.kind, npv))
         logger.debug("trial", extra={"runner": self})
         return trial
 
     def _wells(self, design: Design) -> dict[str, dict[str, float | None]]:
         return {
-            slot.name: {**asdict(plan.path), "rate": plan.rate, "bhp": plan.bhp}
-            for slot, plan in zip(self.problem.slots, design, strict=True)
-            if plan.path
+            slot.name: {**asdict(plan.geometry), "rate": plan.rate, "bhp": plan.bhp}
+            for slot, plan in zip(self.problem.wells, design, strict=True)
+            if plan.geometry
         }

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..errors import InputError
+from ..problem.design import Design
+from ..problem.problem import Problem
 from ..study.base import nearest
 from ..study.wells import GEOMETRY
-from .design import Design
 from .inspection import mode_for
-from .problem import Problem
 from .runner import Runner
 from .scene import column_outlines
 from .space import Space
@@ -27,13 +27,13 @@ class Scan:
 
 
 def scanned_well(problem: Problem, name: str | None) -> int:
-    names = [slot.name for slot in problem.slots if slot.start.path and slot.pool is None]
+    names = [slot.name for slot in problem.wells if slot.start.geometry and not slot.is_candidate]
     if name is None and len(names) == 1:
         name = names[0]
     if name not in names:
         known, hint = ", ".join(names) or "(the study has none)", nearest(name or "", names)
         raise InputError(f"{problem.study.path}: name the well to scan, one of: {known}.{hint}")
-    return [slot.name for slot in problem.slots].index(name)
+    return [slot.name for slot in problem.wells].index(name)
 
 
 def along_parameter(
@@ -41,8 +41,8 @@ def along_parameter(
 ) -> Scan:
     """The other parameters stay as they are, the true depth included."""
     problem = runner.problem
-    slot = problem.slots[well]
-    geometry = GEOMETRY[:4] if slot.top_to_base else slot.allowed
+    slot = problem.wells[well]
+    geometry = GEOMETRY[:4] if slot.top_to_base else slot.movable
     known = [*geometry, *(name for name in ("rate", "bhp") if getattr(slot.start, name))]
     if parameter not in known:
         raise InputError(
@@ -50,10 +50,10 @@ def along_parameter(
             f"Choose from: {', '.join(known)}."
         )
     if slot.top_to_base and parameter in ("z", "length"):
-        slots = (*problem.slots[:well], replace(slot, top_to_base=False), *problem.slots[well + 1 :])
-        runner.problem = problem = replace(problem, slots=slots)
+        slots = (*problem.wells[:well], replace(slot, top_to_base=False), *problem.wells[well + 1 :])
+        runner.problem = problem = replace(problem, wells=slots)
     space = Space(
-        problem, [(parameter,) if n == well else () for n in range(len(problem.slots))], true_depth=True
+        problem, [(parameter,) if n == well else () for n in range(len(problem.wells))], true_depth=True
     )
     variable = space.variables[0]
     low, high = variable.low if low is None else low, variable.high if high is None else high
@@ -73,13 +73,13 @@ def along_parameter(
 
 def over_field(runner: Runner, well: int, every: int, smooth: bool) -> Scan:
     problem = runner.problem
-    slot = problem.slots[well]
-    if not slot.allowed or every < 1:
+    slot = problem.wells[well]
+    if not slot.movable or every < 1:
         raise InputError(
             f"{problem.study.path}: {slot.name} must be free to move, in every 1st or nth column. "
             "Change vary."
         )
-    space = Space(problem, [("x", "y") if n == well else () for n in range(len(problem.slots))])
+    space = Space(problem, [("x", "y") if n == well else () for n in range(len(problem.wells))])
     grid = space.grid(well)
     j, i = np.divmod(grid.columns, grid.shape[0])
     chosen = np.flatnonzero((i % every == 0) & (j % every == 0))
@@ -96,7 +96,7 @@ def _npvs(
     runner: Runner, well: int, designs: list[Design], smooth: tuple[bool, ...]
 ) -> dict[str, list[float | None]]:
     """None where the well misses the reservoir or the run failed."""
-    inside = [design for design in designs if design[well].path]
+    inside = [design for design in designs if design[well].geometry]
     requests = [
         runner.request(design, mode_for(runner.problem, flag)) for flag in smooth for design in inside
     ]
@@ -104,7 +104,7 @@ def _npvs(
     trials = iter(runner.run(requests))
     return {
         "smooth_npv" if flag else "npv": [
-            next(trials).npv if design[well].path else None for design in designs
+            next(trials).npv if design[well].geometry else None for design in designs
         ]
         for flag in smooth
     }

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from ..grid import Grid
-from ..wells.trajectory import Trajectory
+from ..problem.deck_wells import deck_segments
+from ..wells.straight import StraightWell
 from .campaign import Campaign
-from .existing import deck_segments
 from .history import history
 from .runner import Trial
 
@@ -18,18 +18,18 @@ _AROUND = [0, 1, 3, 2]
 def scene(campaign: Campaign) -> dict[str, Any]:
     problem, initial, best = campaign.problem, campaign.initial, campaign.best()
     assert initial
-    model, study = problem.models[0], problem.study
+    model, study = problem.realizations[0], problem.study
     grid, schedule = model.grid, model.deck.schedule
-    listed = {slot.name for slot in problem.slots}
+    listed = {slot.name for slot in problem.wells}
     others = {
         name: (well, deck_segments(well, grid)) for name, well in model.wells.items() if name not in listed
     }
     pairs = [
-        (s, before.path, after.path)
-        for s, before, after in zip(problem.slots, initial.design, best.design, strict=True)
+        (s, before.geometry, after.geometry)
+        for s, before, after in zip(problem.wells, initial.design, best.design, strict=True)
     ]
     worth = campaign.opportunity()
-    labels = tuple(model.label for model in problem.models)
+    labels = tuple(model.label for model in problem.realizations)
     return {
         "deck": model.deck.path.name,
         "start": schedule.origin.isoformat(),
@@ -41,13 +41,13 @@ def scene(campaign: Campaign) -> dict[str, Any]:
         "kh": grid.column_kh,
         "opportunity": None if worth is None else worth[:, grid.columns],
         "other_wells": [
-            {"name": name, "injector": well.injects is not None, "points": pieces.mean(axis=1)[:, :2]}
+            {"name": name, "injector": well.last.injector, "points": pieces.mean(axis=1)[:, :2]}
             for name, (well, pieces) in others.items()
             if len(pieces)
         ],
         "sections": [
             {"name": slot.name, "before": before and _section(grid, before), "after": _section(grid, after)}
-            for slot, before, after in [pair for pair in pairs if pair[2] and pair[0].allowed][
+            for slot, before, after in [pair for pair in pairs if pair[2] and pair[0].movable][
                 :_MOST_SECTIONS
             ]
             if after
@@ -65,14 +65,16 @@ def column_outlines(grid: Grid) -> np.ndarray:
 
 def _curves(trial: Trial) -> dict[str, np.ndarray]:
     """Cumulative volumes, as the mean over the realizations."""
-    runs = [vars(outcome.production) for outcome in trial.outcomes]
+    runs = [
+        {k: v for k, v in vars(outcome.production).items() if v is not None} for outcome in trial.outcomes
+    ]
     days = runs[0]["days"]
     return {
         name: np.mean([np.interp(days, run["days"], run[name]) for run in runs], axis=0) for name in runs[0]
     }
 
 
-def _section(grid: Grid, path: Trajectory) -> dict[str, Any]:
+def _section(grid: Grid, path: StraightWell) -> dict[str, Any]:
     """The rock in the vertical plane of a well, as narrow strips: distance, top, base and permeability."""
     along = path.direction[:2] if np.linalg.norm(path.direction[:2]) > 1e-6 else grid.map_axes[0]
     along = along / np.linalg.norm(along)

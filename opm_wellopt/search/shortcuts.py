@@ -3,15 +3,12 @@
 import logging
 from dataclasses import replace
 
-from ..deck.binaries import restarting
 from ..deck.dense_gas import can_be_dense_gas
-from ..deck.keywords import Keyword
 from ..deck.wells import with_wells
 from ..economics import present_value
+from ..problem.problem import Problem
 from .budget import Budget
-from .problem import Problem
 from .runner import REAL, Mode, Trial
-from .simulation import Case
 
 logger = logging.getLogger("opm_wellopt")
 _RESTART_FOR_ANSWER = 1e-3
@@ -22,10 +19,18 @@ _FEWEST_RUNS = 8
 
 def wants_restart(problem: Problem) -> bool:
     """Whether there is history to skip."""
-    model = problem.models[0]
+    model = problem.realizations[0]
     # Without SKIPREST, a deck that itself restarts has no schedule for the reports before its own start.
     numbered = not model.deck.first_day or bool(model.deck.all("SKIPREST"))
-    return problem.study.simulator.shortcuts and model.decision_day > model.deck.first_day and numbered
+    # A restart file would put a well that is declared during history back where the first run had it.
+    declared_early = any(
+        any(origin.well.states[: each.deck.schedule.index(each.decision_day)])
+        for spec in problem.wells
+        if spec.moves
+        for each, origin in spec.origins.items()
+    )
+    has_history = model.decision_day > model.deck.first_day
+    return problem.study.simulator.shortcuts and has_history and numbered and not declared_early
 
 
 def skip_history(budget: Budget, initial: Trial) -> Trial:
@@ -39,9 +44,9 @@ def skip_history(budget: Budget, initial: Trial) -> Trial:
         return initial
     whole = runner.cases
     runner.cases = whole | {
-        m: _restarted(whole[m], state or b"") for m, state in zip(problem.models, states, strict=True)
+        m: replace(whole[m], state=state) for m, state in zip(problem.realizations, states, strict=True)
     }
-    (trial,) = budget.evaluate([problem.start], REAL, problem.models[:1])
+    (trial,) = budget.evaluate([problem.start], REAL, problem.realizations)
     gap = _gap(problem, initial, trial)
     if gap > _RESTART_FOR_SEARCH:
         runner.cases = whole
@@ -56,37 +61,36 @@ def skip_history(budget: Budget, initial: Trial) -> Trial:
 
 def quickest_mode(budget: Budget, reference: Trial) -> Mode:
     problem = budget.problem
-    if not problem.study.simulator.shortcuts or budget.left * len(problem.models) < _FEWEST_RUNS:
+    if not problem.study.simulator.shortcuts or budget.left * len(problem.realizations) < _FEWEST_RUNS:
         return REAL
-    first = problem.models[:1]
-    ((_, case, job, _),) = budget.runner.request(problem.start, Mode(loose=True), first).jobs
-    decks = (with_wells(budget.runner.cases[model].deck, job.edits) for model in problem.models)
-    dense_gas = not case.simulator.command and not case.deck.first_day and all(map(can_be_dense_gas, decks))
+    jobs = budget.runner.request(problem.start, Mode(loose=True)).jobs
+    case = jobs[0][1]
+    decks = (with_wells(each.deck, each.wells, job.edits) for _, each, job, _ in jobs)
+    dense_gas = (
+        not case.simulator.command
+        and not case.deck.first_day
+        and not case.state
+        and all(map(can_be_dense_gas, decks))
+    )
     for mode in [Mode(loose=True, dense_gas=True)] * dense_gas + [Mode(loose=True)] * bool(
         case.simulator.release
     ):
-        if _gap(problem, reference, *budget.evaluate([problem.start], mode, first)) <= _QUICK:
+        if _gap(problem, reference, *budget.evaluate([problem.start], mode, problem.realizations)) <= _QUICK:
             return mode
     return REAL
 
 
-def _restarted(case: Case, state: bytes) -> Case:
-    deck = restarting(
-        case.deck.without("SKIPREST"), state, case.deck.schedule.index(case.decision_day), case.decision_day
-    )
-    first, *later = deck.schedule.steps
-    steps = replace(first, keywords=(Keyword("SKIPREST"), *first.keywords)), *later
-    return replace(case, deck=replace(deck, schedule=replace(deck.schedule, steps=steps)))
-
-
 def _gap(problem: Problem, reference: Trial, trial: Trial) -> float:
-    """On the first realization, as a share of all the money that moves: NPV itself may be near zero."""
-    prices, production, own = problem.prices, reference.outcomes[0].production, reference.npvs[0]
-    if production is None or own is None or trial.npv is None:
+    """In the worst realization, as a share of all the money that moves: NPV itself may be near zero."""
+    prices = problem.valuation.prices
+    if reference.npv is None or trial.npv is None:
         return float("inf")
     costs = {
         name: -getattr(prices, name) for name in ("water_production", "water_injection", "gas_injection")
     }
-    return abs(trial.npv - own) / (
-        present_value(production, replace(prices, gas=abs(prices.gas), **costs)) or 1.0
+    gross = replace(prices, gas=abs(prices.gas), **costs)
+    return max(
+        abs((new or 0.0) - (old or 0.0)) / (present_value(outcome.production, gross) or 1.0)
+        for new, old, outcome in zip(trial.npvs, reference.npvs, reference.outcomes, strict=True)
+        if outcome.production
     )

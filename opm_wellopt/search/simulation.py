@@ -12,10 +12,13 @@ import numpy as np
 
 from ..adjoint import RESTART_MNEMONICS, SUMMARY_VECTORS, Sensitivities, longest_step
 from ..deck import Deck
+from ..deck.binaries import skipping_history
 from ..deck.dense_gas import as_dense_gas
-from ..deck.outputs import quiet, with_state_on, with_states, with_summary
+from ..deck.edits import WellEdit
+from ..deck.existing import DeckWell
+from ..deck.outputs import with_state_on, with_states, with_summary
 from ..deck.schedule import Schedule
-from ..deck.wells import WellEdit, with_wells
+from ..deck.wells import with_wells
 from ..economics import Prices, Production
 from ..errors import SimulationError
 from ..flow import log
@@ -33,17 +36,20 @@ class Case:
     """What all simulations of one realization share. A cluster gets it once."""
 
     deck: Deck
+    wells: dict[str, DeckWell]
     simulator: Simulator
     decision_day: float
+    state: bytes | None = None
+    """The state on the decision day, if runs restart from it."""
 
-    @classmethod
-    def of(cls, deck: Deck, simulator: Simulator, decision_day: float) -> "Case":
-        return cls(quiet(deck), simulator, decision_day)
+    def restarted(self, deck: Deck) -> Deck:
+        return deck if self.state is None else skipping_history(deck, self.state, self.decision_day)
 
     @cached_property
     def fingerprint(self) -> str:
-        digest = hashlib.sha256(f"{self.simulator.fingerprint()}{self.deck.text()}".encode())
-        for content in self.deck.files.values():
+        deck = self.restarted(self.deck)
+        digest = hashlib.sha256(f"{self.simulator.fingerprint()}{deck.text()}".encode())
+        for content in deck.files.values():
             digest.update(content)
         return digest.hexdigest()
 
@@ -59,11 +65,6 @@ class Job:
     timeout: float | None = None
     flow_steps: tuple[float, ...] = ()
     """For a sweep: the days on which Flow's time steps ended in an earlier run."""
-
-    def key(self, case: Case) -> str:
-        """Equal for jobs that must give the same production and derivatives."""
-        request = case.fingerprint, self.edits, self.loose, self.dense_gas, self.sweep, self.flow_steps
-        return hashlib.sha256(repr(request).encode()).hexdigest()[:32]
 
 
 @dataclass(frozen=True)
@@ -100,9 +101,11 @@ def simulate(case: Case, job: Job, children: Children, sweep: Sweep, scratch: Pa
 
 
 def _deck(case: Case, job: Job) -> Deck:
-    deck = with_wells(case.deck, job.edits)
+    deck = case.restarted(with_wells(case.deck, case.wells, job.edits))
     vectors: tuple[str, ...] = (
-        _WELL_VECTORS if job.keep_summary or any(edit.rate for edit in job.edits) else ()
+        _WELL_VECTORS
+        if job.keep_summary or any(edit.control and edit.control.rate for edit in job.edits)
+        else ()
     )
     if job.sweep:
         deck = replace(deck, schedule=_schedule_for_sweep(deck, case.decision_day, job.flow_steps))
@@ -131,13 +134,17 @@ def _run(case: Case, job: Job, deck: Deck, folder: Path, children: Children) -> 
     )
     text = log.read_log(folder)
     try:
-        summary = RunSummary(folder, deck)
+        summary = RunSummary(folder, deck, ended_by_exit=log.ended_by_exit(text))
         production = summary.production()
-        lowest = {edit.name: _lowest_rate(summary, edit) for edit in job.edits if edit.rate}
+        lowest = {
+            edit.name: _lowest_rate(summary, edit) for edit in job.edits if edit.control and edit.control.rate
+        }
     except SimulationError as error:
         said = log.reason(text, folder, deck)
         return Outcome(
-            error=f"Flow {ending}, {error}." + (f" It said:\n{said}" if said else ""),
+            error=f"Flow {ending}, {error}."
+            + (f" It said:\n{said}" if said else "")
+            + case.simulator.caveat(deck),
             files={"flow.log": text[-_LOG_TAIL:].encode()},
         )
     if job.dense_gas:
@@ -150,10 +157,15 @@ def _run(case: Case, job: Job, deck: Deck, folder: Path, children: Children) -> 
 
 def _lowest_rate(summary: RunSummary, edit: WellEdit) -> float:
     """A small shortfall counts only at the BHP limit: rates also miss by Flow's tolerance."""
-    letters, target = "OW" if edit.phase == "liquid" else edit.phase[0].upper(), edit.rate or 0.0
+    control = edit.control
+    assert control
+    letters, target = "OW" if control.phase == "liquid" else control.phase[0].upper(), control.rate or 0.0
     rates = sum(
-        summary.vector(f"W{letter}{'I' if edit.injector else 'P'}R:{edit.name}") for letter in letters
+        summary.vector(f"W{letter}{'I' if control.injector else 'P'}R:{edit.name}") for letter in letters
     )
-    at_limit = np.isclose(summary.vector(f"WBHP:{edit.name}"), edit.bhp or 0.0, rtol=1e-3)
-    held_back = (at_limit | (rates < 0.7 * target)) & (summary.days > edit.day * (1 + 3e-7))
-    return float(np.min(rates, where=held_back, initial=target))
+    bhp = summary.vector(f"WBHP:{edit.name}")
+    at_limit = np.isclose(bhp, control.bhp or 0.0, rtol=1e-3)
+    is_due = summary.days > edit.day * (1 + 3e-7)
+    if edit.group is None:  # a well of the deck is shut when its deck says so, and then has no pressure
+        is_due &= bhp > 0
+    return float(np.min(rates, where=(at_limit | (rates < 0.7 * target)) & is_due, initial=target))

@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..grid import Grid
-from ..wells.trajectory import Trajectory, top_to_base
-from .design import UNDRILLED, Design, Plan, Slot
-from .problem import Problem
+from ..problem.design import UNDRILLED, Design, WellDesign
+from ..problem.problem import Problem
+from ..problem.well_spec import WellSpec
+from ..wells.straight import StraightWell, top_to_base
 
 _WIDEST_ANGLE = 36.0  # §5.4: a fifth of the range
 
@@ -45,7 +46,7 @@ class Space:
         self.problem, self.base, self._true_depth = problem, base or problem.start, true_depth
         self.variables = [
             self._variable(n, name)
-            for n, names in enumerate(free or [slot.free for slot in problem.slots])
+            for n, names in enumerate(free or [slot.free for slot in problem.wells])
             for name in names
         ]
         self.low, self.scale = (
@@ -62,13 +63,13 @@ class Space:
         return [n for n, v in enumerate(self.variables) if v.well == well and (not names or v.name in names)]
 
     def grid(self, well: int) -> Grid:
-        return self.problem.models[0].within(self.problem.slots[well].layers)
+        return self.problem.realizations[0].within(self.problem.wells[well].layers)
 
     def design(self, u: np.ndarray) -> Design:
         """A well with no rock beneath its centre comes out as not drilled."""
         return tuple(self.plan(n, u) if n in self.wells else plan for n, plan in enumerate(self.base))
 
-    def plan(self, well: int, u: np.ndarray) -> Plan:
+    def plan(self, well: int, u: np.ndarray) -> WellDesign:
         # Unchanged values stay exact, so that the starting vector is the starting design.
         changed = {
             self.variables[n].name: float(f"{self.low[n] + u[n] * self.scale[n]:.12g}")
@@ -77,21 +78,21 @@ class Space:
         }
         plan = self.base[well]
         rate, bhp = changed.pop("rate", plan.rate), changed.pop("bhp", plan.bhp)
-        path = self._path(well, changed) if changed else plan.path
-        return UNDRILLED if path is None or (rate is not None and rate <= 0) else Plan(path, rate, bhp)
+        path = self._path(well, changed) if changed else plan.geometry
+        return UNDRILLED if path is None else replace(plan, geometry=path).with_control(rate, bhp)
 
     def vector(self, design: Design) -> np.ndarray:
         """The inverse of `design`."""
         u = self.start.copy()
         for n, variable in enumerate(self.variables):
             plan = design[variable.well]
-            if plan.path is None or plan == self.base[variable.well]:
+            if plan.geometry is None or plan == self.base[variable.well]:
                 continue
             value = plan.value(variable.name)
             if variable.name == "z" and not self._true_depth:
-                value = self._depth_share(variable.well, plan.path)
+                value = self._depth_share(variable.well, plan.geometry)
             elif variable.name in ("azimuth", "inclination"):
-                value = self._angles(variable.well, plan.path)[variable.name]
+                value = self._angles(variable.well, plan.geometry)[variable.name]
             u[n] = np.clip((value - variable.low) / variable.scale, 0, self.upper[n])
         return u
 
@@ -99,7 +100,7 @@ class Space:
         """How far each variable must go to move the well by a cell, now that its length may have changed."""
         steps, design = np.ones(len(self)), self.design(u)
         for n, variable in enumerate(self.variables):
-            if variable.name in ("azimuth", "inclination") and (path := design[variable.well].path):
+            if variable.name in ("azimuth", "inclination") and (path := design[variable.well].geometry):
                 azimuth, inclination = angle_scales(path.length, self.grid(variable.well).mean_size)
                 if variable.name == "inclination":  # a steep well's ends move sideways, not up and down
                     inclination = min(
@@ -108,8 +109,8 @@ class Space:
                 steps[n] = (azimuth if variable.name == "azimuth" else inclination) / variable.scale
         return steps
 
-    def _path(self, well: int, changed: dict[str, float]) -> Trajectory | None:
-        slot, start = self.problem.slots[well], self.base[well].path
+    def _path(self, well: int, changed: dict[str, float]) -> StraightWell | None:
+        slot, start = self.problem.wells[well], self.base[well].geometry
         assert start
         path = replace(start, **changed)
         if slot.top_to_base or (changed.keys() & {"x", "y", "z"} and not self._true_depth):
@@ -121,11 +122,11 @@ class Space:
             path = replace(path, z=float(np.clip(z, *(slot.bounds or {}).get("z", (z, z)))))
         return _heel_first(path, slot) if changed.keys() & {"azimuth", "inclination"} else path
 
-    def _depth_share(self, well: int, path: Trajectory) -> float:
+    def _depth_share(self, well: int, path: StraightWell) -> float:
         column = top_to_base(self.grid(well), path.x, path.y)
         return 0.5 + (path.z - column.z) / column.length if column else 0.5
 
-    def _angles(self, well: int, path: Trajectory) -> dict[str, float]:
+    def _angles(self, well: int, path: StraightWell) -> dict[str, float]:
         """Of the four ways to give a line's direction, the one that fits the variables' ranges."""
         ranges = {
             self.variables[n].name: self.variables[n] for n in self.indices(well, "azimuth", "inclination")
@@ -143,11 +144,14 @@ class Space:
         return min(turned, key=excess)
 
     def _variable(self, well: int, name: str) -> Variable:
-        slot, plan, grid = self.problem.slots[well], self.base[well], self.grid(well)
-        assert plan.path
+        slot, plan, grid = self.problem.wells[well], self.base[well], self.grid(well)
+        assert plan.geometry
         value, given = plan.value(name), (slot.bounds or {}).get(name)
         if name == "z" and not self._true_depth:
-            value, column = self._depth_share(well, plan.path), top_to_base(grid, plan.path.x, plan.path.y)
+            value, column = (
+                self._depth_share(well, plan.geometry),
+                top_to_base(grid, plan.geometry.x, plan.geometry.y),
+            )
             layers = max(column.length / grid.mean_size[2], 1.0) if column else 1.0
             return Variable(well, name, value, min(0.0, value), max(1.0, value), 1 / layers)
         low, high, scale = _range(name, slot, plan, grid, self._turn)
@@ -168,10 +172,12 @@ def angle_scales(length: float, cell: np.ndarray) -> tuple[float, float]:
     return azimuth, inclination
 
 
-def _range(name: str, slot: Slot, plan: Plan, grid: Grid, turn: float) -> tuple[float, float, float]:
+def _range(
+    name: str, slot: WellSpec, plan: WellDesign, grid: Grid, turn: float
+) -> tuple[float, float, float]:
     """The default bounds and the scale."""
-    assert plan.path
-    path, cell, value = plan.path, grid.mean_size, plan.value(name)
+    assert plan.geometry
+    path, cell, value = plan.geometry, grid.mean_size, plan.value(name)
     if name in ("x", "y", "z"):
         axis = "xyz".index(name)
         scale = cell[2] if name == "z" else float(np.hypot(*(grid.map_axes[:, axis] * cell[:2])))
@@ -195,7 +201,7 @@ def _range(name: str, slot: Slot, plan: Plan, grid: Grid, turn: float) -> tuple[
     return 0.0, 2 * value, value / 5
 
 
-def _heel_first(path: Trajectory, slot: Slot) -> Trajectory:
+def _heel_first(path: StraightWell, slot: WellSpec) -> StraightWell:
     """The same line in drilling angles, and not drilled steeply upward."""
     azimuth, inclination, bounds = path.azimuth, path.inclination, slot.bounds or {}
     if not 0 <= inclination <= 180:

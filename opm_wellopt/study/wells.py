@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from .base import Count, Layers, Number, Positive, Table, Word
+from .base import Count, Layers, NotNegative, Number, Positive, Table, Word
 
 MAX_WELLS = 1000
 MAX_CANDIDATES = 5000
@@ -29,18 +29,23 @@ def eclipse_name(name: str) -> str:
 
 
 class Control(Table):
-    rate: Positive | None = Field(None, description="Surface rate target.")
+    rate: NotNegative | None = Field(None, description="Surface rate target. Zero shuts a well of the deck.")
     bhp: Positive | None = Field(
         None, description="Bottom-hole pressure: the target, or with `rate` the limit."
     )
     phase: Annotated[Literal["liquid", "oil", "water", "gas"], Word] | None = Field(
         None,
-        description="What `rate` measures. By default liquid (gas without oil), or water for an injector.",
+        description="What `rate` measures. By default liquid (gas without oil). "
+        "For an injector, the deck's phase or else water.",
+    )
+    thp: Positive | None = Field(None, description="Tubing-head pressure limit. By default the deck's.")
+    vfp_table: Count | None = Field(
+        None, description="The deck's lift table for `thp`. By default the well's own."
     )
 
     @model_validator(mode="after")
     def _has_target(self) -> Self:
-        if self.rate is None and self.bhp is None:
+        if self.rate is None and self.bhp is None and self.thp is None:
             raise ValueError("gives no target. Write { bhp = ... } or { rate = ..., bhp = ... }")
         return self
 
@@ -50,9 +55,11 @@ class Drilling(Table):
     skin: Number | None = Field(None, description="By default the deck's, or 0.")
     layers: Layers | None = Field(None, description="First and last layer, in place of `constraints.layers`.")
     group: Annotated[str, AfterValidator(eclipse_name)] | None = Field(
-        None, description="The group of a new well. By default WELLOPT, directly under FIELD."
+        None, description="A group of the deck, for a new well. By default WELLOPT, directly under FIELD."
     )
-    open_date: date | None = Field(None, description="When a new well opens. By default the decision date.")
+    open_date: date | None = Field(
+        None, description="When the well opens. By default as in the deck, or on the decision date."
+    )
 
 
 class Well(Drilling):
@@ -74,7 +81,9 @@ class Well(Drilling):
     inclination: Annotated[Number, Field(ge=0, le=180)] | None = Field(
         None, description="Degrees from vertical. By default 0, or 90 for a horizontal well."
     )
-    control: Control | None = Field(None, description="Needed for a new well. Replaces a deck well's events.")
+    control: Control | None = Field(
+        None, description="Needed for a new well. Replaces a deck well's rates and BHP."
+    )
     vary: tuple[Parameter, ...] | None = Field(
         None, description="What to optimize. By default all geometry that the shape allows; `[]` for nothing."
     )
@@ -98,6 +107,8 @@ class Well(Drilling):
                 faults.append(f'a {self.shape} well cannot vary {name}. Use shape = "directional"')
             if name not in GEOMETRY and getattr(self.control, name, None) is None:
                 faults.append(f"varies {name} but has no start for it. Give control = {{ {name} = ... }}")
+        if self.control and self.control.rate == 0 and self.vary != ():
+            faults.append("is shut at a rate of zero, so nothing about it can vary. Give vary = []")
         if "bhp" in (self.vary or ()) and "bhp" not in self.bounds:
             faults.append("varies bhp without limits. Give bounds = { bhp = [low, high] }")
         for name, (low, high) in self.bounds.items():
@@ -127,6 +138,6 @@ class Candidates(Drilling):
     def _is_complete(self) -> Self:
         if (self.every is None) == (self.cells is None):
             raise ValueError("needs either every or cells. Give one of them")
-        if self.control.rate is None:
+        if not self.control.rate:
             raise ValueError("needs the starting total. Give control = { rate = ..., bhp = ... }")
         return self

@@ -1,1 +1,5 @@
-"""From a trajectory to connections: exact, distributed or as pseudo-wells."""
+"""From a well's geometry to its connections with the grid.
+
+Three things are kept apart. Parameters (`straight`) make a path (`path`). The connection models (`exact`,
+`distributed`, `pseudo`) see only that path. Perforations (`perforations`) say which stretches of it are open.
+"""

@@ -1,28 +1,93 @@
 """The real well: connected to the cells that it crosses, and to no others."""
 
+from dataclasses import replace
+from typing import NamedTuple
+
 import numpy as np
 
 from ..grid import Grid
 from .factors import Connections, Wellbore, along_cell_axes, connect
-from .trajectory import Trajectory
+from .path import WellPath
+
+_EDGE_ANGLE = 3.0
+"""Degrees from a cell's edge, within which the factor passes from COMPDAT's to COMPTRAJ's. A wider angle
+would be smoother, but would part from COMPTRAJ for wells that are plainly slanted."""
 
 
-def crossed_cells(grid: Grid, path: Trajectory) -> tuple[np.ndarray, np.ndarray]:
-    """The cells from heel to toe, and the length of well in each."""
-    passage = path.passage(grid)
-    # A well may pass through a warped cell twice.
-    cells, first, which = np.unique(passage.cells, return_index=True, return_inverse=True)
-    lengths, order = np.bincount(which, passage.leave - passage.enter, len(cells)), np.argsort(first)
+class Crossings(NamedTuple):
+    """The cells that a path crosses, from heel to toe."""
+
+    cells: np.ndarray
+    lengths: np.ndarray
+    spans: np.ndarray
+    """(n, 2): the measured depths at which it enters each cell and, its length later, leaves it."""
+
+
+def crossed_cells(grid: Grid, path: WellPath) -> Crossings:
+    """Each cell that the path crosses, once, with the length of well in it."""
+    cells, by_leg, spans = _crossings(grid, path)
+    return Crossings(cells, by_leg.sum(axis=1), spans)
+
+
+def projected_connections(grid: Grid, path: WellPath, bore: Wellbore) -> Connections:
+    """The connections by Appendix A alone, which are those of Flow's COMPTRAJ. Some may have a CF of zero."""
+    cells, by_leg, spans = _crossings(grid, path)
+    return connect(grid, cells, _along_axes(grid, cells, path, by_leg), bore, spans)
+
+
+def exact_connections(grid: Grid, path: WellPath, bore: Wellbore) -> Connections:
+    """A new well's connections, from heel to toe.
+
+    They are COMPTRAJ's, but along a cell's edge they are those of a default COMPDAT. The two differ where
+    layers dip or pillars lean, and the one passes smoothly into the other.
+    """
+    cells, by_leg, spans = _crossings(grid, path)
+    found = connect(grid, cells, _along_axes(grid, cells, path, by_leg), bore, spans)
+    directions = np.array([leg.direction for leg in path.legs])[by_leg.argmax(axis=1)]
+    edge_lengths = np.linalg.norm(grid.edges[cells], axis=2)
+    cosines = np.abs(np.einsum("nax,nx->na", grid.edges[cells], directions)) / edge_lengths
+    axis, each = cosines.argmax(axis=1), np.arange(len(cells))
+    turned = np.minimum(np.degrees(np.arccos(np.minimum(cosines[each, axis], 1.0))) / _EDGE_ANGLE, 1.0)
+    nearness = 1 - turned**2 * (3 - 2 * turned)
+    if not nearness.any():
+        return found.flowing()
+
+    # Both formulas, for a well that runs the whole length of that edge.
+    as_compdat = connect(grid, cells, grid.sizes[cells] * np.eye(3)[axis], bore)
+    edge_parts = np.abs(np.einsum("nax,nx->na", grid.to_cell_axes[cells], grid.edges[cells, axis]))
+    as_comptraj = connect(grid, cells, edge_parts, bore)
+
+    def blended(name: str) -> np.ndarray:
+        wanted, projected = getattr(as_compdat, name), getattr(as_comptraj, name)
+        ratio = np.divide(wanted, projected, out=np.ones(len(cells)), where=projected > 0)
+        return getattr(found, name) * (1 + nearness * (ratio - 1))
+
+    return replace(found, cf=blended("cf"), kh=blended("kh")).flowing()
+
+
+def _crossings(grid: Grid, path: WellPath) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The cells from heel to toe, the length of each leg in each as (cells, legs), and their spans."""
+    passages = [leg.passage(grid) for leg in path.legs]
+    pairs = list(zip(path.legs, passages, strict=True))
+    enter = np.concatenate([leg.start + leg.length / 2 + passage.enter for leg, passage in pairs])
+    pieces = np.concatenate([passage.leave - passage.enter for passage in passages])
+    leg_of_piece = np.repeat(np.arange(len(passages)), [len(passage.cells) for passage in passages])
+    # A well may pass through a cell twice.
+    cells, first, cell_of_piece = np.unique(
+        np.concatenate([passage.cells for passage in passages]), return_index=True, return_inverse=True
+    )
+    by_leg = np.zeros((len(cells), len(passages)))
+    np.add.at(by_leg, (cell_of_piece, leg_of_piece), pieces)
+    lengths, order = by_leg.sum(axis=1), np.argsort(first)
     # Grid files are single precision, so a well that ends on a face may seem to scratch the next cell.
-    order = order[lengths[order] > min(2e-7 * abs(path.z), 0.01 * path.length)]
-    return cells[order], lengths[order]
+    order = order[lengths[order] > min(2e-7 * abs(path.legs[0].centre[2]), 0.01 * path.length)]
+    starts = enter[first[order]]
+    return cells[order], by_leg[order], np.column_stack([starts, starts + lengths[order]])
 
 
-def exact_connections(grid: Grid, path: Trajectory, bore: Wellbore) -> Connections:
-    cells, lengths = crossed_cells(grid, path)
-    parts = along_cell_axes(grid, cells, path.direction)
-    # Along a cell's edge the well is the one that COMPDAT describes, even where the layer dips.
-    edges = np.linalg.norm(grid.edges[cells], axis=2)
-    along = np.abs(grid.edges[cells] @ path.direction) > edges * (1 - 1e-10)
-    parts = np.where(along.any(axis=1, keepdims=True), along * grid.sizes[cells] / edges, parts)
-    return connect(grid, cells, parts * lengths[:, None], bore).flowing()
+def _along_axes(grid: Grid, cells: np.ndarray, path: WellPath, by_leg: np.ndarray) -> np.ndarray:
+    """How far the well runs along each cell's three axes, as (cells, 3)."""
+    by_axis = [
+        along_cell_axes(grid, cells, leg.direction) * by_leg[:, [n]] for n, leg in enumerate(path.legs)
+    ]
+    return np.sum(by_axis, axis=0)

@@ -1,6 +1,6 @@
 """Connection factors of a slanted well (Appendix A of the dissertation)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -15,6 +15,8 @@ _FIRST, _SECOND = [1, 2, 0], [2, 0, 1]  # the two axes across each axis
 
 @dataclass(frozen=True)
 class Wellbore:
+    """What a connection factor needs to know of the hole. The diameter is in the deck's length unit."""
+
     diameter: float
     skin: float = 0.0
     formula: Formula = "projection"
@@ -28,23 +30,37 @@ class Connections:
     cf: np.ndarray
     kh: np.ndarray
     axis: np.ndarray
+    spans: np.ndarray
+    """(n, 2): the measured depths between which each cell lies along the path."""
 
     def scaled(self, multiplier: np.ndarray | float) -> "Connections":
-        return Connections(self.cells, self.cf * multiplier, self.kh * multiplier, self.axis)
+        """With CF and Kh multiplied."""
+        return replace(self, cf=self.cf * multiplier, kh=self.kh * multiplier)
+
+    def taking(self, rows: np.ndarray) -> "Connections":
+        """Only some of them, chosen by a mask or by their positions."""
+        return Connections(self.cells[rows], self.cf[rows], self.kh[rows], self.axis[rows], self.spans[rows])
 
     def flowing(self) -> "Connections":
         """Without impermeable cells: Flow would read a zero as 'compute it yourself'."""
-        keep = self.cf > 0
-        return Connections(self.cells[keep], self.cf[keep], self.kh[keep], self.axis[keep])
+        return self.taking(self.cf > 0)
+
+    @classmethod
+    def joined(cls, parts: "list[Connections]") -> "Connections":
+        """The connections of several wells as those of one."""
+        names = ("cells", "cf", "kh", "axis", "spans")
+        return cls(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
 
 
 def along_cell_axes(grid: Grid, cells: np.ndarray, direction: np.ndarray) -> np.ndarray:
-    """The size of a unit direction's parts along each cell's own i, j and k."""
+    """The size of a unit direction's parts along each cell's own i, j and k, as (n, 3)."""
     return np.abs(grid.to_cell_axes[cells] @ direction)
 
 
-def connect(grid: Grid, cells: np.ndarray, lengths: np.ndarray, bore: Wellbore) -> Connections:
-    """Connections for a well that runs `lengths` along the three axes of each cell."""
+def connect(
+    grid: Grid, cells: np.ndarray, lengths: np.ndarray, bore: Wellbore, spans: np.ndarray | None = None
+) -> Connections:
+    """Connections for a well that runs `lengths`, as (n, 3), along the three axes of each cell."""
     axis = np.argmax(lengths / grid.sizes[cells], axis=1)
     # Like Flow, let net-to-gross thin the cell and the vertical part of the well.
     net = np.column_stack([np.ones((len(cells), 2)), grid.ntg[cells]])
@@ -61,7 +77,9 @@ def connect(grid: Grid, cells: np.ndarray, lengths: np.ndarray, bore: Wellbore) 
         share = lengths**2 / np.maximum((lengths**2).sum(axis=1, keepdims=True), 1e-300)
         first, second = np.sqrt((share * ratio).sum(axis=1)), np.sqrt((share / ratio).sum(axis=1))
         cf = _peaceman(total, 0.28 * np.sqrt((share * spread).sum(axis=1)) / (first + second), bore)
-    return Connections(cells, grid.darcy * cf, total, axis)
+    return Connections(
+        cells, grid.darcy * cf, total, axis, np.zeros((len(cells), 2)) if spans is None else spans
+    )
 
 
 def _peaceman(kh: np.ndarray, radius: np.ndarray, bore: Wellbore) -> np.ndarray:

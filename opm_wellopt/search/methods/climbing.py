@@ -11,8 +11,8 @@ from itertools import product
 import numpy as np
 
 from ...optimizers.ascent import Point, ascend
+from ...problem.connections import real_connections
 from ..budget import Budget
-from ..completions import pieces
 from ..gradients import opportunity
 from ..runner import REAL, Mode, Trial
 from .context import Search, Walk
@@ -33,6 +33,7 @@ def climb(
     designs: int,
     radius: float = 1.0,
     patience: int = 3,
+    probe: float = 0.25,
 ) -> Walk:
     """Ascend until it converges or has spent `designs`. Called again, it retraces its steps for free."""
     gradients, space = search.gradients, search.space
@@ -42,7 +43,7 @@ def climb(
 
         def visit(vector: np.ndarray) -> Point:
             ((u, trial),) = walk.visit([vector])
-            return Point(u, trial.score, lambda: gradients.at(share, space, u, trial))
+            return Point(u, trial.score, lambda: gradients.at(share, space, u, trial, probe=probe))
 
         ascend(visit, start, space.upper, radius * space.cell_steps(start), patience, free_gradients=adjoint)
     return walk
@@ -69,6 +70,20 @@ def climbs(
 def ascend_and_settle(search: Search, start: np.ndarray, budget: Budget) -> None:
     if not search.smooth().smoothing:  # only controls vary
         climb(search, budget, search.quick, start, budget.left)
+        if search.gradients.source == "ensemble":
+            feasible = (
+                t for t in budget.trials if t.mode.kind != "real" and budget.problem.is_feasible(t.design)
+            )
+            if best := max(feasible, key=lambda t: t.score, default=None):
+                climb(
+                    search,
+                    budget,
+                    search.quick,
+                    search.space.vector(best.design),
+                    budget.left,
+                    4.0,
+                    probe=4.0,
+                )
         return
     wide = climb(
         search,
@@ -127,11 +142,11 @@ def _moves(search: Search, u: np.ndarray, trial: Trial) -> Iterator[tuple[tuple[
     That is the gain from its change in productivity alone. A well that holds its rate has none, and goes by
     how the opportunity map ranks the columns around it.
     """
-    space, model = search.space, search.space.problem.models[0]
+    space, model = search.space, search.space.problem.realizations[0]
     derivatives, maps = trial.outcomes[0].sensitivities, opportunity(space.problem, trial)
-    for well in (well for well in space.wells if trial.design[well].path):
-        slot, axes, grid = space.problem.slots[well], space.indices(well, "x", "y"), space.grid(well)
-        own = pieces(slot, trial.design[well], model, None)[0][1]
+    for well in (well for well in space.wells if trial.design[well].geometry):
+        slot, axes, grid = space.problem.wells[well], space.indices(well, "x", "y"), space.grid(well)
+        own = real_connections(slot, trial.design[well], model)
         by_cell = derivatives.connections.get(slot.name, {}) if derivatives else {}
         worth = own.cf @ [by_cell.get(cell, 0.0) for cell in grid.index[own.cells].tolist()]
         row = np.zeros(1) if maps is None else np.nan_to_num(maps[0 if slot.injector else 1])
@@ -139,8 +154,8 @@ def _moves(search: Search, u: np.ndarray, trial: Trial) -> Iterator[tuple[tuple[
         for step in filter(any, product((-1, 0, 1), repeat=len(axes))):
             moved = u.copy()
             moved[axes] = np.clip(u[axes] + step, 0, space.upper[axes])
-            if search.repair.in_rock(well, moved) and (plan := space.plan(well, moved)).path:
-                found = pieces(slot, plan, model, None)[0][1]
+            if search.repair.in_rock(well, moved) and (plan := space.plan(well, moved)).geometry:
+                found = real_connections(slot, plan, model)
                 moves.append(moved)
                 gains.append(worth * np.log(found.cf.sum() / own.cf.sum()) / (abs(trial.score) or 1.0))
                 chances.append(np.average(row[grid.index[found.cells] % len(row)], weights=found.cf))

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ...optimizers.surrogate import explore
+from ...problem.connections import real_connections
 from ..budget import Budget
-from ..completions import pieces
 from .climbing import climbs
 from .context import Search, Walk
 from .layouts import ranks
@@ -22,7 +22,7 @@ def choose_column(search: Search, budget: Budget) -> None:
     rng, batch = search.rng(4), 2 * max(budget.left // 100, 1)
     spread = (features[:, :2] - features[:, :2].mean(axis=0)) / np.maximum(features[:, :2].std(axis=0), 1e-9)
     first, good = [0], ranks(features[:, 2]) * rng.uniform(0.9, 1, len(vectors))
-    if len(budget.paid) > 10 * len(problem.models):  # the search is being continued
+    if len(budget.paid) > 10 * len(problem.realizations):  # the search is being continued
         requests = (budget.runner.request(search.space.design(u), search.quick) for u in vectors)
         first += [n for n, request in enumerate(requests) if n and budget.paid.issuperset(request.keys)]
     while len(first) < min(max(budget.left // 6, 2), len(vectors)):
@@ -67,7 +67,7 @@ def _columns(search: Search) -> tuple[list[np.ndarray], np.ndarray]:
     """The start and each drillable column, with its place, its productivity and the rock around it."""
     space, problem = search.space, search.space.problem
     (well,) = space.wells
-    grid, slot = space.grid(well), problem.slots[well]
+    grid, slot = space.grid(well), problem.wells[well]
     every = -(-len(grid.columns) // _MOST_COLUMNS)
     # In a large field, the best rock of every few columns stands for them.
     blocks = np.array_split(np.arange(len(grid.columns)), -(-len(grid.columns) // every))
@@ -77,11 +77,12 @@ def _columns(search: Search) -> tuple[list[np.ndarray], np.ndarray]:
         if (
             ((u >= 0) & (u <= space.upper)).all()
             and search.repair.is_drillable(u)
-            and (plan := space.plan(well, u)).path
+            and search.repair.in_rock(well, u)
+            and (plan := space.plan(well, u)).geometry
         ):
-            factors = [pieces(slot, plan, model, None)[0][1].cf.sum() for model in problem.models]
+            factors = [real_connections(slot, plan, model).cf.sum() for model in problem.realizations]
             vectors.append(u)
-            rows.append([plan.path.x, plan.path.y, np.log(factors).mean()])
+            rows.append([plan.geometry.x, plan.geometry.y, np.log(factors).mean()])
     features = np.array(rows)
     distances, nearby = KDTree(grid.column_centres[:, :2] / space.scale).query(
         features[:, :2] / space.scale, range(1, min(len(grid.columns), 21) + 1)

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...problem.connections import Smoothing
 from ..budget import Budget
-from ..completions import Smoothing
 from ..gradients import Gradients
 from ..repair import Repair
 from ..runner import REAL, Mode, Trial
@@ -30,7 +30,7 @@ class Search:
         # The faint connections are most of them, and take a third of a run's time.
         epsilon = settings.epsilon if "epsilon" in settings.model_fields_set else 1e-2
         settings = settings.model_copy(update={"alpha": alpha or settings.alpha, "epsilon": epsilon})
-        moves = any(slot.moves for slot in self.space.problem.slots)
+        moves = any(slot.moves for slot in self.space.problem.wells)
         return replace(self.quick, smoothing=Smoothing(settings) if moves else None)
 
     def rng(self, *purpose: int) -> np.random.Generator:

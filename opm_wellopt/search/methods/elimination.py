@@ -7,12 +7,12 @@ from itertools import product
 import numpy as np
 
 from ...optimizers.elimination import Elimination, Rates
-from ...wells.trajectory import Trajectory
+from ...problem.candidates import Column, in_column, occupied_columns
+from ...problem.design import Design
+from ...problem.problem import Problem
+from ...wells.straight import StraightWell
 from ..budget import Budget
-from ..candidates import Column, in_column, occupied_columns
-from ..design import Design
 from ..gradients import opportunity
-from ..problem import Problem
 from ..runner import Mode, Trial
 from ..space import Space
 from .context import Search
@@ -39,9 +39,15 @@ def run_elimination(search: Search, budget: Budget) -> None:
         survivors = _Field(search, leader().design)
         return survivors.method(budget), survivors.simulate(budget, survivors.rates(leader().design))
 
-    failed: set[tuple[int, Trajectory | None]] = set()
+    failed: set[tuple[int, StraightWell | None]] = set()
     while True:
         before = leader().score
+        _drop_unprofitable(search, budget, leader())
+        if not any(
+            spec.is_candidate and well.geometry
+            for spec, well in zip(problem.wells, leader().design, strict=True)
+        ):
+            return
         for _ in range(2 if settings.move else 1):
             if settings.move:
                 _move_to_neighbours(budget, leader(), failed)
@@ -53,13 +59,38 @@ def run_elimination(search: Search, budget: Budget) -> None:
             return
 
 
+def _drop_unprofitable(search: Search, budget: Budget, trial: Trial) -> None:
+    """Try the design without each well that may not pay for itself, for as long as that gains."""
+    problem = budget.problem
+    if not problem.study.optimizer.elimination.initialize:
+        return
+    while True:
+        field = _Field(search, trial.design)
+        rates = field.rates(trial.design)
+        gradient = field.simulate(budget, rates).gradient() if len(rates) else None
+        if gradient is None:
+            return
+        # A well's first barrels are its best, so it earns at least its rate times the worth of its last.
+        margins = rates * gradient - field.costs
+        doubtful = [n for n in np.argsort(margins, kind="stable") if margins[n] < 0]
+        choices = [doubtful] if len(doubtful) > 1 else []
+        tried = [
+            field.run(budget, np.where(np.isin(np.arange(len(rates)), dropped), 0.0, rates))
+            for dropped in choices + [[n] for n in doubtful[:1]]
+        ]
+        best = max(tried, key=lambda t: merit(problem, t), default=trial)
+        if merit(problem, best) <= merit(problem, trial):
+            return
+        trial = best
+
+
 def merit(problem: Problem, trial: Trial) -> float:
     """NPV, less a margin if a BHP limit cuts a candidate, and if a fixed total is missed."""
     cut = any(
         outcome.lowest_rates.get(slot.name, 0.0) < 0.995 * plan.rate
-        for slot, plan in zip(problem.slots, trial.design, strict=True)
+        for slot, plan in zip(problem.wells, trial.design, strict=True)
         for outcome in trial.outcomes
-        if slot.pool is not None and plan.rate
+        if slot.is_candidate and plan.rate
     )
     faults = cut + bool(missed_totals(problem, trial.design))
     return trial.score - _MARGIN * faults * abs(trial.npv or 0.0)
@@ -68,9 +99,9 @@ def merit(problem: Problem, trial: Trial) -> float:
 def missed_totals(problem: Problem, design: Design) -> list[tuple[float, float]]:
     """Each total rate that the study fixes and the design does not meet, with the design's own."""
     totals = np.zeros((len(problem.study.candidates), 2))
-    for slot, plan in zip(problem.slots, design, strict=True):
-        if slot.pool is not None:
-            totals[slot.pool] += slot.start.rate or 0.0, plan.rate or 0.0
+    for slot, plan in zip(problem.wells, design, strict=True):
+        if slot.is_candidate:
+            totals[slot.candidate_set] += slot.start.rate or 0.0, plan.rate or 0.0
     fixed = not problem.study.optimizer.elimination.initialize
     return [(given, found) for given, found in totals.tolist() if fixed and abs(found - given) > 1e-4 * given]
 
@@ -81,9 +112,16 @@ class _Field:
     def __init__(self, search: Search, base: Design) -> None:
         self._search, self._problem, self._base = search, search.space.problem, base
         self._wells = [
-            n for n, slot in enumerate(self._problem.slots) if slot.pool is not None and base[n].path
+            n for n, slot in enumerate(self._problem.wells) if slot.is_candidate and base[n].geometry
         ]
         self.space = self._space(base)
+        problem = self._problem
+        self.costs = np.array(
+            [
+                problem.valuation.well_cost(problem.wells[n], base[n], problem.realizations[0])
+                for n in self._wells
+            ]
+        )
 
     @property
     def mode(self) -> Mode:
@@ -94,10 +132,9 @@ class _Field:
 
     def method(self, budget: Budget) -> Elimination:
         problem, settings = self._problem, self._problem.study.optimizer.elimination
-        pools = [problem.slots[n].pool or 0 for n in self._wells]
+        pools = [problem.wells[n].candidate_set or 0 for n in self._wells]
         upper = [problem.study.candidates[pool].max_rate or np.inf for pool in pools]
-        costs = [problem.well_cost(problem.slots[n], self._base[n]) for n in self._wells]
-        arrays = np.array(pools), np.array(costs), np.array(upper)
+        arrays = np.array(pools), self.costs, np.array(upper)
         return Elimination(
             lambda rates: self.simulate(budget, rates), *arrays, settings.beta, settings.max_dropped
         )
@@ -106,7 +143,7 @@ class _Field:
         return budget.evaluate([self._design(rates)], self.mode)[0]
 
     def simulate(self, budget: Budget, rates: np.ndarray) -> Rates:
-        trial, slots = self.run(budget, rates), self._problem.slots
+        trial, slots = self.run(budget, rates), self._problem.wells
         lowest = [min(o.lowest_rates.get(slots[n].name, 0.0) for o in trial.outcomes) for n in self._wells]
 
         @cache
@@ -119,25 +156,27 @@ class _Field:
             full[rates > 0] = found / space.scale
             return full
 
-        return Rates(rates, trial.score + self._problem.cost(trial.design), np.array(lowest), gradient)
+        return Rates(
+            rates, trial.score + self._problem.drilling_cost(trial.design), np.array(lowest), gradient
+        )
 
     def _design(self, rates: np.ndarray) -> Design:
         given = dict(zip(self._wells, rates.tolist(), strict=True))
         return tuple(plan.at_rate(given[n]) if n in given else plan for n, plan in enumerate(self._base))
 
     def _space(self, design: Design) -> Space:
-        free = [("rate",) if n in self._wells and plan.path else () for n, plan in enumerate(design)]
+        free = [("rate",) if n in self._wells and plan.geometry else () for n, plan in enumerate(design)]
         return Space(self._problem, free, design)
 
 
-def _move_to_neighbours(budget: Budget, trial: Trial, failed: set[tuple[int, Trajectory | None]]) -> None:
+def _move_to_neighbours(budget: Budget, trial: Trial, failed: set[tuple[int, StraightWell | None]]) -> None:
     """Handels' method. The opportunity map stands in for his eight pseudo-wells around each well.
 
     All wells move at once while that pays. Then single moves are tried, the most promising first.
     """
     problem, at_once, misses = budget.problem, True, 0
     while misses < 2 and (
-        moves := [m for m in _moves(problem, trial) if (m[1], m[2][m[1]].path) not in failed]
+        moves := [m for m in _moves(problem, trial) if (m[1], m[2][m[1]].geometry) not in failed]
     ):
         together = trial.design
         for _, well, design in moves if at_once else ():
@@ -148,27 +187,27 @@ def _move_to_neighbours(budget: Budget, trial: Trial, failed: set[tuple[int, Tra
         better = [t for t in tried if merit(problem, t) > merit(problem, trial)]
         for (_, well, design), found in zip(() if at_once else moves, tried, strict=False):
             if found not in better:
-                failed.add((well, design[well].path))
+                failed.add((well, design[well].geometry))
         misses = 0 if better or at_once else misses + 1
         at_once, trial = at_once and bool(better), max(better, key=lambda t: merit(problem, t), default=trial)
 
 
 def _moves(problem: Problem, trial: Trial) -> list[tuple[float, int, Design]]:
     """Each move of one well that promises a gain, best first."""
-    model, design = problem.models[0], trial.design
+    model, design = problem.realizations[0], trial.design
     if trial.npv is None:
         return []
     worth = opportunity(problem, trial)
-    taken = occupied_columns(model, [slot for slot in problem.slots if slot.pool is None]) | set(
-        _columns(problem, design).values()
-    )
+    taken = occupied_columns(
+        problem.realizations, [slot for slot in problem.wells if not slot.is_candidate]
+    ) | set(_columns(problem, design).values())
     moves = []
     for well, (i, j) in _columns(problem, design).items():
-        slot, nx = problem.slots[well], model.grid.shape[0]
+        slot, nx = problem.wells[well], model.grid.shape[0]
         for column in sorted(set(product((i - 1, i, i + 1), (j - 1, j, j + 1))) - taken):
-            path = in_column(slot, column, problem.models)
-            moved = (*design[:well], replace(design[well], path=path), *design[well + 1 :])
-            if path and not problem.rules.broken(problem.slots, moved, [well]):
+            path = in_column(slot, column, problem.realizations)
+            moved = (*design[:well], replace(design[well], geometry=path), *design[well + 1 :])
+            if path and not problem.constraints.broken(problem.wells, moved, [well]):
                 row = None if worth is None else worth[0 if slot.injector else 1]
                 gain = (
                     1.0
@@ -181,10 +220,10 @@ def _moves(problem: Problem, trial: Trial) -> list[tuple[float, int, Design]]:
 
 def _columns(problem: Problem, design: Design) -> dict[int, Column]:
     found = {}
-    for n, (slot, plan) in enumerate(zip(problem.slots, design, strict=True)):
-        if slot.pool is not None and plan.path:
-            grid = problem.models[0].within(slot.layers)
-            cells = plan.path.passage(grid).cells
+    for n, (slot, plan) in enumerate(zip(problem.wells, design, strict=True)):
+        if slot.is_candidate and plan.geometry:
+            grid = problem.realizations[0].within(slot.layers)
+            cells = plan.geometry.path.legs[0].passage(grid).cells
             i, j, _ = grid.ijk[cells[len(cells) // 2]].tolist()
             found[n] = i, j
     return found

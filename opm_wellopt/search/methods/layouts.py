@@ -7,8 +7,8 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial import KDTree
 
-from ...wells.trajectory import top_to_base
-from ..existing import deck_segments
+from ...problem.deck_wells import deck_segments
+from ...wells.straight import top_to_base
 from ..gradients import opportunity
 from ..space import Space
 from .context import Search, Walk
@@ -23,8 +23,16 @@ def distance(space: Space, u: np.ndarray, v: np.ndarray) -> float:
     """The largest difference in any variable, once wells that are alike have changed places to suit."""
     alike: dict[object, list[list[int]]] = {}
     for well in space.wells:
-        slot, own = space.problem.slots[well], space.indices(well)
-        kind = slot.injector, slot.day, slot.layers, slot.start.rate, slot.start.bhp, slot.free
+        slot, own = space.problem.wells[well], space.indices(well)
+        kind = (
+            slot.injector,
+            slot.start.open_day,
+            next((o.drilled_day for o in slot.origins.values()), None),
+            slot.layers,
+            slot.start.rate,
+            slot.start.bhp,
+            slot.free,
+        )
         alike.setdefault(kind, []).append(own)
     largest = 0.0
     for wells in map(np.array, alike.values()):
@@ -40,7 +48,7 @@ class Layouts:
     def __init__(self, search: Search, walk: Walk, rng: np.random.Generator) -> None:
         self._search, self._space, self._rng, self._u = search, search.space, rng, walk.best_u
         problem, trial = search.space.problem, walk.best
-        self._slots, self._model = problem.slots, problem.models[0]
+        self._slots, self._model = problem.wells, problem.realizations[0]
         self._movable = [well for well in self._space.wells if len(self._space.indices(well, "x", "y")) == 2]
         self._worth = opportunity(problem, trial) if trial else None
 
@@ -94,13 +102,13 @@ class Layouts:
         """
         space, design = self._space, list(self._space.design(u))
         for well in (well for well in space.wells if space.indices(well, "inclination")):
-            path = design[well].path
+            path = design[well].geometry
             if path and (column := top_to_base(space.grid(well), path.x, path.y)):
                 longest = max((space.variables[n].high for n in space.indices(well, "length")), default=0.0)
                 length = max(path.length, (path.length + longest) / 2, min(column.length, longest))
                 tilt = math.degrees(math.acos(min(column.length / length, 1.0)))
                 path = replace(path, z=column.z, length=length, inclination=tilt)
-                design[well] = replace(design[well], path=path)
+                design[well] = replace(design[well], geometry=path)
         return self._search.repair(space.vector(tuple(design)), self._u)[0]
 
     def relocated(self) -> np.ndarray:
@@ -135,6 +143,8 @@ class Layouts:
         ]
         points = [piece.mean(axis=(0, 1)) for piece in pieces if len(piece)]
         points += [
-            plan.path.centre for n, plan in enumerate(self._space.design(u)) if plan.path and n not in but
+            plan.geometry.centre
+            for n, plan in enumerate(self._space.design(u))
+            if plan.geometry and n not in but
         ]
         return np.array(points).reshape(-1, 3)[:, :2]

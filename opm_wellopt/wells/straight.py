@@ -1,4 +1,4 @@
-"""A straight well path."""
+"""The six parameters of a straight well, and the path that they make."""
 
 import math
 from dataclasses import dataclass
@@ -6,11 +6,12 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from ..grid.grid import Grid, Passage
+from ..grid.grid import Grid
+from .path import Leg, WellPath
 
 
 @dataclass(frozen=True)
-class Trajectory:
+class StraightWell:
     """The centre and length of the open interval, and its direction from heel to toe.
 
     Azimuth is in degrees clockwise from +y, inclination in degrees from straight down.
@@ -24,7 +25,8 @@ class Trajectory:
     inclination: float
 
     @classmethod
-    def between(cls, heel: np.ndarray, toe: np.ndarray) -> "Trajectory":
+    def between(cls, heel: np.ndarray, toe: np.ndarray) -> "StraightWell":
+        """The well from one point to another."""
         (x, y, z), (east, north, down) = ((heel + toe) / 2).tolist(), (toe - heel).tolist()
         aside = math.hypot(east, north)
         if aside < 1e-9 * abs(down):
@@ -34,10 +36,12 @@ class Trajectory:
 
     @property
     def centre(self) -> np.ndarray:
+        """x, y and z."""
         return np.array([self.x, self.y, self.z])
 
     @cached_property
     def direction(self) -> np.ndarray:
+        """The unit vector from heel to toe."""
         azimuth, inclination = math.radians(self.azimuth), math.radians(self.inclination)
         aside = math.sin(inclination)
         # Rounded so that a well along an axis is exactly along it.
@@ -45,21 +49,23 @@ class Trajectory:
 
     @property
     def ends(self) -> np.ndarray:
-        """The heel and the toe."""
+        """The heel and the toe, as (2, 3)."""
         return self.centre + np.outer([-0.5, 0.5], self.length * self.direction)
 
-    def passage(self, grid: Grid) -> Passage:
-        return grid.passage(self.centre, self.direction, self.length / 2)
+    @cached_property
+    def path(self) -> WellPath:
+        """The well as the connection models see it."""
+        return WellPath((Leg(self.centre, self.direction, self.length),))
 
 
 @lru_cache(maxsize=4096)
-def top_to_base(grid: Grid, x: float, y: float) -> Trajectory | None:
-    """The vertical well that is open through the whole reservoir."""
+def top_to_base(grid: Grid, x: float, y: float) -> StraightWell | None:
+    """The vertical well that is open through the whole reservoir, or None where there is no rock."""
     depths = grid.top_and_base(x, y)
-    return Trajectory(x, y, sum(depths) / 2, depths[1] - depths[0], 0.0, 0.0) if depths else None
+    return StraightWell(x, y, sum(depths) / 2, depths[1] - depths[0], 0.0, 0.0) if depths else None
 
 
-def through_cells(grid: Grid, cells: np.ndarray, axes: list[int]) -> Trajectory:
+def through_cells(grid: Grid, cells: np.ndarray, axes: list[int]) -> StraightWell:
     """The straight well closest to completions that cross `cells`, each along one of its axes."""
     halves = grid.edges[cells, axes] / 2
     faces = np.concatenate([grid.centres[cells] - halves, grid.centres[cells] + halves])
@@ -71,4 +77,4 @@ def through_cells(grid: Grid, cells: np.ndarray, axes: list[int]) -> Trajectory:
     heel, toe = (middle + distance * main * scale for distance in (along.min(), along.max()))
     first_to_last = (grid.centres[cells[-1]] - grid.centres[cells[0]]) if len(cells) > 1 else halves[0]
     forward = (toe - heel)[2] if set(axes) == {2} else (toe - heel) @ first_to_last
-    return Trajectory.between(heel, toe) if forward >= 0 else Trajectory.between(toe, heel)
+    return StraightWell.between(heel, toe) if forward >= 0 else StraightWell.between(toe, heel)

@@ -1,18 +1,23 @@
-"""Where a well starts: what the study gives, and for the rest the deck's own path or a default."""
+"""Where a listed well starts, and which of its parameters may vary."""
 
 from dataclasses import replace
 from typing import TypeVar
 
 from ..errors import InputError
 from ..grid import Grid
-from ..study.wells import Well
-from ..wells.trajectory import Trajectory, top_to_base
+from ..study.wells import GEOMETRY, Well
+from ..wells.straight import StraightWell, top_to_base
+from .design import CONTROL_PARAMETERS
+from .well_spec import WellSpec
 
 T = TypeVar("T")
 
 
-def starting_path(well: Well, grid: Grid, own: Trajectory | None) -> tuple[Trajectory, bool]:
-    """The path, and whether it is open from top to base wherever it goes."""
+def starting_geometry(well: Well, grid: Grid, own: StraightWell | None) -> tuple[StraightWell, bool]:
+    """The well's first geometry, and whether it is open from top to base wherever it goes.
+
+    What the study leaves out comes from `own`, the deck's geometry for the well, or else is a default.
+    """
     x, y, z = _centre(well, grid, own)
     held = {"vertical": 0.0, "horizontal": 90.0}.get(well.shape)
     inclination = given_or(well.inclination, given_or(held, own.inclination if own else 0.0))
@@ -33,10 +38,26 @@ def starting_path(well: Well, grid: Grid, own: Trajectory | None) -> tuple[Traje
         assert column
         before = top_to_base(grid, own.x, own.y) if own else None
         z = column.z + ((own.z - before.z) * column.length / before.length if own and before else 0.0)
-    return Trajectory(x, y, z, given_or(well.length, own.length if own else 0.0), azimuth, inclination), False
+    return StraightWell(
+        x, y, z, given_or(well.length, own.length if own else 0.0), azimuth, inclination
+    ), False
 
 
-def _centre(well: Well, grid: Grid, own: Trajectory | None) -> tuple[float, float, float | None]:
+def with_freedom(spec: WellSpec, well: Well, top_to_base: bool, is_movable: bool = True) -> WellSpec:
+    """The spec with the parameters that the study lets vary, and their bounds."""
+    # A directional well may start from top to base, but is then free to leave that shape.
+    default = ("x", "y") if top_to_base and well.shape == "vertical" else well.free_by_shape
+    wanted = default if well.vary is None else well.vary
+    free = tuple(name for name in (*GEOMETRY, *CONTROL_PARAMETERS) if name in wanted)
+    top_to_base = top_to_base and not set(free) & set(GEOMETRY[2:])
+    movable = ("x", "y") if top_to_base else well.free_by_shape
+    bounds = {str(name): limits for name, limits in well.bounds.items()}
+    return replace(
+        spec, free=free, movable=movable if is_movable else (), bounds=bounds, top_to_base=top_to_base
+    )
+
+
+def _centre(well: Well, grid: Grid, own: StraightWell | None) -> tuple[float, float, float | None]:
     if well.cell:
         i, j, *k = (n - 1 for n in well.cell)
         cells = [cell for cell in ([grid.cell(i, j, k[0])] if k else grid.column(i, j)) if cell is not None]
@@ -55,4 +76,5 @@ def _centre(well: Well, grid: Grid, own: Trajectory | None) -> tuple[float, floa
 
 
 def given_or(value: T | None, otherwise: T) -> T:
+    """`value`, unless it is None. Unlike `or`, it keeps a zero."""
     return otherwise if value is None else value

@@ -1,0 +1,51 @@
+"""What a study asks of a deck's wells, in the deck's own terms."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from .events import Cell
+
+
+class Completion(NamedTuple):
+    """One connection to write, in the deck's units."""
+
+    cell: Cell
+    cf: float
+    kh: float
+    axis: str
+    """X, Y or Z: the cell's axis that the well is closest to."""
+    source: Cell | None = None
+    """For a well of the deck, the connection whose settings and events this one takes over."""
+
+
+@dataclass(frozen=True)
+class WellControl:
+    """The targets and limits of one well. None leaves a rate or BHP unlimited, and keeps the deck's lift."""
+
+    injector: bool
+    phase: str
+    """What `rate` measures: liquid, oil, water or gas."""
+    rate: float | None = None
+    bhp: float | None = None
+    thp: float | None = None
+    vfp_table: int | None = None
+
+
+@dataclass(frozen=True)
+class WellEdit:
+    """A new well, or the changes to a well of the deck. For the latter, None keeps what the deck has."""
+
+    name: str
+    day: float
+    """Days after START. A new well opens then; a deck's well is controlled or shut from then on."""
+    completions: tuple[Completion, ...] | None = None
+    control: WellControl | None = None
+    diameter: float | None = None
+    skin: float | None = None
+    group: str | None = None
+    """Only for a new well, as is `datum`."""
+    datum: float | None = None
+    open_day: float | None = None
+    """Only for a well of the deck: it stays shut until this day, and opens on it."""
+    shut: bool = False
+    """Only for a well of the deck: it never flows from `day` on."""

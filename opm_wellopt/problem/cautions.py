@@ -1,0 +1,59 @@
+"""Warnings about a study as a whole."""
+
+from collections.abc import Iterator, Sequence
+
+from ..deck import Deck
+from ..deck.events import is_pattern, wildcard_matches
+from ..study import Study
+from ..units import Units
+
+# Ranges in which a price is usual for the other unit, and unusual for the deck's, in US dollars.
+_OIL_PER_BARREL, _OIL_PER_SM3 = (10, 120), (250, 900)
+_LEAST_GAS_PER_MSCF, _MOST_GAS_PER_SM3 = 1.5, 0.5
+
+
+def odd_prices(study: Study, units: Units) -> Iterator[str]:
+    """A warning for each price that looks as if it were meant for another unit.
+
+    The currency is the user's own, so these are not errors.
+    """
+    oil, gas = study.economics.oil_price, study.economics.gas_price
+    doubts = []
+    if units.liquid == "Sm³":
+        if _OIL_PER_BARREL[0] <= oil <= _OIL_PER_BARREL[1]:
+            doubts.append(("oil_price", oil, units.liquid, "barrel", 6.29))
+        if gas >= _LEAST_GAS_PER_MSCF and oil < 150 * gas:
+            doubts.append(("gas_price", gas, units.gas, "Mscf", 0.0353))
+    elif units.liquid == "STB":
+        if _OIL_PER_SM3[0] <= oil <= _OIL_PER_SM3[1]:
+            doubts.append(("oil_price", oil, units.liquid, "Sm³", 0.159))
+        if 0 < gas < _MOST_GAS_PER_SM3 < oil / 20:
+            doubts.append(("gas_price", gas, units.gas, "Sm³", 28.3))
+    for key, price, unit, other, factor in doubts:
+        yield (
+            f"{study.path}: economics.{key}: {price:g} looks like a price per {other}, but the deck's unit "
+            f"is {units.name}, so it is taken per {unit}. If that is wrong, write {price * factor:.3g}."
+        )
+
+
+def caught_by_conditions(deck: Deck, new_wells: Sequence[str]) -> Iterator[str]:
+    """A warning for each new well that a wildcard in an action's condition, or in a UDQ, takes in."""
+    for keyword in deck.all("ACTIONX", "UDQ"):
+        words = keyword.body.replace("(", " ").replace(")", " ").split()
+        # A pattern follows the name of a well vector, and may be unquoted. Elsewhere a star multiplies.
+        patterns = [
+            word.strip("'")
+            for before, word in zip(["", *words], words, strict=False)
+            if is_pattern(word) and (word[0] == "'" or (_is_vector(before, keyword.name, word)))
+        ]
+        for name in new_wells:
+            if any(wildcard_matches(pattern, name) for pattern in patterns):
+                yield (
+                    f"{keyword.place}: a pattern in {keyword.name} also sees the new well {name}. "
+                    "Rename it to avoid that."
+                )
+
+
+def _is_vector(before: str, keyword_name: str, word: str) -> bool:
+    """Whether the unquoted `word` names the wells of the vector `before`."""
+    return before.strip("'").upper().startswith("W") and (keyword_name == "ACTIONX" or word != "*")

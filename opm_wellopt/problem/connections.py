@@ -1,0 +1,137 @@
+"""A well's connections in one realization, as a real well or a smooth one."""
+
+from dataclasses import dataclass
+from functools import lru_cache, partial
+
+import numpy as np
+
+from ..grid import Grid
+from ..study.schema import WellModel
+from ..wells.carried import CarriedWell
+from ..wells.distributed import distributed_connections
+from ..wells.exact import exact_connections
+from ..wells.factors import Connections, Wellbore
+from ..wells.path import WellPath
+from ..wells.pseudo import pseudo_wells
+from ..wells.straight import StraightWell, top_to_base
+from .design import WellDesign
+from .realizations import Realization
+from .well_spec import WellSpec
+
+
+class NoConnections(Exception):
+    """A drilled well crosses no permeable cell in one realization."""
+
+
+@dataclass(frozen=True)
+class Smoothing:
+    """Which smooth model stands for the wells that move."""
+
+    model: WellModel
+    everything: bool = False
+    """Also for wells that could move, but that the search leaves where they are."""
+
+    def applies_to(self, spec: WellSpec) -> bool:
+        """Whether this well is smooth. Candidates are always real."""
+        return not spec.is_candidate and (spec.moves or (self.everything and bool(spec.movable)))
+
+
+@dataclass(frozen=True, eq=False)
+class ConnectedWell:
+    """A well as Flow gets it. Several stand for one well only if pseudo-wells share a rate."""
+
+    connections: Connections
+    """In cells of the well's allowed layers."""
+    sources: np.ndarray | None = None
+    """For a well of the deck: for each connection, a position in its origin's `cells`."""
+    share: float = 1.0
+    """Of the well's rate."""
+
+
+def is_untouched(spec: WellSpec, well: WellDesign, smoothing: Smoothing | None) -> bool:
+    """Whether a well of the deck keeps the deck's own COMPDAT."""
+    return (
+        spec.in_deck
+        and well.geometry == spec.deck_geometry
+        and (spec.diameter, spec.skin) == (None, None)
+        and not (smoothing and smoothing.applies_to(spec))
+    )
+
+
+def connected_wells(
+    spec: WellSpec, well: WellDesign, realization: Realization, smoothing: Smoothing | None
+) -> tuple[ConnectedWell, ...]:
+    """The wells that stand for a drilled, movable well, the main one first. Raises NoConnections."""
+    assert well.geometry
+    model = smoothing.model if smoothing and smoothing.applies_to(spec) else None
+    found = _connected_wells(spec, well.geometry, realization, model, well.rate is not None)
+    if not found:
+        raise NoConnections(f"{spec.name} crosses no permeable cell in {realization.label}")
+    return found
+
+
+def real_connections(spec: WellSpec, well: WellDesign, realization: Realization) -> Connections:
+    """The connections of the real well. Raises NoConnections."""
+    return connected_wells(spec, well, realization, None)[0].connections
+
+
+@lru_cache(maxsize=8192)
+def _connected_wells(
+    spec: WellSpec, geometry: StraightWell, realization: Realization, model: WellModel | None, has_rate: bool
+) -> tuple[ConnectedWell, ...]:
+    """Without any well that could never flow."""
+    grid = realization.within(spec.layers)
+    # Top and base are those of this realization.
+    placed = (
+        top_to_base(grid, geometry.x, geometry.y)
+        if spec.top_to_base
+        else spec.geometry_in(realization, geometry)
+    )
+    if placed is None:
+        return ()
+    carried = spec.origins[realization].carried if spec.in_deck else None
+    if model is None:
+        real = (
+            carried.exact(grid, placed.path)
+            if carried
+            else (exact_connections(grid, placed.path, spec.bore),)
+        )
+        found = [ConnectedWell(*real)]
+    else:
+        found = _smooth_wells(grid, placed.path, spec.bore, carried, model, has_rate)
+
+    def can_flow(well: ConnectedWell) -> bool:
+        return (
+            carried.can_flow(well.sources)
+            if carried and well.sources is not None
+            else len(well.connections.cells) > 0
+        )
+
+    return tuple(filter(can_flow, found))
+
+
+def _smooth_wells(
+    grid: Grid, path: WellPath, bore: Wellbore, carried: CarriedWell | None, model: WellModel, has_rate: bool
+) -> list[ConnectedWell]:
+    @lru_cache
+    def spread(bore: Wellbore) -> list[tuple[float, Connections]]:
+        if model.smooth == "distributed":
+            return [(1.0, distributed_connections(grid, path, bore, model.alpha, model.epsilon))]
+        # Each takes its share of the productivity too, or nine wells would hold a rate that one cannot.
+        nine = pseudo_wells(grid, path, bore, model.kh_average, model.alpha)
+        shared = [(beta, found.scaled(beta)) for beta, found in nine]
+        if has_rate or not shared:
+            return shared
+        # At one BHP, nine wells with index multipliers flow as one well with all their connections.
+        merged = Connections.joined([found for _, found in shared])
+        return [(1.0, merged.taking(np.argsort(grid.centres[merged.cells, 2], kind="stable")))]
+
+    def connections_of(index: int, bore: Wellbore) -> Connections:
+        return spread(bore)[index][1]
+
+    return [
+        ConnectedWell(*carried.smooth(grid, path, partial(connections_of, n)), share)
+        if carried
+        else ConnectedWell(found, None, share)
+        for n, (share, found) in enumerate(spread(bore))
+    ]

@@ -1,0 +1,127 @@
+"""From a design to the edits of one realization's deck, and the proof that they change nothing else."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from ..deck.controls import with_controls
+from ..deck.edits import Completion, WellControl, WellEdit
+from ..deck.proof import unasked_differences
+from ..grid import Grid
+from .connections import ConnectedWell, NoConnections, Smoothing, connected_wells, is_untouched
+from .design import UNDRILLED, Design, WellDesign
+from .realizations import Realization
+from .well_spec import DeckOrigin, WellSpec
+
+
+def well_edits(
+    specs: Sequence[WellSpec], design: Design, realization: Realization, smoothing: Smoothing | None = None
+) -> tuple[WellEdit, ...]:
+    """What to write into the realization's deck for a design. Raises NoConnections."""
+    edits: list[WellEdit] = []
+    for index, (spec, well) in enumerate(zip(specs, design, strict=True)):
+        if well.geometry is None:
+            edits += [WellEdit(spec.name, realization.decision_day, shut=True)] if spec.in_deck else []
+        elif not is_untouched(spec, well, smoothing):
+            edits += _drilled(
+                index, spec, well, realization, connected_wells(spec, well, realization, smoothing)
+            )
+        elif well.controls or well.open_day is not None:
+            edits.append(_deck_edit(spec, well, realization))
+    return tuple(edits)
+
+
+def completions(grid: Grid, well: ConnectedWell, origin: DeckOrigin | None = None) -> tuple[Completion, ...]:
+    """A well's connections as a deck has them. `grid` is that of its allowed layers."""
+    found = well.connections
+    sources = (
+        [None] * len(found.cells)
+        if origin is None or well.sources is None
+        else [origin.cells[n] for n in well.sources]
+    )
+    rows = zip(grid.ijk[found.cells].tolist(), found.cf, found.kh, found.axis, sources, strict=True)
+    # Rounded, so that designs which differ only by round-off are one simulation.
+    return tuple(
+        Completion((i, j, k), float(f"{cf:.7g}"), float(f"{kh:.7g}"), "XYZ"[axis], source)
+        for (i, j, k), cf, kh, axis, source in rows
+    )
+
+
+def unproven_edits(
+    specs: Sequence[WellSpec], designs: Sequence[Design], realization: Realization
+) -> list[str]:
+    """How the decks written for these designs differ from the user's in ways that were not asked for.
+
+    Each kind of edit that the search may come to make is tried too: a move, here by nothing, of each well
+    that may move, and a rate of zero for each deck well whose rate varies.
+    """
+    variants: dict[tuple[WellEdit, ...], None] = {}
+    for design in designs:
+        stopped = tuple(
+            UNDRILLED if s.in_deck and "rate" in s.free else w for s, w in zip(specs, design, strict=True)
+        )
+        try:
+            edits = well_edits(specs, design, realization)
+            variants.update(dict.fromkeys((edits, well_edits(specs, stopped, realization))))
+            variants[_with_null_moves(specs, design, realization, edits)] = None
+        except NoConnections:  # only where it is held out; it is then not simulated
+            continue
+    variants.pop((), None)
+    return unasked_differences(realization.deck, realization.wells, list(variants)) if variants else []
+
+
+def control_notes(specs: Sequence[WellSpec], realization: Realization) -> dict[str, list[str]]:
+    """For each deck well with a control, what of the deck that control overrides."""
+    edits = [
+        _deck_edit(spec, spec.start, realization) for spec in specs if spec.in_deck and spec.start.controls
+    ]
+    return with_controls(realization.deck, realization.wells, edits)[1]
+
+
+def _with_null_moves(
+    specs: Sequence[WellSpec], design: Design, realization: Realization, edits: tuple[WellEdit, ...]
+) -> tuple[WellEdit, ...]:
+    by_name = {edit.name: edit for edit in edits}
+    for index, (spec, well) in enumerate(zip(specs, design, strict=True)):
+        if spec.movable and is_untouched(spec, well, None):
+            (by_name[spec.name],) = _drilled(
+                index, spec, well, realization, connected_wells(spec, well, realization, None)
+            )
+    return tuple(by_name.values())
+
+
+def _control(spec: WellSpec, well: WellDesign, share: float = 1.0) -> WellControl | None:
+    if not well.controls:
+        return None
+    (period,) = well.controls
+    rate = period.rate and period.rate * share
+    return WellControl(spec.injector, spec.phase, rate, period.bhp, spec.thp, spec.vfp_table)
+
+
+def _deck_edit(spec: WellSpec, well: WellDesign, realization: Realization, share: float = 1.0) -> WellEdit:
+    """All that a design changes about a deck's well, except its place."""
+    return WellEdit(
+        spec.name, realization.decision_day, control=_control(spec, well, share), open_day=well.open_day
+    )
+
+
+def _drilled(
+    index: int, spec: WellSpec, well: WellDesign, realization: Realization, connected: Sequence[ConnectedWell]
+) -> Iterator[WellEdit]:
+    """The edit of a new or moved well, and one more for each further pseudo-well."""
+    grid, origin = realization.within(spec.layers), spec.origins.get(realization)
+    day, group, datum = well.open_day, spec.group or realization.default_group, spec.datum
+    if origin:
+        day = day if day is not None else origin.drilled_day or realization.decision_day
+        group, datum = origin.well.last.group, origin.well.last.datum
+    assert day is not None
+    for n, part in enumerate(connected):
+        written = completions(grid, part, origin)
+        if origin and n == 0:
+            edit = _deck_edit(spec, well, realization, part.share)
+            yield replace(edit, completions=written, diameter=spec.diameter, skin=spec.skin)
+            continue
+        if origin:  # a pseudo-well is a new well, and has none of the deck's events to open a shut stretch
+            flowing = origin.well.flowing_cells
+            written = tuple(completion for completion in written if completion.source in flowing)
+        name, control = f"PW{index}_{n}" if n else spec.name, _control(spec, well, part.share)
+        yield WellEdit(name, day, written, control, spec.bore.diameter, spec.bore.skin, group, datum)

@@ -1,0 +1,110 @@
+"""The spec of a well that both the deck and the study have."""
+
+from ..deck.schedule import SAME_DAY
+from ..errors import InputError
+from ..study import Study
+from ..study.wells import GEOMETRY, Well
+from ..wells.factors import Wellbore
+from .controls import check_lift, injected_by_deck, rate_phase
+from .dates import opening_day
+from .deck_wells import deck_origin, made_movable
+from .design import UNDRILLED, ControlPeriod, WellDesign
+from .new_wells import allowed_layers
+from .placing import given_or, starting_geometry, with_freedom
+from .realizations import Realization
+from .well_spec import DeckOrigin, WellSpec
+
+
+def deck_well_spec(well: Well, name: str, study: Study, realizations: list[Realization]) -> WellSpec:
+    """The spec of the deck's well `name`, with what each realization says about it.
+
+    Raises InputError if the study asks of it what cannot be done faithfully in one of them.
+    """
+    if well.group:
+        raise InputError("the deck says which group this well is in. Remove group.")
+    first, moves = realizations[0], _is_moved(well)
+    origins = {realization: _origin(well, name, realization, study, moves) for realization in realizations}
+    kinds = {
+        realization: _type_and_phase(well, origin, realization) for realization, origin in origins.items()
+    }
+    for realization in realizations:
+        if kinds[realization] != kinds[first]:
+            raise InputError(
+                f"is of another type in {realization.label} than in {first.label}. Make them alike."
+            )
+    injector, phase = kinds[first]
+    own = origins[first]
+    layers = allowed_layers(well.layers or study.constraints.layers, realizations) if moves else None
+    geometry = starting_geometry(well, first.within(layers), own.geometry)[0] if moves else own.geometry
+    open_day = opening_day(first.deck, first.decision_day, well.open_date) if well.open_date else None
+    control = well.control
+    controls = (ControlPeriod(first.decision_day, control.rate, control.bhp),) if control else ()
+    spec = WellSpec(
+        name=name,
+        injector=injector,
+        phase=phase,
+        bore=Wellbore(
+            given_or(well.diameter, own.bore.diameter), given_or(well.skin, own.bore.skin), own.bore.formula
+        ),
+        start=UNDRILLED if _is_shut(well) else WellDesign(geometry, open_day, controls),
+        thp=control.thp if control else None,
+        vfp_table=control.vfp_table if control else None,
+        layers=layers,
+        origins=origins,
+        diameter=well.diameter,
+        skin=well.skin,
+    )
+    return spec if _is_shut(well) else with_freedom(spec, well, top_to_base=False, is_movable=moves)
+
+
+def _is_shut(well: Well) -> bool:
+    return well.remove or (well.control is not None and well.control.rate == 0)
+
+
+def _is_moved(well: Well) -> bool:
+    """Whether the study gives the well another geometry or wellbore, or lets the search do so."""
+    is_placed = any(getattr(well, key) is not None for key in (*GEOMETRY, "cell", "diameter", "skin"))
+    may_move = well.vary is None or bool(set(well.vary) & set(GEOMETRY))
+    return not _is_shut(well) and (is_placed or may_move)
+
+
+def _origin(well: Well, name: str, realization: Realization, study: Study, moves: bool) -> DeckOrigin:
+    if name not in realization.wells:
+        raise InputError(
+            f"is not a well of {realization.label} ({realization.deck.path}). Make the decks alike."
+        )
+    formula = study.well_model.connection_factor
+    origin = deck_origin(realization.wells[name], realization, formula, well.control is not None)
+    if well.remove and origin.is_sunk:
+        raise InputError(
+            "was drilled before the decision date. To shut it, give vary = [] and control = { rate = 0 }."
+        )
+    if well.open_date:
+        _check_open_date(well, origin, realization)
+    return made_movable(origin, realization, well.diameter, well.skin) if moves else origin
+
+
+def _check_open_date(well: Well, origin: DeckOrigin, realization: Realization) -> None:
+    known = origin.well
+    state = known.states[realization.deck.schedule.index(realization.decision_day)]
+    if origin.is_sunk and state and state.can_flow:
+        raise InputError("was drilled before the decision date, and is open on that date. Remove open_date.")
+    if known.opened_by_action:
+        raise InputError(f"may be opened by the ACTIONX at {known.opened_by_action.place}. Remove open_date.")
+    if not known.controls and not well.control:
+        raise InputError("has no control in the deck, so it cannot open. Give it a control.")
+
+
+def _type_and_phase(well: Well, origin: DeckOrigin, realization: Realization) -> tuple[bool, str]:
+    """Whether the well is an injector on the decision date, and what the rate of its control measures."""
+    changes = origin.well.controls_from(realization.decision_day + SAME_DAY)
+    injects_in_deck = changes[0].injects is not None if changes else well.type == "injector"
+    injector = well.type == "injector" if well.type else injects_in_deck
+    if well.control is None:
+        if injector != injects_in_deck:
+            raise InputError(f"is no {well.type} in the deck. Remove type, or give a control to convert it.")
+        return injector, "liquid"
+    day = max(realization.decision_day, changes[0].day) if changes else realization.decision_day
+    check_lift(well.control, injector, day, realization, is_new=not origin.well.has_lift_table)
+    injected = injected_by_deck(origin.well, well.control, realization) if injector else None
+    return injector, rate_phase(well.control, injected, realization)

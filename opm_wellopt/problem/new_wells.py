@@ -1,0 +1,104 @@
+"""The spec of a well that the deck does not have."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..errors import InputError
+from ..study import Study
+from ..study.base import nearest
+from ..study.wells import Control, Drilling, Well, eclipse_name
+from ..wells.exact import exact_connections
+from ..wells.factors import Wellbore
+from ..wells.straight import StraightWell
+from .controls import check_lift, rate_phase
+from .dates import opening_day
+from .design import ControlPeriod, WellDesign
+from .placing import starting_geometry, with_freedom
+from .realizations import Realization
+from .well_spec import WellSpec
+
+_DEFAULT_DIAMETER_METRES = 0.1524  # six inches
+
+
+def new_well_spec(well: Well, study: Study, realizations: list[Realization]) -> WellSpec:
+    """The spec of a listed well that is new. Raises InputError if the study says too little about it."""
+    first = realizations[0]
+    hint = nearest(well.name, list(first.wells))
+    if well.name.upper() in {name.upper() for name in first.wells}:
+        raise InputError(f"the deck has several wells of this name, in different letter case.{hint}")
+    missing = [key for key in ("type", "control") if getattr(well, key) is None]
+    missing += ["x and y, or cell"] if well.x is None and well.cell is None else []
+    if missing or well.control is None:
+        raise InputError(f"is not a well of the deck, so it is new and needs {', '.join(missing)}.{hint}")
+    if well.control.rate == 0:
+        raise InputError("is new and has a rate of zero. Give it a rate, or leave it out.")
+    try:
+        eclipse_name(well.name)
+    except ValueError as error:
+        raise InputError(f"{error}.") from None
+    spec = unplaced_spec(well.name, well.type == "injector", well, well.control, study, realizations)
+    geometry, top_to_base = starting_geometry(well, first.within(spec.layers), None)
+    return with_freedom(placed(spec, geometry, first), well, top_to_base)
+
+
+def unplaced_spec(
+    name: str,
+    injector: bool,
+    given: Drilling,
+    control: Control,
+    study: Study,
+    realizations: list[Realization],
+) -> WellSpec:
+    """All of a new well's spec that does not depend on where it is."""
+    first = realizations[0]
+    day = (
+        opening_day(first.deck, first.decision_day, given.open_date)
+        if given.open_date
+        else first.decision_day
+    )
+    for realization in realizations:
+        _check_group(given.group, realization)
+        check_lift(control, injector, day, realization, is_new=True)
+    diameter = given.diameter or round(_DEFAULT_DIAMETER_METRES / first.deck.units.metres, 9)
+    return WellSpec(
+        name=name,
+        injector=injector,
+        phase=rate_phase(control, "water" if injector else None, first),
+        bore=Wellbore(diameter, given.skin or 0.0, study.well_model.connection_factor),
+        start=WellDesign(None, day, (ControlPeriod(day, control.rate, control.bhp),)),
+        thp=control.thp,
+        vfp_table=control.vfp_table,
+        layers=allowed_layers(given.layers or study.constraints.layers, realizations),
+        group=given.group,
+    )
+
+
+def placed(spec: WellSpec, geometry: StraightWell, realization: Realization) -> WellSpec:
+    """A new well's spec with its starting geometry, and the datum that Flow would give it there."""
+    grid = realization.within(spec.layers)
+    cells = exact_connections(grid, geometry.path, spec.bore).cells
+    datum = grid.centres[cells[0], 2] if len(cells) else geometry.z
+    return replace(spec, start=replace(spec.start, geometry=geometry), datum=float(datum))
+
+
+def allowed_layers(layers: tuple[int, int] | None, realizations: list[Realization]) -> tuple[int, int] | None:
+    """`layers`, once it is known that every realization has active cells in them."""
+    for realization in realizations if layers else ():
+        count = realization.grid.shape[2]
+        if layers and (layers[1] > count or not np.any(realization.within(layers).ijk >= 0)):
+            raise InputError(
+                f"layers {list(layers)} are not active layers of the grid's {count}. Change them."
+            )
+    return layers
+
+
+def _check_group(group: str | None, realization: Realization) -> None:
+    name, groups = group or realization.default_group, realization.groups
+    usable = [known for known, takes_wells in groups.items() if takes_wells]
+    remedy = f"Choose one of {', '.join(usable)}" + (", or leave group out." if group else ", with group.")
+    if name not in groups and name != realization.default_group:
+        hint = nearest(name, usable)
+        raise InputError(f"group: {realization.deck.path.name} has no group '{name}'.{hint} {remedy}")
+    if not groups.get(name, True):
+        raise InputError(f"group: '{name}' holds other groups, so Flow cannot put a well in it. {remedy}")

@@ -1,0 +1,135 @@
+"""A study, resolved against its decks: what may change, what is allowed, and what a design costs."""
+
+import math
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import cached_property
+
+from ..errors import InputError
+from ..study import Study
+from .candidates import candidate_specs
+from .cautions import caught_by_conditions, odd_prices
+from .constraints import Constraints
+from .design import Design
+from .editing import control_notes, unproven_edits
+from .feasibility import broken_bounds, broken_totals, is_wholly_in_rock
+from .realizations import Realization, load_realizations
+from .resolving import resolve_wells
+from .valuation import Valuation
+from .well_spec import WellSpec
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """All that is known of a study before its first forecast."""
+
+    study: Study
+    realizations: tuple[Realization, ...]
+    """Those that the search sees. The first gives the frame for depths and cell numbers."""
+    held_out: tuple[Realization, ...]
+    wells: tuple[WellSpec, ...]
+    """The listed wells, and then the candidates."""
+    constraints: Constraints
+    valuation: Valuation
+    warnings: tuple[str, ...]
+
+    @classmethod
+    def of(cls, study: Study, jobs: int = 1) -> "Problem":
+        """Load the decks, `jobs` at a time, and prove the edits. Raises Refused with every problem found."""
+        everything = load_realizations(study, jobs)
+        count = len(everything) - (study.ensemble.hold_out if study.ensemble else 0)
+        used, held_out, first = everything[:count], everything[count:], everything[0]
+        warnings = [warning for realization in everything for warning in realization.warnings]
+        if problems := list(_disagreements(everything)):
+            raise Refused(problems, warnings)
+        listed = resolve_wells(study, used, held_out)
+        wells, problems = listed.specs, listed.problems
+        warnings += [*listed.warnings, *odd_prices(study, first.deck.units)]
+        try:
+            constraints = Constraints(study, used, wells)
+            wells += candidate_specs(study, used, held_out, wells, constraints)
+        except InputError as error:
+            problems += error.problems
+        if problems:
+            raise Refused(problems, warnings)
+        warnings += _edit_warnings(study, wells, everything)
+        valuation = Valuation.of(study, first.decision_day)
+        problem = cls(
+            study,
+            tuple(used),
+            tuple(held_out),
+            tuple(wells),
+            constraints,
+            valuation,
+            tuple(dict.fromkeys(warnings)),
+        )
+        if problems := problem.unproven(problem.start, jobs):
+            raise Refused(problems, problem.warnings)
+        return problem
+
+    @cached_property
+    def start(self) -> Design:
+        """The design that the study gives."""
+        return tuple(spec.start for spec in self.wells)
+
+    def drilling_cost(self, design: Design) -> float:
+        """The mean cost of the design's wells. Their decks may open them on different days."""
+        costs = [self.valuation.drilling_cost(self.wells, design, each) for each in self.realizations]
+        return costs[0] if len(set(costs)) == 1 else sum(costs) / len(costs)
+
+    def violations(self, design: Design) -> list[str]:
+        """Every limit of the study that a design breaks, in words. The answer must have none."""
+        settings = self.study.optimizer
+        found = [margin.rule for margin in self.constraints.broken(self.wells, design)]
+        for spec, well in zip(self.wells, design, strict=True):
+            found += broken_bounds(spec, well, may_be_dropped=settings.inactive == "drop")
+            must_be_in_rock = settings.feasible == "all" and spec.moves and well.geometry
+            if must_be_in_rock and not is_wholly_in_rock(spec, well, self.realizations):
+                found.append(f'{spec.name} is not wholly in active cells, as feasible = "all" demands')
+        return list(dict.fromkeys([*found, *broken_totals(self.study, self.wells, design)]))
+
+    def is_feasible(self, design: Design) -> bool:
+        """Whether the design keeps every limit."""
+        return not self.violations(design)
+
+    def unproven(self, design: Design, jobs: int = 1) -> list[str]:
+        """A message for each realization whose deck the design would change more than the study asks."""
+        everything = (*self.realizations, *self.held_out)
+        with ThreadPoolExecutor(jobs) as pool:
+            found = list(pool.map(lambda each: unproven_edits(self.wells, [design], each), everything))
+        return [
+            f"{realization.deck.path}: the study's wells cannot be written into this deck without changing "
+            f"more than was asked: {'; '.join(differences)}. Leave that well as the deck has it, with "
+            "vary = [] and no control."
+            for realization, differences in zip(everything, found, strict=True)
+            if differences
+        ]
+
+
+class Refused(InputError):
+    """Bad input, with the warnings that were found in the same pass."""
+
+    def __init__(self, problems: Sequence[str], warnings: Sequence[str]) -> None:
+        super().__init__(*problems)
+        self.warnings = tuple(warnings)
+
+
+def _disagreements(realizations: Sequence[Realization]) -> Iterator[str]:
+    def frame(realization: Realization) -> tuple[object, ...]:
+        return realization.deck.units, realization.deck.schedule.origin, realization.decision_day
+
+    first = realizations[0]
+    for other in realizations[1:]:
+        if frame(other) != frame(first) or not math.isclose(first.deck.schedule.end, other.deck.schedule.end):
+            yield f"{other.deck.path}: its units or dates differ from {first.deck.path}'s. Make them alike."
+
+
+def _edit_warnings(
+    study: Study, wells: Sequence[WellSpec], realizations: Sequence[Realization]
+) -> Iterator[str]:
+    new_wells = [spec.name for spec in wells if not spec.in_deck]
+    for realization in realizations:
+        yield from caught_by_conditions(realization.deck, new_wells)
+        for name, notes in control_notes(wells, realization).items():
+            yield from (f"{study.path}: wells[{name}]: {note}" for note in notes)

@@ -1,0 +1,146 @@
+"""One realization of the reservoir: its deck, its grid as Flow builds it, and the wells that it has."""
+
+import shlex
+import tempfile
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from ..deck import Deck, read_deck
+from ..deck.dimensions import with_room
+from ..deck.events import Cell
+from ..deck.existing import DeckWell, existing_wells, well_groups
+from ..deck.outputs import quiet, with_init
+from ..errors import InputError, SimulationError
+from ..flow import log
+from ..flow.process import Children
+from ..flow.results import grid_arrays
+from ..flow.simulator import Simulator
+from ..grid import Grid
+from ..study import Study
+from .dates import with_study_dates
+from .ensemble_files import RealizationFiles, realization_files
+from .grids import drillable_grid
+
+_FIRST_STRICT_RELEASE = 2023
+"""From this release on, Flow stops at a keyword that it lacks unless it is told to go on."""
+
+
+@dataclass(frozen=True, eq=False)
+class Realization:
+    """One geological model, ready to be given wells."""
+
+    label: str
+    deck: Deck
+    """The user's deck, ending on the study's end date and with a report step on each of its other dates."""
+    decision_day: float
+    """Days after START."""
+    grid: Grid
+    undrillable_cells: frozenset[Cell]
+    """Active cells that `grid` leaves out."""
+    wells: dict[str, DeckWell]
+    simulator: Simulator
+    warnings: tuple[str, ...]
+    _layers: dict[tuple[int, int], Grid] = field(default_factory=dict)
+
+    def within(self, layers: tuple[int, int] | None) -> Grid:
+        """The grid between two one-based layers, or all of it."""
+        if layers is None:
+            return self.grid
+        if layers not in self._layers:
+            k = self.grid.ijk[:, 2] + 1
+            self._layers[layers] = self.grid.restricted((k >= layers[0]) & (k <= layers[1]))
+        return self._layers[layers]
+
+    @cached_property
+    def groups(self) -> dict[str, bool]:
+        """The deck's groups, and whether each can take a well."""
+        return well_groups(self.deck)
+
+    @cached_property
+    def default_group(self) -> str:
+        """The group for new wells. FIELD can hold wells or groups, but not both."""
+        holds_wells = any(s.group == "FIELD" for well in self.wells.values() for s in well.states if s)
+        return "FIELD" if holds_wells else "WELLOPT"
+
+
+def load_realizations(study: Study, jobs: int = 1) -> list[Realization]:
+    """Read each of the study's decks, and have Flow build its grid, `jobs` at a time."""
+    simulator, children = _simulator(study), Children()
+    with ThreadPoolExecutor(jobs) as pool:
+        try:
+            return list(
+                pool.map(lambda files: _load(study, files, simulator, children), realization_files(study))
+            )
+        finally:
+            children.stop()
+            pool.shutdown(cancel_futures=True)
+
+
+def _simulator(study: Study) -> Simulator:
+    command = study.simulator.command or ()
+    try:
+        words = shlex.split(command) if isinstance(command, str) else command
+        if isinstance(command, str) and " " in command and (study.path.parent / command).is_file():
+            words = [command]
+        return Simulator.find(words, study.simulator.arguments, study.path.parent)
+    except ValueError as error:
+        raise InputError(f"{study.path}: {error}") from None
+
+
+def _load(study: Study, files: RealizationFiles, simulator: Simulator, children: Children) -> Realization:
+    deck = read_deck(files.deck, files.swap)
+    simulator, simulator_warnings = simulator.suited_to(deck)
+    for keyword in deck.all("WELSPECL", "COMPDATL"):
+        raise InputError(
+            f"{keyword.place}: Flow gives no results for a well in a local grid refinement. "
+            "Complete it in the main grid, with WELSPECS and COMPDAT."
+        )
+    deck, decision_day = with_study_dates(deck, study)
+    simulator, arrays, ignored = _initialized(deck, simulator, children, study.simulator.timeout)
+    grid, undrillable = drillable_grid(arrays, deck)
+    warnings = (*deck.warnings, *simulator_warnings, *_deck_warnings(deck, ignored), *ignored.values())
+    wells = existing_wells(deck)
+    return Realization(files.label, deck, decision_day, grid, undrillable, wells, simulator, warnings)
+
+
+def _initialized(
+    deck: Deck, simulator: Simulator, children: Children, timeout: float | None
+) -> tuple[Simulator, dict[str, np.ndarray], dict[str, str]]:
+    """Have Flow set the deck up.
+
+    Returns the simulator with what that showed of it, the grid's arrays, and a warning by ignored keyword.
+    """
+    probe = with_init(quiet(with_room(deck)))
+    while True:
+        with tempfile.TemporaryDirectory(prefix="wellopt-") as name:
+            folder = Path(name)
+            ending = simulator.run(probe, folder, children, timeout=timeout, only_init=True)
+            text = log.read_log(folder)
+            simulator = replace(simulator, release=log.release(text))
+            try:
+                return simulator, grid_arrays(folder), log.ignored_keywords(text, folder, probe)
+            except SimulationError as error:
+                can_go_on = not simulator.lenient and simulator.release >= _FIRST_STRICT_RELEASE
+                if not (can_go_on and "Unsupported keywords" in text):
+                    said = log.reason(text, folder, probe) + simulator.caveat(deck)
+                    raise SimulationError(f"{deck.path}: Flow {ending} {error}. It said:\n{said}") from None
+                simulator = replace(simulator, lenient=True)
+
+
+def _deck_warnings(deck: Deck, ignored: dict[str, str]) -> Iterator[str]:
+    for keyword in deck.all("CARFIN", "RADFIN", "RADFIN4"):
+        yield (
+            f"{keyword.place}: Flow gives no results with a local grid refinement, so {keyword.name} is left "
+            "out of the runs, and its cells are not drilled. This can change the result."
+        )
+    for name, what in (("GSATPROD", "production"), ("GSATINJE", "injection")):
+        for keyword in deck.all(name)[:1] if name not in ignored else ():
+            yield (
+                f"{keyword.place}: Flow adds the satellite {what} of {name} to the field's totals, so it "
+                "counts in NPV and in the volumes. It is the same for every design."
+            )

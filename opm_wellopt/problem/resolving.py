@@ -1,0 +1,70 @@
+"""Match the wells that a study lists with its decks and grids."""
+
+from dataclasses import dataclass, field, replace
+
+from ..deck.existing import wells_defined_by_actions
+from ..errors import InputError
+from ..study import Study
+from ..study.wells import Well
+from .feasibility import is_within_bounds
+from .listed_deck_wells import deck_well_spec
+from .new_wells import new_well_spec
+from .realizations import Realization
+from .start_checks import missed_rock, start_problems, start_warnings
+from .well_spec import WellSpec
+
+
+@dataclass
+class ResolvedWells:
+    """The specs of the sound wells, the problems with the others, and warnings. Each text names its well."""
+
+    specs: list[WellSpec] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def resolve_wells(study: Study, used: list[Realization], held_out: list[Realization]) -> ResolvedWells:
+    """Resolve every listed well, so that all problems are found in one pass."""
+    resolved = ResolvedWells()
+    for well in study.wells:
+        place = f"{study.path}: wells[{well.name}]"
+        try:
+            spec, warnings = resolve_well(well, study, used, held_out)
+        except InputError as error:
+            resolved.problems += [f"{place}: {problem}" for problem in error.problems]
+        else:
+            resolved.specs.append(spec)
+            resolved.warnings += [f"{place}: {warning}" for warning in warnings]
+    return resolved
+
+
+def resolve_well(
+    well: Well, study: Study, used: list[Realization], held_out: list[Realization]
+) -> tuple[WellSpec, list[str]]:
+    """One well's spec, and warnings about it. Raises InputError with its problems."""
+    everything = used + held_out
+    name = _name_in_decks(well.name, everything)
+    spec = deck_well_spec(well, name, study, everything) if name else new_well_spec(well, study, everything)
+    if problems := list(start_problems(spec, used, study.well_model)):
+        raise InputError(*problems)
+    warnings = list(start_warnings(spec, everything))
+    for realization in held_out:
+        if problem := missed_rock(spec, realization, name_it=True):
+            warnings.append(f"{problem} That realization is held out, and will have no NPV for the start.")
+    # A parameter that is not varied may still change, as depth does with the structure. Its bounds then hold.
+    unmet = [key for key, limits in spec.bounds.items() if not is_within_bounds(spec.start, key, limits)]
+    warnings += [f"{key} is not varied and starts outside its bounds, so they do not apply." for key in unmet]
+    return replace(spec, bounds={key: spec.bounds[key] for key in spec.bounds if key not in unmet}), warnings
+
+
+def _name_in_decks(name: str, realizations: list[Realization]) -> str | None:
+    """The well's name as the decks spell it, or None if it is new to all of them."""
+    for realization in realizations:
+        alike = [known for known in realization.wells if known.upper() == name.upper()]
+        if name in alike or len(alike) == 1:
+            return name if name in alike else alike[0]
+        if place := wells_defined_by_actions(realization.deck).get(name):
+            raise InputError(
+                f"is defined only by an ACTIONX ({place}). Leave it out, or choose another name."
+            )
+    return None
