@@ -10,8 +10,7 @@ from opm_wellopt import Study, load_study
 from opm_wellopt.deck import read_deck
 from opm_wellopt.deck.keywords import Keyword, Record
 from opm_wellopt.deck.schedule import Schedule
-from opm_wellopt.search.campaign import prepare
-from opm_wellopt.search.problem import Problem
+from opm_wellopt.problem.realizations import load_realizations
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared" / "decks"
@@ -55,8 +54,7 @@ def study_of(case: str, start: int, folder: Path, **changes: object) -> Study:
     study = load_study(path)
     wells = [well.model_dump(exclude_unset=True) for well in study.wells]
     if start:
-        search = prepare(Problem.of(study))
-        grid, rng = search.space.grid(0), np.random.default_rng(start)
+        grid, rng = load_realizations(study)[0].grid, np.random.default_rng(start)
         full = [
             n
             for n in grid.columns

@@ -10,11 +10,11 @@ from cases import SHARED
 
 from opm_wellopt import Study
 from opm_wellopt.grid import Grid
-from opm_wellopt.search.model import load_models
+from opm_wellopt.problem.realizations import load_realizations
 from opm_wellopt.wells.distributed import distributed_connections
 from opm_wellopt.wells.exact import exact_connections
 from opm_wellopt.wells.factors import Wellbore
-from opm_wellopt.wells.trajectory import Trajectory
+from opm_wellopt.wells.straight import StraightWell
 
 
 def box(side: int, layers: int = 14) -> Grid:
@@ -28,7 +28,9 @@ def milliseconds(grid: Grid) -> list[float]:
     """Medians and worst cases over 50 random wells of 1,000 m, after the grid's index is built."""
     rng, found = np.random.default_rng(0), []
     centres = grid.centres[rng.integers(len(grid.centres), size=51)]
-    paths = [Trajectory(*centre, 1000.0, rng.uniform(0, 360), rng.uniform(80, 95)) for centre in centres]
+    paths = [
+        StraightWell(*centre, 1000.0, rng.uniform(0, 360), rng.uniform(80, 95)).path for centre in centres
+    ]
     for connect in (exact_connections, distributed_connections):
         times = []
         for path in paths:
@@ -43,9 +45,9 @@ def main() -> None:
     grids = {f"box of {side}×{side}×14": box(side) for side in (30, 95, 300)}
     reek = SHARED / "reek/model/2_R001_REEK-0.DATA"
     if reek.exists():
-        grids["Reek"] = load_models(Study.model_validate({"deck": reek, "economics": {"oil_price": 0.0}}))[
-            0
-        ].grid
+        grids["Reek"] = load_realizations(
+            Study.model_validate({"deck": reek, "economics": {"oil_price": 0.0}})
+        )[0].grid
     print(
         "| Grid | Cells | Exact, ms (worst) | Distributed, ms (worst) | Against the first |\n"
         "|---|---|---|---|---|"

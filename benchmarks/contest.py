@@ -1,24 +1,17 @@
 """One method on one case from one start, and the real-well NPV that it had reached at each checkpoint."""
 
-import logging
 import tempfile
-from contextlib import closing, suppress
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 import psutil
 from cases import study_of
 from peers import PEERS
-from threadpoolctl import threadpool_limits
 
-from opm_wellopt.search.budget import Budget, Spent
-from opm_wellopt.search.campaign import Campaign, prepare
-from opm_wellopt.search.journal import Journal
-from opm_wellopt.search.methods.context import Search, Walk
-from opm_wellopt.search.problem import Problem
-from opm_wellopt.search.runner import REAL, Runner, Trial
-from opm_wellopt.search.shortcuts import quickest_mode
-from opm_wellopt.search.workers import LocalWorkers
+from opm_wellopt.outputs.history import HistoryRow
+from opm_wellopt.progress import Progress, watched_by
+from opm_wellopt.workflows.benchmarking import open_bench
 
 CHECKPOINTS = (10, 20, 44, 70, 100, 200, 350, 500)
 GRADIENT_CHECKPOINTS = (5, 8, 12, 16, 20, 25, 32, 44, 70, 100)
@@ -34,71 +27,42 @@ def cpu_seconds() -> float:
     return total
 
 
-class Timeline(logging.Handler):
-    def __init__(self, runner: Runner) -> None:
-        super().__init__()
-        self._runner, self._began = runner, cpu_seconds()
-        self.seconds = [0.0]
-        """By the end of each run."""
-
-    def emit(self, record: logging.LogRecord) -> None:
-        while len(self.seconds) <= len(self._runner.finished):
-            self.seconds.append(cpu_seconds() - self._began)
-
-
 def contest(case: str, method: str, start: int, runs: int) -> dict[str, object]:
+    """The curve of one search, as rows of runs, CPU seconds and NPV."""
     settings = {"max_runs": runs, "seed": start, "method": "bobyqa" if method in PEERS else method}
-    with tempfile.TemporaryDirectory() as folder, closing(LocalWorkers(1)) as workers, threadpool_limits(1):
-        problem = Problem.of(study_of(case, start, Path(folder), optimizer=settings))
-        search, runner = prepare(problem), Runner(problem, workers, Journal())
-        logger, timeline = logging.getLogger("opm_wellopt"), Timeline(runner)
-        logger.setLevel(logging.DEBUG)
-        logger.addHandler(timeline)
+    clock: list[float] = []
+
+    def note_time(progress: Progress) -> None:
+        clock.extend([cpu_seconds()] * (progress.finished + 1 - len(clock)))
+
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        watched_by(note_time),
+        open_bench(study_of(case, start, Path(folder), optimizer=settings)) as bench,
+    ):
+        clock.append(cpu_seconds())
         if method in PEERS:
-            _run_peer(method, search, Budget(runner, runs), start)
+            bench.run_optimizer(lambda loss, first: PEERS[method](loss, first, start))
         else:
-            Campaign(search, runner).run()
-        logger.removeHandler(timeline)
-        trials, order, used = list(runner.trials), runner.journal.order(), len(runner.finished)
+            bench.run_method()
+        rows = [row for row in bench.history() if row.trial.npv is not None]
+        used = len(clock) - 1
+        checkpoints = (1, *(GRADIENT_CHECKPOINTS if method == "gradient" else CHECKPOINTS))
         curve, best = [], -np.inf
-        for count in [
-            n for n in (1, *(GRADIENT_CHECKPOINTS if method == "gradient" else CHECKPOINTS)) if n < used
-        ] + [used]:
-            done = [t for t in trials if t.npv is not None and all(order[key] <= count for key in t.keys)]
-            best = max(best, *(t.score for t in done if t.mode.kind == "real"))
+        for count in [*(n for n in checkpoints if n < used), used]:
+            done = [row for row in rows if row.run <= count]
+            reported = max(row.trial.score for row in done if row.kind == "real")
             # Our methods pay for their own final checks. For the rest, the leader is judged for free.
-            if (count < used or method in PEERS) and (leader := _leader(done)):
-                curve.append(
-                    [count, timeline.seconds[count], best := max(best, runner.one(leader.design, REAL).score)]
-                )
-            else:
-                final = max(t.score for t in done if t.mode.kind == "real")
-                curve.append([count, timeline.seconds[count], final])
+            leader = _leader(done) if count < used or method in PEERS else None
+            best = max(best, reported, bench.real_npv(leader.trial.design) if leader else reported)
+            curve.append([count, clock[count] - clock[0], best if leader else reported])
     return {"case": case, "method": method, "start": start, "curve": curve}
 
 
-def _leader(trials: list[Trial]) -> Trial | None:
-    searched = [trial for trial in trials if trial.mode.kind != "real"]
-    width = min((trial.mode.width for trial in searched[1:]), default=0.0)
+def _leader(rows: list[HistoryRow]) -> HistoryRow | None:
+    """The best of the designs with the narrowest wells. The first that is not real is a check."""
+    searched = [row for row in rows if row.kind != "real"]
+    width = min((row.trial.width for row in searched[1:]), default=0.0)
     return max(
-        (trial for trial in searched if trial.mode.width == width), key=lambda t: t.score, default=None
+        (row for row in searched if row.trial.width == width), key=lambda r: r.trial.score, default=None
     )
-
-
-def _run_peer(name: str, search: Search, budget: Budget, seed: int) -> None:
-    """On real wells, with our variables, repairs and quick settings. Repeated designs cost nothing."""
-    (initial,) = budget.evaluate([budget.problem.start], REAL)
-    walk, upper = Walk(search, budget, quickest_mode(budget, initial), search.start), search.space.upper
-    calls = iter(range(20 * budget.left))
-
-    def loss(x: np.ndarray) -> float:
-        if next(calls, None) is None:
-            raise Spent
-        (value,) = walk.values([np.clip(x, 0, 1) * upper])
-        return -max(value, -10 * scale) / scale
-
-    production = initial.outcomes[0].production
-    assert production
-    scale = budget.problem.prices.oil * production.oil[-1]
-    with suppress(Spent):
-        PEERS[name](loss, search.start / upper, seed)

@@ -15,7 +15,7 @@ from cases import PUNQ_WELLS, ROOT, SHARED, punq_forecast
 from resdata.summary import Summary
 
 from opm_wellopt import Result, Study, evaluate, load_study, optimize, scan
-from opm_wellopt.search.problem import Problem
+from opm_wellopt.problem.realizations import load_realizations
 
 PRICES = {
     "oil_price": 440.0,
@@ -104,7 +104,7 @@ def punq_elimination(folder: Path, jobs: int | None) -> None:
     path = punq_forecast(folder / "model")
     six = [{"name": name, "vary": [], "control": {"rate": 150.0, "bhp": 120.0}} for name in PUNQ_WELLS]
     original = load_study(path, wells=six)
-    grid = Problem.of(original).models[0].grid
+    grid = load_realizations(original)[0].grid
     columns = [
         [i + 1, j + 1] for j, i in (divmod(n, 19) for n in grid.columns.tolist()) if (i + 3 * j) % 7 == 0
     ]

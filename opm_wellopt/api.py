@@ -2,7 +2,6 @@
 
 import logging
 import os
-import time
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,14 +9,14 @@ from .errors import InputError
 from .problem.problem import Problem, Refused
 from .reporting import write_opportunity, write_report, write_scan
 from .results import Check, Completions, Evaluation, Gradient, Result
-from .search.campaign import method_of, prepare, search_warnings
-from .search.inspection import mode_for, starting_completions, starting_gradient, temporary_runner
-from .search.optimization import optimize_in
-from .search.scans import along_parameter, over_field, scanned_well
-from .search.summary import evaluation, succeeded
-from .search.workers import core_count
+from .simulation.workers import core_count
 from .study import Study, load_study
 from .study.loading import salvage_study
+from .workflows.checking import check_problem
+from .workflows.inspection import starting_completions, starting_evaluation, starting_gradient
+from .workflows.optimize import optimize_in
+from .workflows.scans import along_parameter, over_field, run_scan, scanned_well
+from .workflows.setup import SearchSetup
 
 if TYPE_CHECKING:
     import pandas
@@ -45,43 +44,10 @@ def check(study: Study | PathLike, *, simulate: bool = True, jobs: int | None = 
         problem = _problem(found, jobs)
         if problems:
             raise InputError
-        search = prepare(problem)
+        setup = SearchSetup.of(problem)
     except InputError as error:
         raise InputError(*problems, *error.problems) from None
-    warnings = [
-        f"The starting design breaks a constraint: {rule}." for rule in problem.violations(problem.start)
-    ]
-    warnings += search_warnings(problem)
-    for warning in warnings:
-        logger.warning(warning)
-    seconds = None
-    if simulate:
-        with temporary_runner(problem, 1) as runner:
-            began = time.perf_counter()
-            succeeded(
-                problem,
-                runner.run(
-                    [runner.request(problem.start, mode_for(problem, False), problem.realizations[:1])]
-                )[0],
-            )
-            seconds = time.perf_counter() - began
-    method, runs = method_of(problem), found.optimizer.max_runs
-    # Only so many runs of each method are independent of each other.
-    width = {"ga": found.optimizer.ga.population, "auto": 4, "elimination": 1}.get(
-        method, found.optimizer.starts
-    )
-    workers = found.cluster.workers if found.cluster else _jobs(jobs)
-    return Check(
-        method=method,
-        variables=len(search.space),
-        candidates=sum(slot.is_candidate for slot in problem.wells),
-        realizations=len(problem.realizations),
-        active_cells=len(problem.realizations[0].grid.ijk),
-        max_runs=runs,
-        seconds_per_run=seconds,
-        estimated_seconds=seconds and seconds * runs / min(workers, width * len(problem.realizations)),
-        warnings=[*problem.warnings, *warnings],
-    )
+    return check_problem(problem, setup, simulate, _jobs(jobs))
 
 
 def connections(study: Study | PathLike, *, smooth: bool = False) -> Completions:
@@ -91,9 +57,7 @@ def connections(study: Study | PathLike, *, smooth: bool = False) -> Completions
 
 def evaluate(study: Study | PathLike, *, smooth: bool = False, jobs: int | None = None) -> Evaluation:
     """Simulate the starting wells. With `smooth`, `npv` is the smooth model's, which overstates it."""
-    problem = _problem(study, jobs)
-    with temporary_runner(problem, _jobs(jobs)) as runner:
-        return evaluation(problem, runner.one(problem.start, mode_for(problem, smooth)))
+    return starting_evaluation(_problem(study, jobs), smooth, _jobs(jobs))
 
 
 def gradient(study: Study | PathLike, *, output: PathLike | None = None, jobs: int | None = None) -> Gradient:
@@ -102,8 +66,7 @@ def gradient(study: Study | PathLike, *, output: PathLike | None = None, jobs: i
     `output` names a folder for the map, as a CSV file and a picture.
     """
     problem = _problem(study, jobs)
-    with temporary_runner(problem, _jobs(jobs)) as runner:
-        found = starting_gradient(runner)
+    found = starting_gradient(problem, _jobs(jobs))
     if output is not None and found.opportunity:
         write_opportunity(found.opportunity, problem.realizations[0], Path(output))
     elif output is not None:
@@ -132,15 +95,14 @@ def scan(
     import pandas
 
     problem = _problem(study, jobs)
-    n = scanned_well(problem, well)
-    with temporary_runner(problem, _jobs(jobs), None if output is None else Path(output)) as runner:
-        found = (
-            along_parameter(runner, n, parameter.lower(), low, high, points)
-            if parameter
-            else over_field(runner, n, every, smooth)
-        )
-    if output is not None:
-        write_scan(found, problem.realizations[0].deck.units, Path(output))
+    index, folder = scanned_well(problem, well), None if output is None else Path(output)
+    if parameter:
+        designs = along_parameter(problem, index, parameter.lower(), low, high, points)
+    else:
+        designs = over_field(problem, index, every)
+    found = run_scan(designs, smooth or bool(parameter), _jobs(jobs), folder)
+    if folder:
+        write_scan(found, problem.realizations[0].deck.units, folder)
     return pandas.DataFrame(found.columns).apply(pandas.to_numeric)
 
 
@@ -164,6 +126,7 @@ def report(output: PathLike) -> Path:
 
 
 def default_output(study: Path) -> Path:
+    """The output folder of a study file, if none is given."""
     return study.with_name(f"{study.stem}-out")
 
 

@@ -58,6 +58,8 @@ class Evaluation(_Growing):
 
 
 class FailedRun(_Frozen):
+    """A simulation that gave no NPV or no gradient, and why."""
+
     realization: str
     cause: str
     log: str | None
@@ -97,6 +99,8 @@ class Connection(_Frozen):
 
 
 class Completions(_Frozen):
+    """Each well's connections, and the Eclipse keywords that Flow gets for the wells."""
+
     wells: dict[str, list[Connection]]
     keywords: str
 

@@ -16,7 +16,7 @@ from .errors import InputError
 from .problem.deck_wells import Immovable
 from .problem.realizations import Realization, load_realizations
 from .problem.resolving import resolve_well
-from .search.folder import write_file
+from .store.files import write_file
 from .study import Study
 from .study.base import nearest
 
@@ -26,6 +26,7 @@ _FORECAST_YEARS = 5
 
 
 def examples() -> dict[str, Path]:
+    """The folder of each bundled example, by name."""
     package = Path(__file__).parent
     folder = package / "_decks" if (package / "_decks").is_dir() else package.parent / "decks"
     return {study.parent.name: study.parent for study in sorted(folder.glob("*/study.toml"))}

@@ -14,6 +14,8 @@ _LB_PER_FT3 = 16.018463374
 
 @dataclass(frozen=True)
 class Units:
+    """A unit system: its units' names, and their sizes in metres, pascals, m³ and days."""
+
     name: str
     length: str
     pressure: str

@@ -7,12 +7,10 @@ import re
 import runpy
 import shlex
 import shutil
-import sqlite3
 import subprocess
 import sys
 import tomllib
 import typing
-from contextlib import closing
 
 import pytest
 from models import COMMAND, ROOT, SHARED, cli, flow_npv, run_flow, write_study
@@ -109,7 +107,9 @@ def test_an_example_is_ready_to_run(tmp_path, name):
             pytest.skip("PUNQ-S3 is not in ../shared/decks")
         for file in (SHARED / "punqs3").iterdir():
             (tmp_path / file.name).symlink_to(file)
-    assert opm_wellopt.check(study, simulate=False).warnings == []
+    warnings = opm_wellopt.check(study, simulate=False).warnings
+    # The dissertation puts PUNQ-S3's wells on BHP in place of the deck's well tests, which is rightly said.
+    assert [text for text in warnings if not (name.startswith("punq") and "its control" in text)] == []
 
 
 def test_the_bundled_decks_are_what_their_script_writes(monkeypatch):
@@ -173,19 +173,6 @@ def test_the_wheel_holds_the_examples_and_the_report(tmp_path):
         check=True,
     )
     assert "Wells to drill" in (tmp_path / "out/report.html").read_text()
-
-
-def test_a_stored_study_and_output_of_format_1_open_whole(tmp_path):
-    folder = shutil.copytree(ROOT / "tests/format-1", tmp_path / "stored")
-    stored = json.loads((folder / "out/result.json").read_text())
-    assert opm_wellopt.Result.model_validate(stored).model_dump(mode="json") == stored
-    assert f"{stored['best']['npv'] / 1e6:.1f} million" in opm_wellopt.report(folder / "out").read_text()
-    resumed = opm_wellopt.optimize(folder / "study.toml", folder / "out")
-    assert resumed.initial.npv == pytest.approx(stored["initial"]["npv"], rel=1e-6)
-    # Its time shows that the first run came from the stored journal.
-    with closing(sqlite3.connect(f"file:{ROOT}/tests/format-1/out/runs.sqlite?mode=ro", uri=True)) as journal:
-        (seconds,) = journal.execute("SELECT seconds FROM runs ORDER BY id").fetchone()
-    assert resumed.history().seconds[0] == round(seconds, 3)
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 
 def print_designs(designs: dict[str, "Evaluation"]) -> None:
+    """Print the NPV and the volumes of designs side by side, each under its title."""
     labels = {
         "npv": "NPV",
         "oil": "Oil",
@@ -27,6 +28,7 @@ def print_designs(designs: dict[str, "Evaluation"]) -> None:
 
 
 def print_table(header: list[str], rows: list[list[str]]) -> None:
+    """Print rows of text, with all columns but the first aligned to the right."""
     table = Table(box=None, pad_edge=False)
     for n, title in enumerate(header):
         table.add_column(title, justify="right" if n else "left")

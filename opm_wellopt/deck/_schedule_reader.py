@@ -18,6 +18,7 @@ _NEEDED = re.compile(r"COMP\w+|WCON\w+|WEL\w+|WLIST|WPIMULT|WTMULT|CSKIN|VFP\w+|
 
 
 def connection_rows(well: Any) -> tuple[Any, ...]:
+    """A well's connections in Flow's order and in SI units, as the fields of ConnectionState."""
     return tuple(
         (c.pos, c.state == "OPEN", c.cf, c.kh, 2 * c.rw, c.direction, c.complnum, c.sat_table_id)
         for c in well.connections()
@@ -25,6 +26,7 @@ def connection_rows(well: Any) -> tuple[Any, ...]:
 
 
 def well_row(schedule: Any, well: Any, step: int) -> tuple[Any, ...]:
+    """A well's state in one step, as the fields of WellState up to its connections."""
     try:
         datum = well.pos()[2]
     except RuntimeError:  # it has no connection yet to take a datum from
@@ -88,6 +90,7 @@ def read(request: dict[str, Any]) -> list[Any]:
 
 
 def main() -> None:
+    """Answer one request. opm's own messages go to stderr."""
     output = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     pickle.dump(read(pickle.load(sys.stdin.buffer)), output)

@@ -13,6 +13,8 @@ SECTIONS = ("RUNSPEC", "GRID", "EDIT", "PROPS", "REGIONS", "SOLUTION", "SUMMARY"
 
 @dataclass(frozen=True)
 class Deck:
+    """The keywords of each section before SCHEDULE, and the schedule."""
+
     path: Path
     sections: dict[str, tuple[Keyword, ...]]
     schedule: Schedule
@@ -26,13 +28,16 @@ class Deck:
 
     @property
     def units(self) -> Units:
+        """The deck's unit system."""
         return self.schedule.units
 
     @property
     def phases(self) -> frozenset[str]:
+        """Those of OIL, WATER and GAS that RUNSPEC has."""
         return frozenset(k.name for k in self.sections["RUNSPEC"]) & {"OIL", "WATER", "GAS"}
 
     def keywords(self) -> Iterator[Keyword]:
+        """Every keyword in the order of writing, the sections' names included."""
         for section in SECTIONS:
             if section in self.sections:
                 yield Keyword(section)
@@ -41,6 +46,7 @@ class Deck:
         yield from self.schedule.keywords()
 
     def all(self, *names: str) -> list[Keyword]:
+        """Every keyword with one of these names, from any section, in order."""
         groups = (*self.sections.values(), *(step.keywords for step in self.schedule.steps))
         return [keyword for group in groups for keyword in group if keyword.name in names]
 
@@ -50,6 +56,7 @@ class Deck:
         return found[-1].records[0] if found and found[-1].records else Record()
 
     def adding(self, section: str, *keywords: Keyword) -> "Deck":
+        """With more keywords at the end of a section before SCHEDULE."""
         return replace(self, sections={**self.sections, section: self.sections.get(section, ()) + keywords})
 
     def with_schedule(self, schedule: Schedule) -> "Deck":
@@ -67,12 +74,15 @@ class Deck:
         return replace(self, sections=sections, schedule=replace(self.schedule, steps=steps))
 
     def without(self, *names: str) -> "Deck":
+        """Without any keyword of these names."""
         return self.mapped(lambda keyword: None if keyword.name in names else keyword)
 
     def text(self) -> str:
+        """The whole deck as one file."""
         return "\n".join(map(str, self.keywords())) + "\nEND\n"
 
     def write(self, path: Path, heading: str = "") -> None:
+        """Write the deck to `path`, and the files that it needs beside it."""
         path.write_text(heading + self.text(), encoding="utf-8")
         for name, content in self.files.items():
             (path.parent / name).write_bytes(content)

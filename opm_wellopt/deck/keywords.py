@@ -14,6 +14,7 @@ Value = str | int | float | None
 
 
 def number(value: float) -> str:
+    """A number as a deck has it, to ten digits."""
     return f"{value:.10g}"
 
 
@@ -22,19 +23,24 @@ class Record(tuple[str | None, ...]):
 
     @classmethod
     def of(cls, *values: Value) -> "Record":
+        """A record of these items. Text gets quotes."""
         return cls(v if v is None else f"'{v}'" if isinstance(v, str) else number(v) for v in values)
 
     def text(self, item: int, default: str = "") -> str:
+        """An item without its quotes, or `default` if it is defaulted or missing."""
         token = self[item - 1] if item <= len(self) else None
         return default if token is None else token.strip("'").strip()
 
     def number(self, item: int, default: float = 0.0) -> float:
+        """An item as a number, or `default`."""
         return float(self.text(item) or default)
 
     def integer(self, item: int, default: int = 0) -> int:
+        """An item as a whole number, or `default`."""
         return int(self.text(item) or default)
 
     def having(self, items: dict[int, Value]) -> "Record":
+        """The record with these items replaced or added."""
         tokens = [*self, *[None] * (max(items) - len(self))]
         for item, token in zip(items, Record.of(*items.values()), strict=True):
             tokens[item - 1] = token
@@ -55,6 +61,8 @@ def wrapped(line: str) -> str:
 
 @dataclass(frozen=True)
 class Keyword:
+    """A name, and the text that follows it."""
+
     name: str
     body: str = ""
     place: str = ""
@@ -69,6 +77,7 @@ class Keyword:
 
     @cached_property
     def records(self) -> list[Record]:
+        """Its records. Not for UDQ, whose slashes may be divisions."""
         records = []
         items: list[str | None] = []
         for token in _TOKEN.findall(self.body.removesuffix("/\n") if self._closed else self.body):
@@ -86,6 +95,7 @@ class Keyword:
         return self.body == "/\n" or self.body.endswith("\n/\n")
 
     def with_records(self, records: Iterable[Record]) -> "Keyword":
+        """The same keyword, from the same place, with other records."""
         return replace(self, body=Keyword.of(self.name, records, closed=self._closed).body)
 
     def __str__(self) -> str:

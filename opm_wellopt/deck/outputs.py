@@ -54,6 +54,7 @@ def without_refinements(deck: Deck) -> Deck:
 
 
 def with_init(deck: Deck) -> Deck:
+    """The deck, writing its rock to an INIT file."""
     return deck.adding("GRID", Keyword("INIT"))
 
 

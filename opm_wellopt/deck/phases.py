@@ -48,6 +48,7 @@ def tables(deck: Deck, name: str, columns: int) -> list[np.ndarray]:
 
 
 def table_keyword(name: str, found: list[np.ndarray]) -> Keyword:
+    """A keyword with one record for each table."""
     return Keyword.of(name, (Record.of(*table.ravel().tolist()) for table in found), closed=False)
 
 

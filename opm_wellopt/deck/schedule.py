@@ -16,6 +16,7 @@ _QUARTER = 92.0
 
 
 def read_date(record: Record, place: str) -> datetime:
+    """The moment in a record of START or DATES. Raises InputError, naming `place`, if it is none."""
     try:
         name = record.text(2, "JAN").upper()
         month = int(name) if name.isdigit() else _MONTHS.index(_OTHER_SPELLINGS.get(name, name)) + 1
@@ -39,6 +40,8 @@ class Step:
 
 @dataclass(frozen=True)
 class Schedule:
+    """Times are days after `origin`, the moment of START."""
+
     origin: datetime
     units: Units
     steps: tuple[Step, ...]
@@ -46,6 +49,7 @@ class Schedule:
 
     @classmethod
     def of(cls, keywords: Iterable[Keyword], origin: datetime, units: Units, day: float = 0.0) -> "Schedule":
+        """Cut the keywords of SCHEDULE into steps, the first of which starts on `day`."""
         steps: list[Step] = []
         pending: list[Keyword] = []
         for keyword in keywords:
@@ -67,12 +71,15 @@ class Schedule:
 
     @property
     def end(self) -> float:
+        """The day of the last report."""
         return self.steps[-1].end
 
     def day(self, moment: datetime) -> float:
+        """The days from START to a moment."""
         return (moment - self.origin) / timedelta(days=1)
 
     def moment(self, day: float) -> datetime:
+        """The moment so many days after START."""
         return self.origin + timedelta(seconds=round(day * 86400, 3))
 
     def index(self, day: float) -> int:
@@ -80,6 +87,7 @@ class Schedule:
         return next(n for n, step in enumerate(self.steps) if step.start > day - SAME_DAY)
 
     def split_at(self, day: float, *, dated: bool = True) -> "Schedule":
+        """With a report on `day`, written as DATES or else as TSTEP. Nothing changes if there is one."""
         steps: list[Step] = []
         for step in self.steps:
             if step.start + SAME_DAY < day < step.end - SAME_DAY:
@@ -124,6 +132,7 @@ class Schedule:
         return replace(self, steps=tuple(steps))
 
     def keywords(self) -> Iterator[Keyword]:
+        """Every keyword in order, with the DATES or TSTEP that ends each step."""
         for step in self.steps:
             yield from step.keywords
             if step is not self.steps[-1]:

@@ -17,6 +17,7 @@ def die_with_parent() -> None:
 
 
 def main(mode: str, *arguments: str) -> None:
+    """Become the program, or run the wheel: to the end, or only until it has set the deck up."""
     die_with_parent()
     if mode == "program":
         os.execvp(arguments[0], arguments)

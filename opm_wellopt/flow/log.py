@@ -30,6 +30,7 @@ def read_log(folder: Path) -> str:
 
 
 def release(log: str) -> int:
+    """The year of the Flow release that wrote a log, or 0 if it does not say."""
     found = re.search(r"This is flow (\d{4})", log)
     return int(found[1]) if found else 0
 

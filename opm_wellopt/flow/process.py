@@ -16,6 +16,8 @@ class Stopped(Exception):
 
 
 class Children:
+    """The processes of one piece of work."""
+
     def __init__(self) -> None:
         self._running: set[subprocess.Popen[bytes]] = set()
         self._lock = threading.Lock()
@@ -41,6 +43,7 @@ class Children:
             child.communicate()
 
     def stop(self) -> None:
+        """Kill them all. Starting another then raises Stopped."""
         with self._lock:
             self.stopped = True
             for child in self._running:

@@ -43,6 +43,8 @@ class RunSummary:
         return np.asarray(values, dtype=float)
 
     def production(self) -> Production:
+        """The field's cumulative volumes from the run's own first day."""
+
         def total(prefix: str) -> np.ndarray:
             totals = self.vector(f"{prefix}T")
             if self._first_day:  # a restart may or may not carry the totals of its base case

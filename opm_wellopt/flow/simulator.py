@@ -41,7 +41,26 @@ _LOOSE_SINCE_2024 = ("--tolerance-mb-relaxed=1e-3",)
 
 
 @dataclass(frozen=True)
+class Ending:
+    """How a process ended. As text it reads on from "Flow"."""
+
+    exit_code: int | None
+    """Negative for a signal."""
+    timeout: float | None = None
+    """The seconds after which it was stopped, if it was."""
+
+    def __str__(self) -> str:
+        if self.exit_code is None:
+            return f"hung, and was stopped after {self.timeout:.0f} s"
+        if self.exit_code < 0:
+            return f"was killed by signal {-self.exit_code}"
+        return f"ended with exit code {self.exit_code}"
+
+
+@dataclass(frozen=True)
 class Simulator:
+    """A Flow to run decks with."""
+
     command: tuple[str, ...] = ()
     """A program and its arguments. Empty for the Flow in the opm-simulators wheel."""
     arguments: tuple[str, ...] = ()
@@ -125,7 +144,7 @@ class Simulator:
         timeout: float | None = None,
         only_init: bool = False,
         to_restart_from: bool = False,
-    ) -> str:
+    ) -> Ending:
         """Write the deck and run it. Returns how the process ended; only its results show success."""
         arguments = [*self.arguments, *(["--parsing-strictness=low"] if self.lenient else [])]
         if loose and self.release:
@@ -157,9 +176,7 @@ class Simulator:
             code = child.returncode
         if children.stopped:
             raise Stopped
-        if code is None:
-            return f"hung, and was stopped after {timeout:.0f} s"
-        return f"was killed by signal {-code}" if code < 0 else f"ended with exit code {code}"
+        return Ending(code, timeout if code is None else None)
 
 
 def _is_file(path: Path) -> bool:

@@ -23,6 +23,7 @@ class Passage:
 
     @property
     def length(self) -> float:
+        """The length inside cells."""
         return float((self.leave - self.enter).sum())
 
 
@@ -39,15 +40,18 @@ class Grid:
     """The unit constant in a connection factor."""
 
     def restricted(self, keep: np.ndarray) -> "Grid":
+        """The grid of the cells where the mask `keep` is true. Its rows are numbered anew."""
         rock = self.permeability[keep], self.ntg[keep]
         return Grid(self.shape, self.ijk[keep], self.corners[keep], *rock, self.darcy)
 
     @cached_property
     def centres(self) -> np.ndarray:
+        """Each cell's x, y and depth, as (n, 3)."""
         return self.corners.mean(axis=1)
 
     @cached_property
     def edges(self) -> np.ndarray:
+        """Each cell's mean edge along i, j and k, as (n, 3 edges, 3)."""
         return edge_vectors(self.corners)
 
     @cached_property
@@ -98,6 +102,7 @@ class Grid:
 
     @cached_property
     def boxes(self) -> np.ndarray:
+        """Each cell's least and greatest x, y and depth, as (n, 2, 3)."""
         return np.stack([self.corners.min(axis=1), self.corners.max(axis=1)], axis=1)
 
     @cached_property
@@ -114,6 +119,7 @@ class Grid:
         return np.where(self._stacks >= 0, kh[self._stacks], 0.0).sum(axis=1)
 
     def cell(self, i: int, j: int, k: int) -> int | None:
+        """The row of the cell with these zero-based indices, or None if the grid has no such cell."""
         if not all(0 <= n < size for n, size in zip((i, j, k), self.shape, strict=True)):
             return None
         number = i + self.shape[0] * (j + self.shape[1] * k)

@@ -15,6 +15,8 @@ _SOFT, _GROW, _SHRINK, _LARGEST = 0.3, 1.4, 0.6, 4.0
 
 @dataclass(frozen=True)
 class Point:
+    """An evaluated vector."""
+
     u: np.ndarray
     value: float
     gradient: Callable[[], np.ndarray | None]

@@ -31,6 +31,7 @@ def first_points(start: np.ndarray, upper: np.ndarray, radius: float, count: int
 
 
 def bobyqa(values: Values, start: np.ndarray, upper: np.ndarray, radius: float = 1.0) -> None:
+    """Maximize from `start` until the trust region has shrunk from `radius` to FINAL_RADIUS."""
     import pybobyqa  # takes a second, which other methods need not wait for
 
     _install_radius_rule(pybobyqa.controller.Controller)

@@ -25,6 +25,7 @@ class Rates:
 
     @property
     def limited(self) -> np.ndarray:
+        """For each well, whether it fell short of its rate."""
         return self.achieved < 0.999 * self.rates
 
 

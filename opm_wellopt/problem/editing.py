@@ -46,27 +46,23 @@ def completions(grid: Grid, well: ConnectedWell, origin: DeckOrigin | None = Non
     )
 
 
-def unproven_edits(
-    specs: Sequence[WellSpec], designs: Sequence[Design], realization: Realization
-) -> list[str]:
-    """How the decks written for these designs differ from the user's in ways that were not asked for.
+def unproven_edits(specs: Sequence[WellSpec], design: Design, realization: Realization) -> list[str]:
+    """How the deck written for a design differs from the user's in ways that were not asked for.
 
     Each kind of edit that the search may come to make is tried too: a move, here by nothing, of each well
     that may move, and a rate of zero for each deck well whose rate varies.
     """
-    variants: dict[tuple[WellEdit, ...], None] = {}
-    for design in designs:
-        stopped = tuple(
-            UNDRILLED if s.in_deck and "rate" in s.free else w for s, w in zip(specs, design, strict=True)
-        )
-        try:
-            edits = well_edits(specs, design, realization)
-            variants.update(dict.fromkeys((edits, well_edits(specs, stopped, realization))))
-            variants[_with_null_moves(specs, design, realization, edits)] = None
-        except NoConnections:  # only where it is held out; it is then not simulated
-            continue
-    variants.pop((), None)
-    return unasked_differences(realization.deck, realization.wells, list(variants)) if variants else []
+    stopped = tuple(
+        UNDRILLED if spec.in_deck and "rate" in spec.free else well
+        for spec, well in zip(specs, design, strict=True)
+    )
+    try:
+        edits = well_edits(specs, design, realization)
+        others = well_edits(specs, stopped, realization), _with_null_moves(specs, design, realization, edits)
+    except NoConnections:  # only where it is held out; it is then not simulated
+        return []
+    variants = [variant for variant in dict.fromkeys((edits, *others)) if variant]
+    return unasked_differences(realization.deck, realization.wells, variants) if variants else []
 
 
 def control_notes(specs: Sequence[WellSpec], realization: Realization) -> dict[str, list[str]]:

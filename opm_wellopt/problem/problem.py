@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
 
+from ..deck.existing import INJECTOR_KEYWORDS, injected_phase
 from ..errors import InputError
 from ..study import Study
 from .candidates import candidate_specs
@@ -73,6 +74,25 @@ class Problem:
         """The design that the study gives."""
         return tuple(spec.start for spec in self.wells)
 
+    @cached_property
+    def labels(self) -> tuple[str, ...]:
+        """The names of the realizations that the search sees."""
+        return tuple(realization.label for realization in self.realizations)
+
+    @cached_property
+    def by_label(self) -> dict[str, Realization]:
+        """All realizations, those that are held out last."""
+        return {realization.label: realization for realization in (*self.realizations, *self.held_out)}
+
+    @cached_property
+    def injects_gas(self) -> bool:
+        """Whether the study or any of its decks has a gas injector."""
+        controls = (
+            keyword for each in self.by_label.values() for keyword in each.deck.all(*INJECTOR_KEYWORDS)
+        )
+        in_decks = any(injected_phase(k.name, record) == "GAS" for k in controls for record in k.records)
+        return in_decks or any(spec.injector and spec.phase == "gas" for spec in self.wells)
+
     def drilling_cost(self, design: Design) -> float:
         """The mean cost of the design's wells. Their decks may open them on different days."""
         costs = [self.valuation.drilling_cost(self.wells, design, each) for each in self.realizations]
@@ -95,9 +115,9 @@ class Problem:
 
     def unproven(self, design: Design, jobs: int = 1) -> list[str]:
         """A message for each realization whose deck the design would change more than the study asks."""
-        everything = (*self.realizations, *self.held_out)
+        everything = self.by_label.values()
         with ThreadPoolExecutor(jobs) as pool:
-            found = list(pool.map(lambda each: unproven_edits(self.wells, [design], each), everything))
+            found = list(pool.map(lambda each: unproven_edits(self.wells, design, each), everything))
         return [
             f"{realization.deck.path}: the study's wells cannot be written into this deck without changing "
             f"more than was asked: {'; '.join(differences)}. Leave that well as the deck has it, with "

@@ -17,6 +17,7 @@ BEFORE, AFTER, PRODUCER, INJECTOR, FAINT = "#8a8f98", "#0b6e4f", "#c1272d", "#00
 def figure(
     width: float, height: float, columns: int = 1, rows: int = 1, **options: Any
 ) -> tuple["Figure", list[Any]]:
+    """A figure of this size in inches, and its panels."""
     # Without pyplot, which would pick a window system and keep global state in the user's process.
     from matplotlib.figure import Figure
 
@@ -29,12 +30,14 @@ def figure(
 
 
 def png(made: "Figure") -> bytes:
+    """A figure as the bytes of a PNG file."""
     content = io.BytesIO()
     made.savefig(content, format="png", dpi=130)
     return content.getvalue()
 
 
 def data_uri(made: "Figure") -> str:
+    """A figure as text that an HTML page can show without a file."""
     return "data:image/png;base64," + base64.b64encode(png(made)).decode()
 
 
@@ -44,6 +47,7 @@ def literal(text: str) -> str:
 
 
 def draw_columns(panel: Any, outlines: Any, values: Any, units: Units, **style: Any) -> Any:
+    """Colour the grid's columns, given as (n, 4, 2) outlines, by a value for each."""
     from matplotlib.collections import PolyCollection
 
     values = np.ma.masked_invalid(np.array(values, dtype=float))
@@ -59,6 +63,7 @@ def draw_columns(panel: Any, outlines: Any, values: Any, units: Units, **style: 
 
 
 def draw_opportunity(outlines: Any, worth: Any, units: Units) -> tuple["Figure", list[Any]]:
+    """A figure of what injecting and producing are worth in each column, and its panels."""
     made, panels = figure(10, 4.3, 2)
     for panel, values, title in zip(
         panels, np.array(worth, dtype=float), ("Injecting water", "Producing"), strict=True

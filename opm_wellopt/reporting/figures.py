@@ -1,10 +1,11 @@
-"""The report's figures, drawn from a result and the scene that the search left in the journal."""
+"""The report's figures, drawn from a result and the data that the search left in the journal."""
 
 from datetime import datetime, timedelta
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..outputs.report_data import ReportData
 from ..results import PlacedWell, Result
 from ..units import Units
 from ..wells.straight import StraightWell
@@ -14,28 +15,29 @@ from .words import money_scale
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-Scene = dict[str, Any]
 _MOST_LABELS = 20
 _ROCK = "YlOrBr"
 
 
-def well_maps(result: Result, scene: Scene, units: Units) -> "Figure":
-    width, height = np.ptp(np.array(scene["outlines"]).reshape(-1, 2), axis=0)
+def well_maps(result: Result, data: ReportData, units: Units) -> "Figure":
+    """The wells before and after, on a map of the rock."""
+    width, height = np.ptp(np.array(data["outlines"]).reshape(-1, 2), axis=0)
     made, panels = figure(10, float(np.clip(4.0 * height / width + 0.9, 3, 7)), 2, sharex=True, sharey=True)
     for panel, design, title in zip(panels, (result.initial, result.best), ("Before", "After"), strict=True):
-        cells = draw_columns(panel, scene["outlines"], scene["kh"], units, **_rock_style(scene["kh"]))
-        _draw_constraints(panel, scene["constraints"])
-        _draw_wells(panel, design.wells, scene)
+        cells = draw_columns(panel, data["outlines"], data["kh"], units, **_rock_style(data["kh"]))
+        _draw_constraints(panel, data["constraints"])
+        _draw_wells(panel, design.wells, data)
         panel.set_title(title)
         panel.label_outer()
     made.colorbar(cells, ax=panels, label=f"Permeability × thickness (mD·{units.length})", shrink=0.85)
     return made
 
 
-def sections(scene: Scene, units: Units) -> "Figure | None":
+def sections(data: ReportData, units: Units) -> "Figure | None":
+    """Each placed well before and after, in the vertical plane through it."""
     from matplotlib.collections import PolyCollection
 
-    wells = scene["sections"]
+    wells = data["sections"]
     if not wells:
         return None
     made, panels = figure(10, 0.4 + 1.9 * len(wells), 2, len(wells))
@@ -62,7 +64,8 @@ def sections(scene: Scene, units: Units) -> "Figure | None":
     return made
 
 
-def convergence(result: Result, scene: Scene) -> "Figure":
+def convergence(result: Result, data: ReportData) -> "Figure":
+    """NPV against the number of runs."""
     made, (panel,) = figure(10, 3.6)
     size, name = money_scale(max(abs(result.best.npv), abs(result.initial.npv)))
     styles = {
@@ -72,7 +75,7 @@ def convergence(result: Result, scene: Scene) -> "Figure":
     }
     for kind, style in styles.items():
         if points := [
-            (run, npv / size) for run, found, npv in scene["history"] if found == kind and npv is not None
+            (run, npv / size) for run, found, npv in data["history"] if found == kind and npv is not None
         ]:
             panel.scatter(*np.array(points).T, **style)
     panel.axhline(result.initial.npv / size, color=BEFORE, linestyle=":", label="Start")
@@ -83,7 +86,8 @@ def convergence(result: Result, scene: Scene) -> "Figure":
     return made
 
 
-def production(scene: Scene, units: Units) -> "Figure":
+def production(data: ReportData, units: Units) -> "Figure":
+    """The field's rates before and after, from the decision date on."""
     from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
     titles = {
@@ -92,13 +96,13 @@ def production(scene: Scene, units: Units) -> "Figure":
         "water_produced": "Water produced",
         "water_injected": "Water injected",
     }
-    curves, start = scene["production"], datetime.fromisoformat(scene["start"])
+    curves, start = data["production"], datetime.fromisoformat(data["start"])
     shown = [key for key in titles if any(curve[key][-1] > 0 for curve in curves.values())] or ["oil"]
     made, panels = figure(10, 3.3, len(shown))
     for panel, key in zip(panels, shown, strict=True):
         for curve, label, color in ((curves["initial"], "Before", BEFORE), (curves["best"], "After", AFTER)):
             days = np.array(curve["days"])
-            first = int(np.searchsorted(days, scene["decision_day"] * (1 - 3e-7)))
+            first = int(np.searchsorted(days, data["decision_day"] * (1 - 3e-7)))
             rates = (np.diff(curve[key]) / np.maximum(np.diff(days), 1e-9) * units.days)[first:]
             dates = [start + timedelta(day) for day in days[first:]]
             panel.step(dates, [rates[0], *rates], color=color, label=label if key == shown[0] else None)
@@ -114,16 +118,18 @@ def production(scene: Scene, units: Units) -> "Figure":
     return made
 
 
-def opportunity(result: Result, scene: Scene, units: Units) -> "Figure | None":
-    if scene["opportunity"] is None:
+def opportunity(result: Result, data: ReportData, units: Units) -> "Figure | None":
+    """The opportunity map with the final wells, if the search made one."""
+    if data["opportunity"] is None:
         return None
-    made, panels = draw_opportunity(scene["outlines"], scene["opportunity"], units)
+    made, panels = draw_opportunity(data["outlines"], data["opportunity"], units)
     for panel in panels:
-        _draw_wells(panel, result.best.wells, scene)
+        _draw_wells(panel, result.best.wells, data)
     return made
 
 
 def spread(result: Result) -> "Figure | None":
+    """NPV before and after in each realization, if there are several."""
     before, after = (design.realizations | design.held_out for design in (result.initial, result.best))
     labels = [label for label in after if label in before]
     if len(labels) < 2:
@@ -158,7 +164,7 @@ def _rock_style(values: Any) -> dict[str, Any]:
     }
 
 
-def _draw_wells(panel: Any, wells: list[PlacedWell], scene: Scene) -> None:
+def _draw_wells(panel: Any, wells: list[PlacedWell], data: ReportData) -> None:
     from matplotlib.patheffects import withStroke
 
     def draw(name: str, points: np.ndarray, injector: bool, color: str, named: bool) -> None:
@@ -188,13 +194,13 @@ def _draw_wells(panel: Any, wells: list[PlacedWell], scene: Scene) -> None:
                 **text,
             )
 
-    for other in scene["other_wells"]:
+    for other in data["other_wells"]:
         draw(
             other["name"],
             np.array(other["points"]),
             other["injector"],
             "#444a52",
-            len(scene["other_wells"]) <= _MOST_LABELS,
+            len(data["other_wells"]) <= _MOST_LABELS,
         )
     for well in wells:
         ends = StraightWell(well.x, well.y, well.z, well.length, well.azimuth, well.inclination).ends[:, :2]

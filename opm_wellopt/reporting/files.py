@@ -4,13 +4,12 @@ from pathlib import Path
 
 import numpy as np
 
+from ..outputs.report_data import column_outlines
 from ..problem.realizations import Realization
 from ..results import Opportunity
-from ..search.folder import write_file
-from ..search.history import csv_text
-from ..search.scans import Scan
-from ..search.scene import column_outlines
+from ..store.files import csv_text, write_file
 from ..units import Units
+from ..workflows.scans import Scan
 from .drawing import AFTER, BEFORE, draw_columns, draw_opportunity, figure, literal, png
 from .words import money_scale
 
@@ -18,6 +17,7 @@ _LABELS = {"npv": "Real well", "smooth_npv": "Smooth well"}
 
 
 def write_scan(scan: Scan, units: Units, folder: Path) -> None:
+    """Write scan.csv and scan.png."""
     write_file(
         folder / "scan.csv",
         csv_text(list(scan.columns), [list(row) for row in zip(*scan.columns.values(), strict=True)]),
@@ -53,6 +53,7 @@ def write_scan(scan: Scan, units: Units, folder: Path) -> None:
 
 
 def write_opportunity(columns: list[Opportunity], model: Realization, folder: Path) -> None:
+    """Write opportunity.csv and opportunity.png."""
     rows = [list(column.model_dump().values()) for column in columns]
     write_file(folder / "opportunity.csv", csv_text(list(Opportunity.model_fields), rows))
     shown = np.searchsorted(model.grid.columns, [c.i - 1 + model.grid.shape[0] * (c.j - 1) for c in columns])

@@ -6,6 +6,7 @@ from ..units import Units
 
 
 def money_scale(largest: float) -> tuple[float, str]:
+    """The unit that suits amounts up to `largest`, and its name: (1e6, "million")."""
     return next(
         ((size, name) for size, name in ((1e6, "million"), (1e3, "thousand")) if abs(largest) >= size),
         (1.0, ""),
@@ -19,6 +20,7 @@ def amount(value: float, like: float | None = None, sign: str = "") -> str:
 
 
 def describe_control(control: Mapping[str, float | str] | None, units: Units | None = None) -> str:
+    """A result's `control` in words, with units if they are given."""
     if not control:
         return "as in the deck"
     if control.get("rate") == 0:

@@ -22,6 +22,8 @@ Layers = Annotated[tuple[Count, Count], AfterValidator(_in_order)]
 
 
 class Table(BaseModel):
+    """A table of the study file: frozen, with keys in any letter case, and no unknown ones."""
+
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     @model_validator(mode="before")

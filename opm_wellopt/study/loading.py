@@ -116,6 +116,7 @@ def _keys(location: Location) -> list[str]:
 
 
 def nested_tables(annotation: Any) -> Iterator[type[Table]]:
+    """The kinds of table that a field's type can hold."""
     if isinstance(annotation, type) and issubclass(annotation, Table):
         yield annotation
     for argument in typing.get_args(annotation):

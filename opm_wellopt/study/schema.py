@@ -16,6 +16,8 @@ Method = Literal["auto", "bobyqa", "ga", "gradient", "elimination"]
 
 
 class Economics(Table):
+    """Prices and costs, in any one currency and the deck's units."""
+
     oil_price: NotNegative = Field(description="Per STB or Sm³.")
     gas_price: Number = Field(0.0, description="Per Mscf or Sm³. Negative if gas is a cost.")
     water_production_cost: NotNegative = Field(0.0, description="Per STB or Sm³.")
@@ -30,6 +32,8 @@ class Economics(Table):
 
 
 class Dates(Table):
+    """The span of the forecast."""
+
     decision_date: date | None = Field(
         None,
         description="NPV counts from, and is discounted to, this date. By default the simulation's start.",
@@ -38,12 +42,16 @@ class Dates(Table):
 
 
 class Platform(Table):
+    """A place that all wells must be within reach of."""
+
     x: Number = Field(description="Easting.")
     y: Number = Field(description="Northing.")
     reach: Positive = Field(description="How far from it, on the map, any part of a well may be.")
 
 
 class Constraints(Table):
+    """Where wells may be drilled."""
+
     min_spacing: Positive | None = Field(None, description="Between well paths, the deck's wells included.")
     polygon: Polygon | None = Field(None, description="`[[x, y], ...]`: wells stay wholly inside it.")
     no_go: tuple[Polygon, ...] = Field((), description="Polygons that no well may touch.")
@@ -52,6 +60,8 @@ class Constraints(Table):
 
 
 class WellModel(Table):
+    """How a path becomes connections."""
+
     smooth: Annotated[Literal["distributed", "pseudo-wells"], Word] = Field(
         "distributed", description="The well model that the search uses."
     )
@@ -71,6 +81,8 @@ class WellModel(Table):
 
 
 class Genetic(Table):
+    """Settings of the genetic algorithm."""
+
     population: Annotated[Count, Field(ge=4)] = Field(20, description="Designs in a generation.")
     crossover: Fraction = Field(0.7, description="The chance that two parents are crossed.")
     mutation: Fraction | None = Field(
@@ -82,6 +94,8 @@ class Genetic(Table):
 
 
 class Elimination(Table):
+    """Settings of rate elimination."""
+
     beta: Annotated[Number, Field(gt=0, le=1)] = Field(0.25, description="The drilling-cost term's exponent.")
     max_dropped: Count | None = Field(
         None, description="L, the most wells dropped in one step. By default a third of those left."
@@ -93,6 +107,8 @@ class Elimination(Table):
 
 
 class Optimizer(Table):
+    """The method and its budget."""
+
     method: Annotated[Method, Word] = Field("auto", description="See [methods](methods.md).")
     max_runs: Count = Field(200, description="Every simulation counts, checks included.")
     seed: Annotated[int, Field(strict=True, ge=0)] = Field(0, description="Same seed, same answer.")
@@ -108,6 +124,8 @@ class Optimizer(Table):
 
 
 class SimulatorSettings(Table):
+    """Which Flow runs the decks, and how."""
+
     command: str | tuple[str, ...] | None = Field(
         None,
         description="A program such as `flow`, to be followed by the deck. By default the built-in Flow.",
@@ -124,6 +142,8 @@ class SimulatorSettings(Table):
 
 
 class Ensemble(Table):
+    """Several realizations of the reservoir, and what to make of their NPVs."""
+
     decks: str | None = Field(None, description='A pattern such as `"realization-*/iter-0/CASE.DATA"`.')
     include: str | None = Field(None, description="In place of `decks`: the include file that differs.")
     files: str | None = Field(None, description="With `include`: a pattern for the files that replace it.")
@@ -143,6 +163,8 @@ class Ensemble(Table):
 
 
 class Cluster(Table):
+    """Workers on other machines."""
+
     scheduler: str | None = Field(None, description="The address of a running Dask scheduler.")
     queue: Annotated[Literal["slurm", "lsf", "pbs"], Word] | None = Field(
         None, description="In place of `scheduler`: start workers as jobs of this system."

@@ -23,12 +23,15 @@ def _printable(name: str) -> str:
 
 
 def eclipse_name(name: str) -> str:
+    """The name, if a deck can hold it for a new well or a group. Raises ValueError otherwise."""
     if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_+.#&()-]{0,7}", name) or "--" in name:
         raise ValueError(f"Eclipse cannot hold the name {name!r}. Use up to 8 letters, digits, - or _")
     return name
 
 
 class Control(Table):
+    """A well's target and limits."""
+
     rate: NotNegative | None = Field(None, description="Surface rate target. Zero shuts a well of the deck.")
     bhp: Positive | None = Field(
         None, description="Bottom-hole pressure: the target, or with `rate` the limit."
@@ -51,6 +54,8 @@ class Control(Table):
 
 
 class Drilling(Table):
+    """What listed wells and candidates have in common."""
+
     diameter: Positive | None = Field(None, description="Of the wellbore. By default the deck's, or 0.5 ft.")
     skin: Number | None = Field(None, description="By default the deck's, or 0.")
     layers: Layers | None = Field(None, description="First and last layer, in place of `constraints.layers`.")
@@ -63,6 +68,8 @@ class Drilling(Table):
 
 
 class Well(Drilling):
+    """A well of the deck, or a new one."""
+
     name: Annotated[str, AfterValidator(_printable)] = Field(description="A well of the deck, or a new one.")
     type: WellType | None = Field(None, description="Needed for a new well.")
     shape: Annotated[Literal["directional", "vertical", "horizontal"], Word] = Field(
@@ -122,10 +129,13 @@ class Well(Drilling):
 
     @property
     def free_by_shape(self) -> tuple[str, ...]:
+        """The geometry that its shape leaves free."""
         return GEOMETRY[: {"vertical": 4, "horizontal": 5, "directional": 6}[self.shape]]
 
 
 class Candidates(Drilling):
+    """A set of vertical wells for elimination to choose among."""
+
     type: WellType = Field(description="Producers or injectors.")
     every: Count | None = Field(None, description="A vertical well in every nth free column, along i and j.")
     cells: (

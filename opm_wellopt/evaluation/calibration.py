@@ -1,0 +1,136 @@
+"""Cheaper ways to run, each checked on the starting design in every realization before it is relied on."""
+
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..deck.dense_gas import can_be_dense_gas
+from ..deck.wells import with_wells
+from ..economics import present_value
+from ..problem.problem import Problem
+from .budget import Budget
+from .evaluator import Evaluator, Request
+from .fidelity import FULL, Fidelity, Restart
+from .trials import Trial
+
+# How far a shortcut may change NPV, as a share of all the money that moves.
+_RESTART_FOR_ANSWER = 1e-3
+_RESTART_FOR_SEARCH = 2e-2  # a restart may take other time steps, which shifts all designs alike
+_QUICK = 5e-3
+# A check is a design's worth of runs, which a search with less than this left would not earn back.
+_FEWEST_DESIGNS_TO_RESTART = 3
+_FEWEST_RUNS_TO_LOOSEN = 8
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """The fidelities that a search has chosen."""
+
+    real: Fidelity = FULL
+    """The cheapest whose NPV can be reported."""
+    quick: Fidelity = FULL
+    """The cheapest that can guide the search, with real wells."""
+    warnings: tuple[str, ...] = ()
+
+    def to_json(self) -> dict[str, Any]:
+        """In JSON's types."""
+        return asdict(self)
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> "Calibration":
+        """The inverse of `to_json`."""
+
+        def fidelity(fields: dict[str, Any]) -> Fidelity:
+            given = fields["restart"]
+            restart = given and Restart(tuple(given["state_keys"]), given["is_exact"])
+            return replace(Fidelity(**fields), restart=restart, flow_steps=tuple(fields["flow_steps"]))
+
+        return cls(fidelity(stored["real"]), fidelity(stored["quick"]), tuple(stored["warnings"]))
+
+
+def first_fidelity(problem: Problem) -> Fidelity:
+    """That of a search's first run: the full one, which also keeps its state if there is history to skip."""
+    first = problem.realizations[0]
+    has_history = first.decision_day > first.deck.first_day
+    # Without SKIPREST, a deck that itself restarts has no schedule for the reports before its own start.
+    has_all_steps = not first.deck.first_day or bool(first.deck.all("SKIPREST"))
+    # A restart file would put a well that is declared during history back where the first run had it.
+    is_declared_early = any(
+        any(origin.well.states[: realization.deck.schedule.index(realization.decision_day)])
+        for spec in problem.wells
+        if spec.moves
+        for realization, origin in spec.origins.items()
+    )
+    can_restart = has_history and has_all_steps and not is_declared_early
+    return Fidelity(keep_state=problem.study.simulator.shortcuts and can_restart)
+
+
+def calibrate(evaluator: Evaluator, budget: Budget, initial: Trial) -> Calibration:
+    """Try the shortcuts in the realizations of `initial`, the first run, and return those that pass."""
+    assert initial.outcomes[0].production
+    flow_steps = tuple(np.unique(initial.outcomes[0].production.days.round()).tolist())
+    calibration, reference = _with_restart(evaluator, budget, initial)
+    quick = _quickest(evaluator, budget, reference, calibration.quick)
+    return replace(calibration, quick=replace(quick, flow_steps=flow_steps))
+
+
+def _with_restart(evaluator: Evaluator, budget: Budget, initial: Trial) -> tuple[Calibration, Trial]:
+    """Also returns the run of the starting design that further shortcuts should match."""
+    state_keys = tuple(evaluator.prepare(Request(initial.design, initial.fidelity)).keys.values())
+    if not (initial.fidelity.keep_state and evaluator.has_states(state_keys)):
+        return Calibration(), initial
+    exact = Fidelity(restart=Restart(state_keys, is_exact=True))
+    request = _same_but_for(exact, initial, evaluator.problem)
+    if budget.designs_left < _FEWEST_DESIGNS_TO_RESTART and not budget.is_free(request):
+        return Calibration(), initial
+    (trial,) = budget.evaluate([request])
+    gap = _gap(evaluator.problem, initial, trial)
+    if gap <= _RESTART_FOR_ANSWER:
+        return Calibration(exact, exact), trial
+    if gap <= _RESTART_FOR_SEARCH:
+        return Calibration(FULL, Fidelity(restart=Restart(state_keys, is_exact=False))), trial
+    warning = "A restart from the decision date does not match the full run, so each run repeats history."
+    return Calibration(warnings=(warning,)), initial
+
+
+def _quickest(evaluator: Evaluator, budget: Budget, reference: Trial, plain: Fidelity) -> Fidelity:
+    problem = evaluator.problem
+    if not problem.study.simulator.shortcuts:
+        return plain
+    loose = replace(plain, loose=True)
+    runs = evaluator.prepare(Request(problem.start, loose)).runs
+    suits_dense_gas = all(
+        not (run.base.simulator.command or run.base.deck.first_day or run.base.state)
+        and can_be_dense_gas(with_wells(run.base.deck, run.base.wells, run.request.edits))
+        for run in runs
+    )
+    choices = [replace(loose, dense_gas=True)] if suits_dense_gas else []
+    choices += [loose] if all(run.base.simulator.release for run in runs) else []  # else it is not Flow
+    is_worth_a_check = budget.designs_left * len(runs) >= _FEWEST_RUNS_TO_LOOSEN
+    for fidelity in choices:
+        request = _same_but_for(fidelity, reference, problem)
+        can_check = budget.is_free(request) or (is_worth_a_check and budget.designs_left)
+        if can_check and _gap(problem, reference, *budget.evaluate([request])) <= _QUICK:
+            return fidelity
+    return plain
+
+
+def _same_but_for(fidelity: Fidelity, trial: Trial, problem: Problem) -> Request:
+    """The request for a trial's design at another fidelity, in the same realizations."""
+    return Request(trial.design, fidelity, tuple(problem.by_label[label] for label in trial.labels))
+
+
+def _gap(problem: Problem, reference: Trial, trial: Trial) -> float:
+    """The worst realization's change in NPV, over all the money that moves: NPV itself may be near zero."""
+    prices = problem.valuation.prices
+    costs = {
+        name: -getattr(prices, name) for name in ("water_production", "water_injection", "gas_injection")
+    }
+    turnover = replace(prices, gas=abs(prices.gas), **costs)
+    gaps = []
+    for new, old, outcome in zip(trial.npvs, reference.npvs, reference.outcomes, strict=True):
+        if new is None or old is None or outcome.production is None:
+            return float("inf")
+        gaps.append(abs(new - old) / (present_value(outcome.production, turnover) or 1.0))
+    return max(gaps)

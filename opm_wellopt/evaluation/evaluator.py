@@ -1,0 +1,213 @@
+"""From designs to NPV, through the journal and the workers, so that nothing is simulated twice."""
+
+import logging
+import threading
+from collections.abc import Sequence
+from concurrent.futures import CancelledError, Future
+from dataclasses import asdict, dataclass, replace
+
+from ..deck.outputs import quiet
+from ..flow.process import Stopped
+from ..problem.connections import NoConnections
+from ..problem.design import Design
+from ..problem.design_json import design_to_json
+from ..problem.editing import well_edits
+from ..problem.problem import Problem
+from ..problem.realizations import Realization
+from ..progress import ProgressMeter
+from ..simulation.keys import run_key
+from ..simulation.requests import STATE_FILE, BaseDeck, Outcome, RunRequest
+from ..simulation.workers import Workers
+from ..store.journal import Journal, StoredRequest
+from .fidelity import FULL, Fidelity, Restart
+from .format_1_keys import Format1Runs
+from .trials import Trial, valued
+
+logger = logging.getLogger("opm_wellopt")
+_TIMEOUT_IN_FIRST_RUNS, _LEAST_TIMEOUT_SECONDS = 20, 60.0
+"""A smooth well with a sweep's report steps may take ten times as long as the first run. Longer, it hangs."""
+
+
+@dataclass(frozen=True)
+class Request:
+    """A design to simulate."""
+
+    design: Design
+    fidelity: Fidelity = FULL
+    realizations: tuple[Realization, ...] | None = None
+    """By default all that the search sees."""
+
+
+@dataclass(frozen=True)
+class PlannedRun:
+    """The run of a request in one realization."""
+
+    label: str
+    position: int
+    """That of the realization among all the problem's."""
+    base: BaseDeck
+    request: RunRequest
+    key: str
+
+
+@dataclass(frozen=True)
+class PreparedRequest:
+    """A request with its runs, so that they can be counted before they are made."""
+
+    request: Request
+    runs: tuple[PlannedRun, ...]
+    fault: str | None = None
+    """Why the design cannot be simulated at all. It then has no runs."""
+
+    @property
+    def keys(self) -> dict[str, str]:
+        """The key of each run, by realization."""
+        return {run.label: run.key for run in self.runs}
+
+    def as_stored(self) -> StoredRequest:
+        """The request as the journal keeps it."""
+        fidelity, keys = self.request.fidelity, {run.position: run.key for run in self.runs}
+        return StoredRequest(fidelity.kind, design_to_json(self.request.design), keys, fidelity.width)
+
+
+class Evaluator:
+    """Safe to use from several threads."""
+
+    def __init__(
+        self, problem: Problem, workers: Workers, journal: Journal, meter: ProgressMeter | None = None
+    ) -> None:
+        self.problem = problem
+        self._workers, self._journal, self._meter = workers, journal, meter or ProgressMeter(0)
+        self._format_1_runs = Format1Runs(problem, journal)
+        self._positions = {label: n for n, label in enumerate(problem.by_label)}
+        self._base_decks: dict[tuple[Realization, Restart | None], BaseDeck] = {}
+        self._timeout = problem.study.simulator.timeout
+        self._running: dict[str, Future[Outcome]] = {}
+        self._lock = threading.RLock()
+
+    def base_deck(self, realization: Realization, restart: Restart | None = None) -> BaseDeck:
+        """What the runs of a realization share. One that is held out has no state to restart from."""
+        used = self.problem.realizations
+        restart = restart and replace(restart, is_exact=True) if realization in used else None
+        with self._lock:
+            if (realization, restart) not in self._base_decks:
+                files = self._journal.files(restart.state_keys[used.index(realization)]) if restart else {}
+                state = files.get(STATE_FILE)
+                shared = (
+                    quiet(realization.deck),
+                    realization.wells,
+                    realization.simulator,
+                    realization.decision_day,
+                )
+                self._base_decks[realization, restart] = BaseDeck(*shared, state)
+            return self._base_decks[realization, restart]
+
+    def prepare(self, request: Request) -> PreparedRequest:
+        """Work out a request's runs and their keys, without making them."""
+        problem, fidelity, runs = self.problem, request.fidelity, []
+        for realization in request.realizations or problem.realizations:
+            try:
+                edits = well_edits(problem.wells, request.design, realization, fidelity.smoothing)
+            except NoConnections as error:
+                return PreparedRequest(request, (), str(error))
+            run = RunRequest(
+                edits=edits,
+                loose=fidelity.loose,
+                dense_gas=fidelity.dense_gas,
+                gradient_at=problem.valuation.prices if fidelity.gradient else None,
+                flow_steps=fidelity.flow_steps if fidelity.gradient else (),
+                keep_summary=fidelity.kind == "real",
+                keep_state=fidelity.keep_state,
+                timeout=self._timeout,
+            )
+            base = self.base_deck(realization, fidelity.restart)
+            old_key = self._format_1_runs.key_of(base, run, realization, request.design, fidelity.smoothing)
+            label = realization.label
+            runs.append(PlannedRun(label, self._positions[label], base, run, old_key or run_key(base, run)))
+        return PreparedRequest(request, tuple(runs))
+
+    def run(self, prepared: Sequence[PreparedRequest]) -> list[Trial]:
+        """Simulate side by side whatever the journal lacks, and wait for all."""
+        pending = [[self._outcome(each.request, run) for run in each.runs] for each in prepared]
+        try:
+            outcomes = [[future.result() for future in futures] for futures in pending]
+        except CancelledError:
+            raise Stopped from None
+        if self._timeout is None and (
+            seconds := [o.seconds for some in outcomes for o in some if o.production]
+        ):
+            self._timeout = max(_LEAST_TIMEOUT_SECONDS, _TIMEOUT_IN_FIRST_RUNS * max(seconds))
+        return [self._trial(*pair) for pair in zip(prepared, outcomes, strict=True)]
+
+    def evaluate(self, request: Request) -> Trial:
+        """Prepare and run one request, outside any budget."""
+        return self.run([self.prepare(request)])[0]
+
+    def forget_failures(self, request: Request) -> None:
+        """Have the request's runs that failed before be made again."""
+        for run in self.prepare(request).runs:
+            if (stored := self._journal.outcome(run.key)) and stored.production is None:
+                self._journal.forget(run.key)
+
+    def has_states(self, keys: Sequence[str]) -> bool:
+        """Whether each of these runs kept its state on the decision day."""
+        return all(STATE_FILE in self._journal.files(key) for key in keys)
+
+    def real_wells(self, design: Design) -> tuple[str, ...]:
+        """A value that is equal for designs which are the same real wells at the same cost."""
+        return (*self.prepare(Request(design)).keys.values(), f"{self.problem.drilling_cost(design):.9g}")
+
+    def _outcome(self, request: Request, run: PlannedRun) -> "Future[Outcome]":
+        """The run's outcome, once it is in the journal."""
+        recorded: Future[Outcome] = Future()
+
+        def record(done: "Future[Outcome]") -> None:
+            try:
+                outcome = done.result()
+                self._journal.record(
+                    run.key, run.label, request.fidelity.kind, self._wells(request.design), outcome
+                )
+                with self._lock:
+                    del self._running[run.key]
+                self._meter.count_simulated(run.key)
+                if outcome.error:
+                    logger.warning("A run failed and is recorded. %s", outcome.error.split("\n")[0])
+                recorded.set_result(replace(outcome, files={}))
+            except BaseException as error:
+                recorded.set_exception(error)
+
+        with self._lock:
+            if run.key in self._running:
+                return self._running[run.key]
+            stored = self._journal.outcome(run.key)
+            if stored and not _has_more_time(stored, run.request):
+                self._meter.count_stored([run.key])
+                recorded.set_result(stored)
+                return recorded
+            self._running[run.key] = recorded
+            try:
+                self._workers.submit(run.base, run.request).add_done_callback(record)
+            except RuntimeError:  # the workers have been closed
+                raise Stopped from None
+        return recorded
+
+    def _trial(self, prepared: PreparedRequest, outcomes: list[Outcome]) -> Trial:
+        request = prepared.request
+        fidelity = request.fidelity
+        found = valued(self.problem, request.design, fidelity.kind, fidelity.width, prepared.keys, outcomes)
+        if found.npv is not None and request.realizations is None:
+            self._meter.count_npv(found.kind, found.npv)
+        return Trial(**{**vars(found), "error": prepared.fault or found.error}, fidelity=request.fidelity)
+
+    def _wells(self, design: Design) -> dict[str, dict[str, float | None]]:
+        return {
+            spec.name: {**asdict(well.geometry), "rate": well.rate, "bhp": well.bhp}
+            for spec, well in zip(self.problem.wells, design, strict=True)
+            if well.geometry
+        }
+
+
+def _has_more_time(stored: Outcome, request: RunRequest) -> bool:
+    return stored.stopped_after is not None and (
+        request.timeout is None or request.timeout > stored.stopped_after
+    )

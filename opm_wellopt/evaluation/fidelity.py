@@ -1,0 +1,54 @@
+"""How faithfully, and so how cheaply, a design is simulated."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from ..problem.connections import Smoothing
+
+Kind = Literal["real", "quick", "smooth"]
+
+
+@dataclass(frozen=True)
+class Restart:
+    """Runs begin on the decision day, from the states that the first runs kept."""
+
+    state_keys: tuple[str, ...]
+    """For each realization that the search sees, the key of the run that has its state."""
+    is_exact: bool
+    """Whether such a run is close enough to a whole one for its NPV to be reported."""
+
+
+@dataclass(frozen=True)
+class Fidelity:
+    """By default, real wells at the deck's own accuracy, from its beginning."""
+
+    smoothing: Smoothing | None = None
+    loose: bool = False
+    """Looser solver tolerances."""
+    dense_gas: bool = False
+    """Dead oil written as a dense gas, for Flow's two-phase model."""
+    restart: Restart | None = None
+    gradient: bool = False
+    """The adjoint sweeps the run, which gets more report steps for that."""
+    flow_steps: tuple[float, ...] = ()
+    """The days on which Flow's time steps ended in the first run. They show where a sweep needs reports."""
+    keep_state: bool = False
+    """The run keeps its state on the decision day, to restart from."""
+
+    @property
+    def kind(self) -> Kind:
+        """Only a "real" run gives an NPV to report."""
+        if self.smoothing:
+            return "smooth"
+        is_approximate = (
+            self.loose or self.dense_gas or self.gradient or (self.restart and not self.restart.is_exact)
+        )
+        return "quick" if is_approximate else "real"
+
+    @property
+    def width(self) -> float:
+        """How far wells are spread, in cells. Zero for real wells."""
+        return self.smoothing.model.alpha if self.smoothing else 0.0
+
+
+FULL = Fidelity()

@@ -1,0 +1,133 @@
+"""Going on with a search in an output folder. These are all the rules.
+
+1. A search is its decks and all its settings but max_runs. Change one of those, and it is another search.
+2. Every run that a search has finished counts against max_runs, stays in its history, and can be its answer.
+3. A search works in stages, one for each max_runs. A stage that was cut short is replayed from its
+   beginning, with the journal answering at once, and so ends as if nothing had happened.
+4. A new stage begins when max_runs leaves room for runs that no stage has had. It keeps the fidelities of
+   the stage before. With any other max_runs there is nothing to do but report.
+"""
+
+import math
+import threading
+from dataclasses import replace
+
+from ..problem.design import Design
+from ..problem.design_json import design_from_json, design_to_json
+from ..results import Result
+from ..store.journal import Journal
+from .calibration import Calibration
+from .evaluator import Evaluator, PreparedRequest
+from .format_1_searches import import_format_1_search
+from .stages import Stage, read_stages, search_name, write_stages
+from .trials import ValuedDesign, merit, valued
+
+
+class Overdrawn(Exception):
+    """A replay left the path of the stored stage, and the two together have used up max_runs."""
+
+
+class ResumeState:
+    """What the journal knows of one search."""
+
+    def __init__(self, evaluator: Evaluator, journal: Journal, last_result: Result | None = None) -> None:
+        """`last_result` is the folder's result.json. A journal of format 1 lacks some of what that says."""
+        self._evaluator, self._problem, self._journal = evaluator, evaluator.problem, journal
+        self._name = search_name(evaluator)
+        self._stages = read_stages(journal, self._name)
+        self._stages = self._stages or import_format_1_search(evaluator, journal, self._name, last_result)
+        self._counted = self.finished_runs()
+        self._lock = threading.Lock()
+
+    @property
+    def stage(self) -> Stage:
+        """The latest stage."""
+        return self._stages[-1]
+
+    @property
+    def inherited_calibration(self) -> Calibration | None:
+        """The fidelities that an earlier stage chose."""
+        chosen = [stage.calibration for stage in self._stages[:-1] if stage.calibration]
+        return Calibration.from_json(chosen[-1]) if chosen else None
+
+    @property
+    def earlier_answer(self) -> Design | None:
+        """The best design when the latest stage began."""
+        stored = self.stage.earlier_answer
+        return stored and design_from_json(stored, self._problem.start)
+
+    def begin(self, max_runs: int) -> bool:
+        """Choose the stage to work on, by rules 3 and 4. Returns False if there is none."""
+        if self._stages and self.stage.max_runs == max_runs:
+            return self.stage.stop_reason is None
+        has_had = max((stage.max_runs for stage in self._stages if stage.stop_reason), default=0)
+        answer = self.answer()
+        if answer and max_runs <= max(has_had, len(self._counted)):
+            return False
+        stage = Stage(max_runs, sorted(self._counted), answer and design_to_json(answer.design))
+        if self._stages:
+            stage = replace(stage, gradient_source=self.stage.gradient_source, warnings=self.stage.warnings)
+        self._stages.append(stage)
+        write_stages(self._journal, self._name, self._stages)
+        return True
+
+    def update_stage(self, **changes: object) -> None:
+        """Store what the latest stage has found."""
+        self._stages[-1] = replace(self.stage, **changes)  # type: ignore[arg-type]
+        write_stages(self._journal, self._name, self._stages)
+
+    def add_requests(self, requests: list[PreparedRequest]) -> None:
+        """Note requests before they run. Raises Overdrawn if they would take the search past max_runs.
+
+        A true replay asks for all the stored runs, so only one that strays can do that.
+        """
+        with self._lock:
+            new = {key for request in requests for key in request.keys.values()} - self._counted
+            if new and len(self._counted) + len(new) > self.stage.max_runs:
+                raise Overdrawn
+            self._counted |= new
+        self._journal.add_requests(self._name, [request.as_stored() for request in requests if request.runs])
+
+    def finished_runs(self) -> set[str]:
+        """The keys of all the runs that the search has finished, in any stage."""
+        asked = {key for request in self._journal.requests(self._name) for key in request.keys.values()}
+        return asked & self._journal.order().keys()
+
+    def trials(self, kind: str | None = None) -> list[ValuedDesign]:
+        """Every design whose runs have all ended, or those of one kind, in the order of asking.
+
+        They come without their derivatives, which are large.
+        """
+        found, labels = [], list(self._problem.by_label)
+        for request in self._journal.requests(self._name):
+            keys = request.keys.values() if kind in (None, request.kind) else ()
+            outcomes = [replace(o, sensitivities=None) for key in keys if (o := self._journal.outcome(key))]
+            if len(outcomes) == len(request.keys):
+                design = design_from_json(request.design, self._problem.start)
+                by_label = {labels[position]: key for position, key in request.keys.items()}
+                found.append(valued(self._problem, design, request.kind, request.width, by_label, outcomes))
+        return found
+
+    def initial(self) -> ValuedDesign | None:
+        """The search's first run, if it has ended with an NPV."""
+        return next(iter(self._reportable()), None)
+
+    def answer(self) -> ValuedDesign | None:
+        """The best real run that keeps every limit, or else the start. Ties go to the start."""
+        problem, real_wells, trials = self._problem, self._evaluator.real_wells, self._reportable()
+        if not trials:
+            return None
+        initial, start_is_feasible = trials[0], problem.is_feasible(problem.start)
+        # Merit may prefer a little less NPV, but never less than an earlier stage has reported.
+        earlier = self.earlier_answer if self._stages else None
+        floor = max((t.score for t in trials[1:] if t.design == earlier != problem.start), default=-math.inf)
+        # Keys break ties, since the order of asking depends on timing.
+        for trial in sorted(trials, key=lambda t: (merit(problem, t), t.keys, repr(t.design)), reverse=True):
+            # The start may have run twice, once from a restart. Only the whole run stands for it.
+            is_start = start_is_feasible and real_wells(trial.design) == real_wells(initial.design)
+            if not is_start and trial.score >= floor and problem.is_feasible(trial.design):
+                return initial if start_is_feasible and initial.score >= trial.score else trial
+        return initial
+
+    def _reportable(self) -> list[ValuedDesign]:
+        return [t for t in self.trials("real") if t.labels == self._problem.labels and t.npv is not None]

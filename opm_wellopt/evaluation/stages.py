@@ -1,0 +1,52 @@
+"""What the journal keeps of a search beside its runs: its name, and one stage for each budget that it had."""
+
+import hashlib
+import json
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from ..store.journal import Journal
+from .evaluator import Evaluator
+
+
+@dataclass(frozen=True)
+class Stage:
+    """A search under one max_runs. All fields are of JSON's types, and the first three never change."""
+
+    max_runs: int
+    earlier_runs: list[str] = field(default_factory=list)
+    """The keys of the runs that the search had finished when the stage began."""
+    earlier_answer: Any = None
+    """Its best design then."""
+    calibration: Any = None
+    """The fidelities that it has chosen, if it has."""
+    stop_reason: str | None = None
+    """None until the stage has ended."""
+    gradient_source: str | None = None
+    warnings: list[str] = field(default_factory=list)
+
+
+def read_stages(journal: Journal, search: str) -> list[Stage]:
+    """The stages of a search, oldest first."""
+    return [Stage(**fields) for fields in journal.note(f"stages {search}", [])]
+
+
+def write_stages(journal: Journal, search: str, stages: list[Stage]) -> None:
+    """Replace the stages of a search."""
+    journal.write_note(f"stages {search}", [asdict(stage) for stage in stages])
+
+
+def search_name(evaluator: Evaluator) -> str:
+    """A hash that is the same for searches that differ only in their budget or in where they run.
+
+    Defaults are left out, so that it stays the same in a release with more keys.
+    """
+    problem = evaluator.problem
+    study = problem.study
+    aside: Any = {"optimizer": {"max_runs"}, "simulator": {"timeout"}, "cluster": True, "deck": True}
+    given = study.model_dump(mode="json", exclude=aside, exclude_defaults=True)
+    if "epsilon" in study.well_model.model_fields_set:  # even its default means something once it is given
+        given.setdefault("well_model", {})["epsilon"] = study.well_model.epsilon
+    settings = json.dumps({key: value for key, value in given.items() if value}, sort_keys=True)
+    decks = "".join(evaluator.base_deck(each).fingerprint for each in problem.by_label.values())
+    return hashlib.sha256((settings + decks).encode()).hexdigest()[:16]

@@ -1,0 +1,91 @@
+"""Simulated designs, and which of them is the best."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..economics import present_value
+from ..errors import SimulationError
+from ..problem.design import Design
+from ..problem.feasibility import broken_totals
+from ..problem.problem import Problem
+from ..simulation.requests import Outcome
+from .fidelity import Fidelity
+
+_HELD_RATE = 0.995
+"""The share of its target from which a well counts as holding it."""
+_PENALTY = 0.05
+"""The share of NPV by which a plan with rates that cannot be held must win, to be preferred."""
+
+
+@dataclass(frozen=True, eq=False)
+class ValuedDesign:
+    """A simulated design as the journal knows it. The tuples have an entry for each realization."""
+
+    design: Design
+    kind: str
+    width: float
+    """That of its smooth wells, in cells. Zero for real wells, and where it was not stored."""
+    labels: tuple[str, ...]
+    keys: tuple[str, ...]
+    outcomes: tuple[Outcome, ...]
+    npvs: tuple[float | None, ...]
+    npv: float | None
+    """The objective over these realizations. None if any of them failed."""
+    error: str | None
+
+    @property
+    def score(self) -> float:
+        """The NPV, with a failure as minus infinity."""
+        return -float("inf") if self.npv is None else self.npv
+
+
+@dataclass(frozen=True, eq=False)
+class Trial(ValuedDesign):
+    """A design that has just been asked for, with the fidelity that was asked."""
+
+    fidelity: Fidelity
+
+
+def valued(
+    problem: Problem,
+    design: Design,
+    kind: str,
+    width: float,
+    keys: dict[str, str],
+    outcomes: Sequence[Outcome],
+) -> ValuedDesign:
+    """A design with its NPVs, from the key and the outcome of its run in each realization."""
+    valuation = problem.valuation
+    npvs: list[float | None] = []
+    errors = []
+    for label, outcome in zip(keys, outcomes, strict=True):
+        if outcome.production is None:
+            npvs.append(None)
+            errors.append(f"{label}: {outcome.error}")
+        else:
+            cost = valuation.drilling_cost(problem.wells, design, problem.by_label[label])
+            npvs.append(present_value(outcome.production, valuation.prices) - cost)
+    values = [npv for npv in npvs if npv is not None]
+    npv = None if errors or not values else float(valuation.weights(values) @ values)
+    error = errors[0] if errors else None
+    return ValuedDesign(
+        design, kind, width, tuple(keys), tuple(keys.values()), tuple(outcomes), tuple(npvs), npv, error
+    )
+
+
+def merit(problem: Problem, trial: ValuedDesign) -> float:
+    """The NPV, less a penalty if a BHP limit cuts a candidate's rate, and one for a missed total."""
+    is_cut = any(
+        outcome.lowest_rates.get(spec.name, 0.0) < _HELD_RATE * well.rate
+        for spec, well in zip(problem.wells, trial.design, strict=True)
+        for outcome in trial.outcomes
+        if spec.is_candidate and well.rate
+    )
+    misses_total = any(broken_totals(problem.study, problem.wells, trial.design))
+    return trial.score - _PENALTY * (is_cut + misses_total) * abs(trial.npv or 0.0)
+
+
+def require_npv(problem: Problem, start: ValuedDesign) -> None:
+    """Raise SimulationError, with Flow's reason, if the starting design has no NPV."""
+    if start.npv is None:
+        raise SimulationError(f"{problem.study.path}: the starting design did not run. {start.error}")

@@ -1,0 +1,90 @@
+"""The files that hold the answer: decks, well paths, summaries and the logs of failed runs."""
+
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from ..deck.outputs import with_summary
+from ..evaluation.trials import ValuedDesign
+from ..problem.connections import NoConnections
+from ..problem.problem import Problem
+from ..results import FailedRun
+from ..store.files import write_file
+from ..store.journal import Journal
+from .completions import written_wells
+from .history import HistoryRow, history_csv
+
+_HEADING = "-- Written by opm-wellopt.\n\n"
+
+
+def write_answer(
+    folder: Path, journal: Journal, problem: Problem, best: ValuedDesign, rows: Sequence[HistoryRow]
+) -> None:
+    """Write the answer's files and the history. Files of an earlier answer go; no others are touched."""
+    files = dict(_decks(problem, best)) | dict(_summaries(journal, problem, best))
+    files["wells.dev"] = _well_paths(problem, best)
+    files["history.csv"] = history_csv(problem, rows)
+    for name in set(journal.note("files", [])) - files.keys():
+        (folder / name).unlink(missing_ok=True)
+    journal.write_note("files", sorted(files))
+    for name, content in files.items():
+        write_file(folder / name, content)
+
+
+def write_failures(folder: Path, journal: Journal, trials: Sequence[ValuedDesign]) -> list[FailedRun]:
+    """Write the log of each failed run of these trials, and return the failures."""
+    failed = {
+        key: (label, outcome.error)
+        for trial in trials
+        for key, label, outcome in zip(trial.keys, trial.labels, trial.outcomes, strict=True)
+        if outcome.error
+    }
+    found = []
+    for key, (label, cause) in sorted(failed.items()):
+        log, name = journal.files(key).get("flow.log"), f"failed/{key}.log"
+        if log is not None:
+            write_file(folder / name, log)
+        found.append(FailedRun(realization=label, cause=cause, log=None if log is None else name))
+    return found
+
+
+def _well_paths(problem: Problem, best: ValuedDesign) -> str:
+    """ResInsight's ASCII well path format: x, y, TVD and MD of heel and toe."""
+    lines = []
+    for spec, well in zip(problem.wells, best.design, strict=True):
+        if well.geometry:
+            heel, toe = well.geometry.ends
+            rows = ((*heel, heel[2]), (*toe, heel[2] + well.geometry.length))
+            lines += [
+                f"WELLNAME: '{spec.name}'",
+                *(" ".join(f"{v:.3f}" for v in row) for row in rows),
+                "-999",
+                "",
+            ]
+    return "\n".join(lines)
+
+
+def _decks(problem: Problem, best: ValuedDesign) -> Iterator[tuple[str, str | bytes]]:
+    for label, realization in problem.by_label.items():
+        try:
+            deck, wells = written_wells(problem, best.design, realization)
+        except NoConnections:  # only where it was held out, and the result says so
+            continue
+        texts = {f"{deck.path.stem}.DATA": with_summary(deck).text(), "wells.inc": wells}
+        content: dict[str, str | bytes] = {name: _HEADING + text for name, text in texts.items()}
+        places = ["best"] if label == problem.labels[0] else []
+        places += [f"best/realizations/{_file_name(label)}"] if problem.study.ensemble else []
+        for place in places:
+            yield from ((f"{place}/{name}", data) for name, data in (content | deck.files).items())
+
+
+def _summaries(journal: Journal, problem: Problem, best: ValuedDesign) -> Iterator[tuple[str, str | bytes]]:
+    for label, key in zip(best.labels, best.keys, strict=True):
+        stem = _file_name(label).upper() if problem.study.ensemble else "BEST"
+        for name, content in journal.files(key).items():
+            if Path(name).suffix in (".SMSPEC", ".UNSMRY"):
+                yield f"summary/{stem}{Path(name).suffix}", content
+
+
+def _file_name(label: str) -> str:
+    return re.sub(r"[^\w-]", "_", label)

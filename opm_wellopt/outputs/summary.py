@@ -1,0 +1,91 @@
+"""Simulated designs in the user's terms."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+
+import numpy as np
+
+from ..evaluation.trials import ValuedDesign
+from ..problem.design import Design, WellDesign
+from ..problem.problem import Problem
+from ..problem.well_spec import WellSpec
+from ..results import Evaluation, PlacedWell
+
+_NOTABLY_CUT = 0.99
+
+
+def placed_wells(problem: Problem, design: Design) -> list[PlacedWell]:
+    """The design's wells as a study would give them. One that is drilled and now shut has a rate of zero."""
+    wells = []
+    for spec, well in zip(problem.wells, design, strict=True):
+        is_sunk = any(origin.is_sunk for origin in spec.origins.values())
+        if geometry := well.geometry or (spec.deck_geometry if is_sunk else None):
+            control = _control(spec, well) if well.geometry else {"rate": 0.0}
+            kind = "injector" if spec.injector else "producer"
+            fields = {"name": spec.name, "type": kind, **asdict(geometry), "control": control}
+            wells.append(PlacedWell.model_validate(fields))
+    return wells
+
+
+def evaluation(problem: Problem, trial: ValuedDesign, held_out: ValuedDesign | None = None) -> Evaluation:
+    """The NPV, volumes and wells of a trial that has an NPV."""
+    productions = [outcome.production for outcome in trial.outcomes if outcome.production]
+
+    def total(name: str) -> float:
+        """The mean volume from the decision day on."""
+        volumes = []
+        for production in productions:
+            is_counted = problem.valuation.prices.discount(production.days[1:]) > 0
+            volumes.append(np.diff(getattr(production, name))[is_counted].sum())
+        return float(np.mean(volumes))
+
+    def by_label(found: ValuedDesign) -> dict[str, float]:
+        return {label: npv for label, npv in zip(found.labels, found.npvs, strict=True) if npv is not None}
+
+    gas_injected = None if problem.injects_gas else 0.0  # for runs that were stored without it
+    if all(production.gas_injected is not None for production in productions):
+        gas_injected = total("gas_injected")
+    return Evaluation(
+        npv=trial.score,
+        oil=total("oil"),
+        gas=total("gas"),
+        water_produced=total("water_produced"),
+        water_injected=total("water_injected"),
+        gas_injected=gas_injected,
+        drilling_cost=problem.drilling_cost(trial.design),
+        wells=placed_wells(problem, trial.design),
+        realizations=by_label(trial),
+        held_out=by_label(held_out) if held_out else {},
+    )
+
+
+def design_warnings(problem: Problem, trial: ValuedDesign, name: str) -> Iterator[str]:
+    """What is wrong with a design that is reported. `name` is what the user knows it as, such as "answer"."""
+    for violation in problem.violations(trial.design):
+        yield f"The {name} breaks a constraint: {violation}."
+    for well in sorted({well for outcome in trial.outcomes for well in outcome.shut_wells}):
+        yield f"In the {name}, Flow shut {well} because it did not converge."
+
+
+def cut_rates(problem: Problem, answer: ValuedDesign) -> Iterator[str]:
+    """A warning for each well of the answer that cannot hold its rate."""
+    for spec, well in zip(problem.wells, answer.design, strict=True):
+        lowest = min(outcome.lowest_rates.get(spec.name, np.inf) for outcome in answer.outcomes)
+        if well.rate and lowest < _NOTABLY_CUT * well.rate:
+            cut = f"from a rate of {well.rate:.4g} to as low as {lowest:.4g}"
+            yield f"In the answer, a limit cuts {spec.name} {cut}."
+
+
+def _control(spec: WellSpec, well: WellDesign) -> dict[str, float | str] | None:
+    given = {"rate": well.rate, "bhp": well.bhp, "thp": spec.thp, "vfp_table": spec.vfp_table}
+    control: dict[str, float | str] = {key: value for key, value in given.items() if value}
+    if control and (
+        spec.phase != ("water" if spec.injector else "liquid") or (spec.injector and _injects_gas(spec))
+    ):
+        control["phase"] = spec.phase
+    return control or None
+
+
+def _injects_gas(spec: WellSpec) -> bool:
+    """Whether its deck does, so that a control without a phase would not mean water."""
+    return any(change.injects == "GAS" for origin in spec.origins.values() for change in origin.well.controls)

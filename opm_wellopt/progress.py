@@ -1,0 +1,67 @@
+"""How far a search or a scan has come, for whoever is watching."""
+
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The state of the work, in runs."""
+
+    finished: int
+    planned: int
+    simulated: int
+    """Those of the finished runs that did not come from the journal."""
+    leaders: dict[str, float]
+    """The highest NPV so far of each kind of run: real, quick and smooth."""
+
+
+Listener = Callable[[Progress], None]
+_listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+
+
+@contextmanager
+def watched_by(listener: Listener) -> Iterator[None]:
+    """Have the work that is started within the block report to `listener`, from any thread."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
+class ProgressMeter:
+    """Counts runs as they end, and tells the listener of the block in which it was made."""
+
+    def __init__(self, planned: int) -> None:
+        """With nothing planned, it keeps quiet."""
+        self._planned, self._listener = planned, _listener.get()
+        self._finished: set[str] = set()
+        self._simulated = 0
+        self._leaders: dict[str, float] = {}
+        self._lock = threading.Lock()
+
+    def count_stored(self, keys: Iterable[str]) -> None:
+        """Count runs that the journal has."""
+        with self._lock:
+            self._finished.update(keys)
+
+    def count_simulated(self, key: str) -> None:
+        """Count a run that has just ended."""
+        with self._lock:
+            self._finished.add(key)
+            self._simulated += 1
+            self._tell()
+
+    def count_npv(self, kind: str, npv: float) -> None:
+        """Take in the NPV of a design over all realizations."""
+        with self._lock:
+            self._leaders[kind] = max(npv, self._leaders.get(kind, npv))
+            self._tell()
+
+    def _tell(self) -> None:
+        if self._listener and self._planned:
+            self._listener(Progress(len(self._finished), self._planned, self._simulated, dict(self._leaders)))

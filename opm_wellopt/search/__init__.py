@@ -1,1 +1,0 @@
-"""Joins the rest: from a study to designs, simulations and an answer."""

@@ -1,1 +1,0 @@
-"""The search methods. Each spends a budget on designs; which of them is the answer is decided elsewhere."""

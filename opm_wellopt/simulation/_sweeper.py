@@ -1,0 +1,42 @@
+"""Serves adjoint sweeps to its parent, over stdin and stdout. Its arguments are the parent's import path.
+
+A script, because multiprocessing would import the user's own main module again.
+"""
+
+import os
+import pickle
+import queue
+import sys
+import threading
+from typing import Any
+
+
+def listen(requests: "queue.SimpleQueue[Any]") -> None:
+    """Pass requests on from stdin, and end the process when it closes."""
+    try:
+        while True:
+            requests.put(pickle.load(sys.stdin.buffer))
+    finally:
+        os._exit(0)  # the parent is gone, so a sweep under way is of no use
+
+
+def main() -> None:
+    """Answer each request with its derivatives, or with the text of its error."""
+    sys.path[:] = sys.argv[1:]
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+    from opm_wellopt.adjoint import sweep
+
+    requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    threading.Thread(target=listen, args=(requests,), daemon=True).start()
+    while True:
+        try:
+            answer: object = sweep(*requests.get())
+        except Exception as error:  # whatever the cause, the search can go on without this gradient
+            answer = str(error) or type(error).__name__
+        pickle.dump(answer, answers)
+        answers.flush()
+
+
+if __name__ == "__main__":
+    main()

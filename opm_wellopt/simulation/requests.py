@@ -1,0 +1,79 @@
+"""What a worker is given, and what it returns."""
+
+import hashlib
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from ..adjoint import Sensitivities
+from ..deck import Deck
+from ..deck.binaries import skipping_history
+from ..deck.edits import WellEdit
+from ..deck.existing import DeckWell
+from ..economics import Prices, Production
+from ..flow.simulator import Simulator
+
+STATE_FILE = "CASE.UNRST"
+"""The name, among an outcome's files, of the state on the decision day."""
+
+
+@dataclass(frozen=True, eq=False)
+class BaseDeck:
+    """What all runs of one realization share. A cluster gets it once."""
+
+    deck: Deck
+    wells: dict[str, DeckWell]
+    simulator: Simulator
+    decision_day: float
+    state: bytes | None = None
+    """The restart file of the decision day, if runs start there."""
+
+    def started(self, deck: Deck) -> Deck:
+        """An edited copy of the deck, made to begin where these runs do."""
+        return deck if self.state is None else skipping_history(deck, self.state, self.decision_day)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of the deck's text, its files and the simulator."""
+        deck = self.started(self.deck)
+        digest = hashlib.sha256(f"{self.simulator.fingerprint()}{deck.text()}".encode())
+        for content in deck.files.values():
+            digest.update(content)
+        return digest.hexdigest()
+
+
+@dataclass(frozen=True)
+class RunRequest:
+    """One run of a base deck."""
+
+    edits: tuple[WellEdit, ...]
+    loose: bool = False
+    """Use looser solver tolerances."""
+    dense_gas: bool = False
+    """Write dead oil as a dense gas, for Flow's two-phase model."""
+    gradient_at: Prices | None = None
+    """Sweep the run with the adjoint, for the derivatives of NPV at these prices."""
+    flow_steps: tuple[float, ...] = ()
+    """For a sweep: the days on which Flow's time steps ended in an earlier run."""
+    keep_summary: bool = False
+    keep_state: bool = False
+    timeout: float | None = None
+    """Seconds."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The result of a run. The journal stores it under these names."""
+
+    seconds: float = 0.0
+    production: Production | None = None
+    error: str | None = None
+    """Why there is no production, or no derivatives."""
+    lowest_rates: dict[str, float] = field(default_factory=dict)
+    """For each well on a rate target, the least that it achieved."""
+    sensitivities: Sensitivities | None = None
+    sweep_seconds: float = 0.0
+    shut_wells: list[str] = field(default_factory=list)
+    """Those that Flow gave up on."""
+    stopped_after: float | None = None
+    """The timeout that ended it, if one did. With a longer one it is run again."""
+    files: dict[str, bytes] = field(default_factory=dict)

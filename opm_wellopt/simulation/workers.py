@@ -1,0 +1,74 @@
+"""Simulations side by side on this machine."""
+
+import os
+import pickle
+import subprocess
+import sys
+import threading
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Protocol
+
+from ..adjoint import Sensitivities
+from ..economics import Prices
+from ..errors import SimulationError
+from ..flow.process import Children, Stopped
+from .requests import BaseDeck, Outcome, RunRequest
+from .running import simulate
+
+
+class Workers(Protocol):
+    """Somewhere to run simulations."""
+
+    def submit(self, base: BaseDeck, request: RunRequest) -> "Future[Outcome]":
+        """Start a run as soon as there is room. Raises RuntimeError once closed."""
+
+    def close(self) -> None:
+        """Stop whatever is running. Its futures raise, or are cancelled."""
+
+
+def core_count() -> int:
+    """How many cores this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class LocalWorkers:
+    """Each thread waits on its own Flow process, and has its own process for adjoint sweeps."""
+
+    def __init__(self, jobs: int, scratch: Path | None = None) -> None:
+        self._pool = ThreadPoolExecutor(jobs, thread_name_prefix="simulation")
+        self._scratch = scratch
+        self._children = Children()
+        self._sweepers = ExitStack()
+        self._own = threading.local()
+
+    def submit(self, base: BaseDeck, request: RunRequest) -> "Future[Outcome]":
+        """Start a run as soon as a thread is free."""
+        return self._pool.submit(simulate, base, request, self._children, self._sweep, self._scratch)
+
+    def close(self) -> None:
+        """Kill whatever is running."""
+        self._children.stop()
+        self._pool.shutdown(cancel_futures=True)
+        self._sweepers.close()
+
+    def _sweep(self, case: Path, prices: Prices) -> Sensitivities:
+        if getattr(self._own, "sweeper", None) is None:
+            command = [sys.executable, "-P", str(Path(__file__).with_name("_sweeper.py")), *sys.path]
+            self._own.sweeper = self._sweepers.enter_context(
+                self._children.start(command, stdout=subprocess.PIPE)
+            )
+        sweeper = self._own.sweeper
+        try:
+            pickle.dump((case.absolute(), prices), sweeper.stdin)
+            sweeper.stdin.flush()
+            answer = pickle.load(sweeper.stdout)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            if self._children.stopped:
+                raise Stopped from None
+            self._own.sweeper = None
+            raise SimulationError("its process died, perhaps for lack of memory.") from None
+        if isinstance(answer, str):
+            raise SimulationError(answer)
+        return answer

@@ -1,0 +1,84 @@
+"""From the adjoint's derivatives, for rates, pressures and connection factors, to a search's gradient."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..adjoint import Sensitivities
+from ..evaluation.trials import Trial, ValuedDesign
+from ..problem.connections import NoConnections, connected_wells
+from ..problem.design import CONTROL_PARAMETERS
+from ..problem.problem import Problem
+from ..problem.valuation import Valuation
+from .space import Space
+
+_NUDGE = 1e-4
+"""In cells, for differences of connection factors. Those cost no simulation, and have no noise."""
+
+
+def adjoint_gradient(problem: Problem, space: Space, u: np.ndarray, trial: Trial) -> np.ndarray | None:
+    """The gradient of NPV for the vector `u` that `trial` simulated, or None if a sweep failed."""
+    sweeps = _sweeps(trial)
+    if sweeps is None:
+        return None
+    weights = problem.valuation.weights(trial.npvs)
+    counted = [entry for entry in zip(problem.realizations, weights, sweeps, strict=True) if entry[1] > 0]
+
+    def first_order_worth(well: int, v: np.ndarray) -> float:
+        """The NPV that this well's connections at `v` are worth to first order, less its cost."""
+        spec, design = problem.wells[well], space.well_design(well, v)
+        if design.geometry is None:
+            raise NoConnections
+        total = -sum(weight * problem.valuation.well_cost(spec, design, each) for each, weight, _ in counted)
+        for realization, weight, sweep in counted:
+            connections = connected_wells(spec, design, realization, trial.fidelity.smoothing)[0].connections
+            cells = realization.within(spec.layers).index[connections.cells]
+            by_cell = sweep.connections.get(spec.name, {})
+            total += weight * connections.cf @ [by_cell.get(cell, 0.0) for cell in cells.tolist()]
+        return total
+
+    def geometric_derivative(n: int, well: int) -> float:
+        # From both sides, because the model has kinks just where wells are often put: along an axis.
+        values: dict[float, float] = {}
+        for side in (-_NUDGE, _NUDGE, 0.0):
+            if len(values) < 2 and -1e-9 <= u[n] + side <= space.upper[n] + 1e-9:
+                try:
+                    values[side] = first_order_worth(well, u + side * (np.arange(len(u)) == n))
+                except NoConnections:
+                    continue
+        if len(values) < 2:
+            return 0.0
+        (a, at_a), (b, at_b) = values.items()
+        return (at_b - at_a) / (b - a)
+
+    gradient = np.zeros(len(space))
+    for n, variable in enumerate(space.variables):
+        if variable.name in CONTROL_PARAMETERS:
+            name = problem.wells[variable.well].name
+            by_realization = (
+                weight * getattr(sweep, variable.name).get(name, 0.0) for _, weight, sweep in counted
+            )
+            gradient[n] = variable.scale * sum(by_realization)
+        elif trial.design[variable.well].geometry:
+            gradient[n] = geometric_derivative(n, variable.well)
+    return gradient
+
+
+def opportunity_map(valuation: Valuation, trial: ValuedDesign) -> np.ndarray | None:
+    """What a unit of rate is worth in each column i + nx j of the first grid, as (2, nx ny).
+
+    The rows are for injecting and for producing. Returns None if the trial was not swept.
+    """
+    sweeps = _sweeps(trial)
+    if sweeps is None:
+        return None
+    maps = [np.array([sweep.injection, sweep.production]) for sweep in sweeps]
+    if len({values.shape for values in maps}) > 1:  # grids of different size have no columns in common
+        return maps[0]
+    mean = np.tensordot(valuation.weights(trial.npvs), np.nan_to_num(maps), axes=1)
+    return np.where(np.isnan(maps[0]), np.nan, mean)
+
+
+def _sweeps(trial: ValuedDesign) -> Sequence[Sensitivities] | None:
+    sweeps = [outcome.sensitivities for outcome in trial.outcomes if outcome.sensitivities]
+    return sweeps if trial.npv is not None and len(sweeps) == len(trial.outcomes) else None

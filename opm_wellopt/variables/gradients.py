@@ -1,0 +1,141 @@
+"""The gradient of NPV in a search's variables: by the adjoint, or by an ensemble where that fails."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+
+from ..adjoint import unsupported
+from ..deck.wells import with_wells
+from ..evaluation.budget import Budget
+from ..evaluation.evaluator import Request
+from ..evaluation.fidelity import Fidelity
+from ..evaluation.trials import Trial
+from ..optimizers.simplex import perturbations, simplex_gradient
+from ..problem.editing import well_edits
+from ..problem.problem import Problem
+from .chain_rule import adjoint_gradient
+from .space import Space
+
+PROBE = 0.25
+"""In cells, for differences through Flow. Its time steps make NPV too rough for smaller ones."""
+MOST_PERTURBATIONS = 10
+"""The runs that a search spends on one ensemble gradient."""
+_CLOSE_ENOUGH = 0.25
+"""How far the adjoint may miss a difference through Flow, which is itself about that rough."""
+
+
+class Gradients:
+    """Where a search gets its gradients. It starts with the adjoint, and `verify` may change that, once."""
+
+    def __init__(self, problem: Problem, warn: Callable[[str], None]) -> None:
+        self.source: Literal["adjoint", "ensemble"] = "adjoint"
+        self._problem, self._warn = problem, warn
+        self._known: dict[object, np.ndarray | None] = {}
+
+    def fidelity(self, fidelity: Fidelity) -> Fidelity:
+        """How to simulate a design whose gradient may be wanted."""
+        return replace(fidelity, gradient=self.source == "adjoint")
+
+    def verify(
+        self,
+        budget: Budget,
+        space: Space,
+        u: np.ndarray,
+        trial: Trial,
+        steps_gain: Callable[[], bool] | None = None,
+    ) -> None:
+        """Give up the adjoint if it failed at `u`, or if what it may lack makes it disagree with Flow.
+
+        If it is right in direction and wrong in size, it is kept where `steps_gain` finds that it climbs.
+        """
+        if self.source != "adjoint" or trial.npv is None:
+            return
+        gradient = adjoint_gradient(self._problem, space, u, trial)
+        if gradient is None:
+            self._give_up(next(outcome.error for outcome in trial.outcomes if outcome.error))
+            return
+        if not (lacking := self._uncovered(trial)):
+            return
+        ahead, behind = _probes(u, gradient, space.upper)
+        trials = budget.evaluate([Request(space.design(end), trial.fidelity) for end in (ahead, behind)])
+        predicted, found = float(gradient @ (ahead - behind)), trials[0].score - trials[1].score
+        finding = (
+            f"The adjoint is not known to cover {', '.join(lacking)}. "
+            f"It predicts a change of {predicted:.4g} where Flow gives {found:.4g}."
+        )
+        if abs(predicted - found) <= _CLOSE_ENOUGH * abs(found) + 1e-6 * abs(trial.npv) < np.inf:
+            self._warn(f"{finding} That is close enough to use it.")
+        elif 0 < predicted * found < np.inf and steps_gain and steps_gain():
+            self._warn(f"{finding} It points the right way and its steps gain, so it is used.")
+        else:
+            self._give_up(finding)
+
+    def at(
+        self,
+        budget: Budget,
+        space: Space,
+        u: np.ndarray,
+        trial: Trial,
+        most_runs: int = MOST_PERTURBATIONS,
+        probe: float = PROBE,
+    ) -> np.ndarray | None:
+        """The gradient at the vector `u` that `trial` simulated, or None if the runs for it failed.
+
+        An ensemble gradient takes up to `most_runs` more designs, each `probe` units away.
+        """
+        if trial.npv is None:
+            return None
+        if not (trial.fidelity.gradient and self.source == "adjoint"):
+            return self._by_ensemble(budget, space, u, trial, most_runs, probe)
+        key = space, u.tobytes(), trial.keys  # climbs are continued by retracing their steps
+        if key not in self._known:
+            self._known[key] = adjoint_gradient(self._problem, space, u, trial)
+        return self._known[key]
+
+    def _give_up(self, cause: str) -> None:
+        self._warn(f"{cause} An ensemble gradient is used instead, which takes more runs.")
+        self.source = "ensemble"
+
+    def _uncovered(self, trial: Trial) -> list[str]:
+        """What any realization's deck, with the trial's wells in it, has that the adjoint may lack."""
+        names: set[str] = set()
+        for each in self._problem.realizations:
+            deck = with_wells(each.deck, each.wells, well_edits(self._problem.wells, trial.design, each))
+            names.update(unsupported(keyword.name for keyword in deck.keywords()))
+        return sorted(names)
+
+    def _by_ensemble(
+        self, budget: Budget, space: Space, u: np.ndarray, trial: Trial, most_runs: int, probe: float
+    ) -> np.ndarray | None:
+        seed = self._problem.study.optimizer.seed
+        rng = np.random.default_rng([seed, int(trial.keys[0][:8], 16)])
+        sizes = np.full(len(u), probe)
+        for n, variable in enumerate(space.variables):
+            # A rate of zero is no well, and the smallest rate above it would bring a whole well's cost.
+            if trial.design[variable.well].geometry is None:
+                sizes[n] = 0.0
+            elif variable.name == "rate":
+                sizes[n] = min(probe, probe * u[n], u[n] / 2) if variable.low <= 0 else probe
+        steps = perturbations(sizes, most_runs, rng)
+        leaves_bounds = (u + steps < 0) | (u + steps > space.upper)
+        points = np.clip(u + np.where(leaves_bounds, -steps, steps), 0, space.upper)
+        others = budget.evaluate([Request(space.design(point), trial.fidelity) for point in points])
+
+        def drilled(each: Trial) -> list[bool]:
+            return [well.geometry is not None for well in each.design]
+
+        sound = [
+            n for n, other in enumerate(others) if other.npv is not None and drilled(other) == drilled(trial)
+        ]
+        gains = np.array([others[n].score - trial.score for n in sound])
+        return simplex_gradient(points[sound] - u, gains) if sound else None
+
+
+def _probes(u: np.ndarray, gradient: np.ndarray, upper: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The vectors a probe ahead and a probe behind, along the gradient where bounds allow."""
+    inside = np.where((u <= 0) | (u >= upper), 0.0, gradient)
+    direction = next((way for way in (inside, gradient) if way.any()), np.ones(len(u)))
+    step = PROBE * direction / np.abs(direction).max()
+    return np.clip(u + step, 0, upper), np.clip(u - step, 0, upper)

@@ -1,0 +1,83 @@
+"""All that a method sees: NPV and its gradient over a space of vectors, and a budget to pay for them."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..evaluation.budget import Budget
+from ..evaluation.calibration import Calibration
+from ..evaluation.evaluator import Request
+from ..evaluation.fidelity import Fidelity
+from ..evaluation.trials import Trial
+from ..problem.connections import Smoothing
+from ..problem.design import Design
+from ..problem.problem import Problem
+from ..study.schema import WellModel
+from .gradients import Gradients
+from .repair import Repair
+from .space import Space
+
+_SEARCH_EPSILON = 1e-2
+"""The faint connections of a smooth well are most of them, and take a third of a run's time."""
+
+
+@dataclass(frozen=True)
+class Objective:
+    """Anything that simulates may raise Spent, which ends a method, or the portion that it is in."""
+
+    problem: Problem
+    """For the methods that look at the rock to choose where to try."""
+    space: Space
+    repair: Repair
+    gradients: Gradients
+    calibration: Calibration
+    budget: Budget
+    well_model: WellModel
+    seed: int
+
+    @property
+    def designs_left(self) -> int:
+        """How many more designs the budget pays for."""
+        return self.budget.designs_left
+
+    @property
+    def real(self) -> Fidelity:
+        """The fidelity of a run that can be the answer."""
+        return self.calibration.real
+
+    @property
+    def quick(self) -> Fidelity:
+        """Real wells, with the shortcuts that passed their check."""
+        return self.calibration.quick
+
+    def smooth(self, width: float | None = None) -> Fidelity:
+        """Smooth wells, `width` cells wide or as the study has them. If no well moves, that is `quick`."""
+        model = self.well_model
+        epsilon = model.epsilon if "epsilon" in model.model_fields_set else _SEARCH_EPSILON
+        model = model.model_copy(update={"alpha": width or model.alpha, "epsilon": epsilon})
+        moves = any(spec.moves for spec in self.space.specs)
+        return replace(self.quick, smoothing=Smoothing(model) if moves else None)
+
+    def evaluate(self, designs: Sequence[Design], fidelity: Fidelity) -> list[Trial]:
+        """Simulate designs side by side, as they are."""
+        return self.budget.evaluate([Request(design, fidelity) for design in designs])
+
+    def rng(self, purpose: int) -> np.random.Generator:
+        """Random numbers from the study's seed, that no other purpose draws on."""
+        return np.random.default_rng([self.seed, purpose])
+
+    @contextmanager
+    def portion(self, designs: int) -> Iterator["Objective"]:
+        """The same objective with a part of the budget. The block ends quietly when that is spent."""
+        with self.budget.portion(designs) as budget:
+            yield replace(self, budget=budget)
+
+    def side_by_side(self, tasks: Sequence[Callable[["Objective"], object]], designs: int) -> bool:
+        """Run searches at once, on equal shares of `designs`. Returns whether any of them ran out."""
+
+        def with_budget(task: Callable[["Objective"], object]) -> Callable[[Budget], object]:
+            return lambda budget: task(replace(self, budget=budget))
+
+        return self.budget.side_by_side([with_budget(task) for task in tasks], designs)

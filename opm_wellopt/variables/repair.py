@@ -1,0 +1,204 @@
+"""Turn any vector into a drillable design, without a simulation."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..errors import InputError
+from ..problem.connections import NoConnections, real_connections
+from ..problem.constraints import Margin
+from ..problem.design import UNDRILLED, Design, with_well
+from ..problem.feasibility import is_wholly_in_rock
+from ..problem.problem import Problem
+from .space import Space
+
+_WAY_BACK = np.linspace(0, 1, 13)[1:]
+"""Shares of the way to a drillable vector, at which a repair looks first. More would cost time."""
+_BISECTIONS = 5
+"""They then place the well within 1/400 of that way."""
+_SPREADS = np.linspace(0.05, 1, 25)
+"""How far a well of a broken start is thrown, as shares of the way to a random place."""
+_ATTEMPTS, _ATTEMPTS_NEARBY = 8, 2
+_THROWS_TO_HIT_ROCK = 200
+_NUDGE = 1e-3
+"""In cells, for the slope of a margin. A Newton step also overshoots by twice this, to end inside."""
+
+
+class Repair:
+    """Keeps the wells that move in the rock, and all wells within the study's constraints."""
+
+    def __init__(self, problem: Problem, space: Space) -> None:
+        settings = problem.study.optimizer
+        self._space, self._specs, self._study_path = space, problem.wells, problem.study.path
+        self._constraints, self._realizations = problem.constraints, problem.realizations
+        self._drops_wells, self._needs_all_in_rock = settings.inactive == "drop", settings.feasible == "all"
+        self._moving = [n for n in space.wells if problem.wells[n].moves]
+
+    def __call__(self, u: np.ndarray, anchor: np.ndarray) -> tuple[np.ndarray, Design]:
+        """The nearby drillable vector and its design. `anchor` is drillable: as a rule, the best so far."""
+        space, u = self._space, np.clip(u, 0, self._space.upper)
+        for well in () if self._drops_wells else self._moving:
+            if not self.in_rock(well, u):
+                u = self._into_rock(well, u, anchor)
+        design = self._design(u)
+        if not self._broken(design):
+            return u, design
+        u = self._pushed_out(u)
+        wells: set[int] = set()
+        while faulty := self._faulty(u):
+            # Each round draws in more wells; with all of them, the way ends at the anchor.
+            wells = set(self._moving) if faulty <= wells else wells | faulty
+            moved = [n for well in wells for n in space.indices(well)]
+            u = _toward(u, anchor, moved, lambda v: not self._faulty(v) & wells)  # noqa: B023
+            if wells == set(self._moving):
+                break
+        return u, self._design(u)
+
+    def in_rock(self, well: int, u: np.ndarray) -> bool:
+        """Whether a well is in active cells: by §4.3's rule for its centre, or §4.4.4's for all of it."""
+        space = self._space
+        spec, design = self._specs[well], space.well_design(well, u)
+        if design == space.base[well] and not self._needs_all_in_rock:
+            return True
+        if design.geometry is None:  # which is fine if its rate made it so
+            return any(u[n] <= 0 for n in space.indices(well, "rate"))
+        try:
+            for realization in self._realizations:
+                real_connections(spec, design, realization)
+        except NoConnections:
+            return False
+        if self._needs_all_in_rock:
+            return is_wholly_in_rock(spec, design, self._realizations)
+        if spec.top_to_base or self._drops_wells:
+            return True
+        grid, geometry = space.grid(well), design.geometry
+        return grid.passage(geometry.centre, geometry.direction, _NUDGE * grid.mean_size.min()).length > 0
+
+    def is_drillable(self, u: np.ndarray) -> bool:
+        """Whether the vector needs no repair."""
+        return not self._faulty(u)
+
+    def first_feasible(self, rng: np.random.Generator) -> np.ndarray:
+        """The start, or the nearest drillable vector that can be found. Raises InputError if none."""
+        u = self._space.start
+        if not self._faulty(u):
+            return u
+        for attempt in range(_ATTEMPTS):
+            trial = self._pushed_out(u)
+            for well in sorted(self._faulty(trial) & set(self._moving)):
+                trial = self._placed_elsewhere(well, trial, rng, stay_near=attempt < _ATTEMPTS_NEARBY)
+            faulty = self._faulty(trial)
+            if not faulty:
+                return trial
+            if not faulty & set(self._moving):
+                break
+            u = self.random(rng) if attempt % 2 else trial
+        rules = [margin.rule for margin in self._broken(self._space.design(trial))]
+        rules += [
+            f"{self._specs[n].name} is not in active cells"
+            for n in self._moving
+            if not self.in_rock(n, trial)
+        ]
+        raise InputError(
+            *(
+                f"{self._study_path}: constraints: no design was found that meets them all: {rule}. "
+                "Ease the constraint, or let the well vary more."
+                for rule in rules
+            )
+        )
+
+    def random(self, rng: np.random.Generator) -> np.ndarray:
+        """A vector with every well in rock. It may still break constraints."""
+        u = self._space.start.copy()
+        for well in self._space.wells:
+            throws = (self._thrown(well, u, rng, 1.0) for _ in range(_THROWS_TO_HIT_ROCK))
+            u = next((v for v in throws if well not in self._moving or self.in_rock(well, v)), u)
+        return u
+
+    def _placed_elsewhere(
+        self, well: int, u: np.ndarray, rng: np.random.Generator, stay_near: bool
+    ) -> np.ndarray:
+        """With one faulty well tried in other places, ever farther away, until it is sound."""
+        for spread in _SPREADS if well in self._faulty(u) else ():
+            other = self._pushed_out(self._thrown(well, u, rng, spread if stay_near else 1.0), well)
+            if well not in self._faulty(other, well):
+                return other
+        return u
+
+    def _thrown(self, well: int, u: np.ndarray, rng: np.random.Generator, spread: float) -> np.ndarray:
+        own, u = self._space.indices(well), u.copy()
+        u[own] += spread * (rng.uniform(0, self._space.upper[own]) - u[own])
+        return u
+
+    def _design(self, u: np.ndarray) -> Design:
+        design = self._space.design(u)
+        dropped = [n for n in self._moving if not self.in_rock(n, u)] if self._drops_wells else []
+        return tuple(UNDRILLED if n in dropped else well for n, well in enumerate(design))
+
+    def _broken(self, design: Design, only: int | None = None) -> list[Margin]:
+        return self._constraints.broken(self._specs, design, None if only is None else [only])
+
+    def _faulty(self, u: np.ndarray, only: int | None = None) -> set[int]:
+        """The wells that break a constraint or miss the rock, judged for all wells or for `only` one."""
+        breaking = {well for margin in self._broken(self._design(u), only) for well in margin.wells}
+        judged = [] if self._drops_wells else [well for well in self._moving if only in (None, well)]
+        return breaking | {well for well in judged if not self.in_rock(well, u)}
+
+    def _into_rock(self, well: int, u: np.ndarray, anchor: np.ndarray) -> np.ndarray:
+        # The dissertation moves the centre. Depth alone may do, and length and angles may have to follow.
+        for names in (("z",), ("x", "y", "z"), ()):
+            moved = _toward(u, anchor, self._space.indices(well, *names), lambda v: self.in_rock(well, v))
+            if self.in_rock(well, moved):
+                break
+        return moved
+
+    def _pushed_out(self, u: np.ndarray, only: int | None = None) -> np.ndarray:
+        """After Newton steps on the worst margin. They let a search slide along a constraint."""
+        upper = self._space.upper
+        most_steps = 3 * len(self._moving) + 6  # a few for each well, and some for wells that push each other
+        for _ in range(most_steps):
+            design = self._space.design(u)
+            broken = self._broken(design, only)
+            if not broken:
+                break
+            worst = min(broken, key=lambda margin: margin.value)
+            slope = self._slope(worst, u, design, only)
+            slope[((u <= 0) & (slope < 0)) | ((u >= upper) & (slope > 0))] = 0
+            if np.linalg.norm(slope) < 1e-6:
+                break
+            step = slope * (-worst.value / (slope @ slope) + 2 * _NUDGE / np.linalg.norm(slope))
+            u = np.clip(u + step, 0, upper)
+        return u
+
+    def _slope(self, margin: Margin, u: np.ndarray, design: Design, only: int | None) -> np.ndarray:
+        """The margin's derivative for each variable."""
+        space, slope = self._space, np.zeros(len(u))
+        for well in (well for well in margin.wells if well in self._moving and only in (None, well)):
+            for n in space.indices(well):
+                nudge = _NUDGE if u[n] < space.upper[n] / 2 else -_NUDGE
+                nudged = with_well(
+                    design, well, space.well_design(well, u + nudge * (np.arange(len(u)) == n))
+                )
+                after = {m.rule: m.value for m in self._constraints.margins(self._specs, nudged, [well])}
+                slope[n] = (after.get(margin.rule, margin.value) - margin.value) / nudge
+        return slope
+
+
+def _toward(
+    u: np.ndarray, anchor: np.ndarray, moved: list[int], is_good: Callable[[np.ndarray], bool]
+) -> np.ndarray:
+    """The first good vector as the variables `moved` go to the anchor's values, or the end of that way."""
+
+    def at(share: float) -> np.ndarray:
+        v = u.copy()
+        v[moved] = anchor[moved] if share == 1 else u[moved] + share * (anchor[moved] - u[moved])
+        return v
+
+    good = next((share for share in _WAY_BACK if is_good(at(share))), None) if moved else None
+    if good is None:
+        return at(1)
+    bad = good - _WAY_BACK[0]
+    for _ in range(_BISECTIONS):
+        middle = (good + bad) / 2
+        good, bad = (middle, bad) if is_good(at(middle)) else (good, middle)
+    return at(good)

@@ -1,0 +1,129 @@
+"""Search in an output folder, and leave the answer there however the search ends."""
+
+import logging
+from contextlib import closing, suppress
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+from ..errors import InputError, SimulationError
+from ..evaluation.evaluator import Evaluator
+from ..evaluation.resuming import ResumeState
+from ..evaluation.trials import ValuedDesign
+from ..outputs.answer_files import write_answer, write_failures
+from ..outputs.history import history
+from ..outputs.report_data import REPORT_NOTE, report_data
+from ..outputs.summary import cut_rates, design_warnings, evaluation
+from ..problem.problem import Problem
+from ..progress import ProgressMeter
+from ..results import Result
+from ..simulation.cluster import open_workers
+from ..store.files import write_file
+from ..store.folder import RESULT, SCRATCH, claimed
+from ..store.journal import Journal
+from ..text import read_text
+from .optimization import Optimization
+from .setup import SearchSetup
+
+logger = logging.getLogger("opm_wellopt")
+
+
+def optimize_in(problem: Problem, folder: Path, jobs: int) -> Result:
+    """Begin or go on with the search in `folder`, write its files, and return its result.
+
+    After an interrupt, the result says so. It is the caller's to pass the interrupt on.
+    """
+    setup, max_runs = SearchSetup.of(problem), problem.study.optimizer.max_runs
+    for warning in setup.warnings:
+        logger.warning(warning)
+    inputs = [problem.study.path, *(realization.deck.path for realization in problem.by_label.values())]
+    # Threads in BLAS would spin on the cores that the simulations need.
+    with claimed(folder, inputs) as journal, threadpool_limits(1):
+        with closing(open_workers(problem.study, jobs, folder / SCRATCH)) as workers:
+            meter = ProgressMeter(max_runs)
+            evaluator = Evaluator(problem, workers, journal, meter)
+            state = ResumeState(evaluator, journal, _last_result(folder))
+            meter.count_stored(state.finished_runs())
+            is_interrupted = _work(setup, evaluator, state, folder, journal)
+        stop_reason = "interrupted" if is_interrupted else state.stage.stop_reason or "max_runs"
+        result = _write_outputs(problem, setup, state, stop_reason, folder, journal)
+    result._folder = folder.absolute()
+    return result
+
+
+def _work(
+    setup: SearchSetup, evaluator: Evaluator, state: ResumeState, folder: Path, journal: Journal
+) -> bool:
+    """Run the stage that is due, if one is. Returns whether it was interrupted with something to report."""
+    if not state.begin(evaluator.problem.study.optimizer.max_runs):
+        for warning in state.stage.warnings:
+            logger.warning(warning)
+        return False
+    try:
+        Optimization(setup, evaluator, state).run()
+    except KeyboardInterrupt:
+        if state.initial() is None:
+            raise
+        return True
+    except SimulationError:
+        with suppress(SimulationError):  # the journal itself may be what failed
+            write_failures(folder, journal, state.trials())
+        raise
+    return False
+
+
+def _write_outputs(
+    problem: Problem, setup: SearchSetup, state: ResumeState, stop_reason: str, folder: Path, journal: Journal
+) -> Result:
+    initial, best, trials = state.initial(), state.answer(), state.trials()
+    assert initial
+    assert best
+    warnings = [
+        *design_warnings(problem, initial, "starting design"),
+        *design_warnings(problem, best, "answer"),
+        *cut_rates(problem, best),
+        # The start was proved before it ran. A well that has moved far may have lost an event's connections.
+        *(
+            problem.unproven(best.design)
+            if any(spec.in_deck and spec.moves for spec in problem.wells)
+            else ()
+        ),
+    ]
+    for warning in warnings:
+        logger.warning(warning)
+
+    def held_out(trial: ValuedDesign) -> ValuedDesign | None:
+        labels = tuple(realization.label for realization in problem.held_out)
+        return next(
+            (other for other in trials if (other.labels, other.design) == (labels, trial.design)), None
+        )
+
+    order = journal.order()
+    run_numbers = {key: n for n, key in enumerate(sorted(state.finished_runs(), key=order.__getitem__), 1)}
+    result = Result.model_validate(
+        {
+            "method": setup.method_name,
+            "stop_reason": stop_reason,
+            "runs": len(run_numbers),
+            "units": problem.realizations[0].deck.units.name,
+            "initial": evaluation(problem, initial, held_out(initial)),
+            "best": evaluation(problem, best, held_out(best)),
+            "gradient_source": state.stage.gradient_source,
+            "warnings": list(
+                dict.fromkeys([*problem.warnings, *setup.warnings, *state.stage.warnings, *warnings])
+            ),
+            "failed_runs": write_failures(folder, journal, trials),
+        }
+    )
+    rows = history(problem, trials, run_numbers)
+    write_answer(folder, journal, problem, best, rows)
+    journal.write_note(REPORT_NOTE, report_data(problem, journal, initial, best, rows))
+    write_file(folder / RESULT, result.model_dump_json(indent=2) + "\n")
+    return result
+
+
+def _last_result(folder: Path) -> Result | None:
+    try:
+        return Result.model_validate_json(read_text(folder / RESULT))
+    except (InputError, ValueError):  # missing or damaged; it is written anew from the journal
+        return None

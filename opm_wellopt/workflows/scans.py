@@ -1,0 +1,130 @@
+"""NPV along one parameter of a well, or with the well in each column of the field."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import InputError
+from ..evaluation.evaluator import Request
+from ..outputs.report_data import column_outlines
+from ..problem.design import CONTROL_PARAMETERS, Design
+from ..problem.problem import Problem
+from ..study.base import nearest
+from ..study.wells import GEOMETRY
+from ..variables.space import Space
+from .inspection import inspected_fidelity, open_evaluator
+
+MAX_POINTS = 100_000
+
+
+@dataclass(frozen=True)
+class Scan:
+    """A table with a row for each design. An NPV is None where the well misses the rock or its run failed."""
+
+    well: str
+    parameter: str | None
+    """None for a map."""
+    columns: dict[str, list[float | None]]
+    outlines: np.ndarray | None = None
+    """For a map, each row's column of the grid, as (rows, 4, 2)."""
+
+
+@dataclass(frozen=True)
+class ScanDesigns:
+    """A scan before it is run: its table without the NPVs, and each row's design."""
+
+    problem: Problem
+    well: int
+    table: Scan
+    designs: list[Design]
+
+
+def scanned_well(problem: Problem, name: str | None) -> int:
+    """The position of the named well, or of the study's only one. Raises InputError if there is none."""
+    names = [spec.name for spec in problem.wells if spec.start.geometry and not spec.is_candidate]
+    if name is None and len(names) == 1:
+        name = names[0]
+    if name not in names:
+        known, hint = ", ".join(names) or "(the study has none)", nearest(name or "", names)
+        raise InputError(f"{problem.study.path}: name the well to scan, one of: {known}.{hint}")
+    return [spec.name for spec in problem.wells].index(name)
+
+
+def along_parameter(
+    problem: Problem, well: int, parameter: str, low: float | None, high: float | None, points: int
+) -> ScanDesigns:
+    """Evenly spaced values, by default between its bounds. The other parameters stay, true depth included."""
+    spec = problem.wells[well]
+    geometry = GEOMETRY[:4] if spec.top_to_base else spec.movable
+    known = [*geometry, *(name for name in CONTROL_PARAMETERS if getattr(spec.start, name))]
+    if parameter not in known:
+        raise InputError(
+            f"{problem.study.path}: {spec.name} has no '{parameter}' to scan. "
+            f"Choose from: {', '.join(known)}."
+        )
+    if spec.top_to_base and parameter in ("z", "length"):
+        specs = (*problem.wells[:well], replace(spec, top_to_base=False), *problem.wells[well + 1 :])
+        problem = replace(problem, wells=specs)
+    space = _space(problem, well, (parameter,), true_depth=True)
+    (variable,) = space.variables
+    low, high = variable.low if low is None else low, variable.high if high is None else high
+    is_range = (
+        low < high and np.isfinite([low, high]).all() and (low > 0 or parameter not in ("length", "bhp"))
+    )
+    if not (is_range and 2 <= points <= MAX_POINTS):
+        raise InputError(
+            f"The scan from {low:g} to {high:g} in {points} points is not possible. "
+            f"Give a rising, positive range and 2 to {MAX_POINTS} points."
+        )
+    values = np.linspace(low, high, points)
+    designs = [space.design((np.array([value]) - space.low) / space.scale) for value in values]
+    return ScanDesigns(problem, well, Scan(spec.name, parameter, {parameter: values.tolist()}), designs)
+
+
+def over_field(problem: Problem, well: int, every: int) -> ScanDesigns:
+    """The well at the centre of every nth column, along i and j."""
+    spec = problem.wells[well]
+    if not spec.movable or every < 1:
+        raise InputError(
+            f"{problem.study.path}: {spec.name} must be free to move, and every 1 or more. Change vary."
+        )
+    space = _space(problem, well, ("x", "y"), true_depth=False)
+    grid = space.grid(well)
+    j, i = np.divmod(grid.columns, grid.shape[0])
+    chosen = np.flatnonzero((i % every == 0) & (j % every == 0))
+    centres = grid.column_centres[chosen, :2]
+    places = {"i": i[chosen] + 1, "j": j[chosen] + 1, "x": centres[:, 0], "y": centres[:, 1]}
+    table = Scan(
+        spec.name,
+        None,
+        {key: values.tolist() for key, values in places.items()},
+        column_outlines(grid)[chosen],
+    )
+    return ScanDesigns(
+        problem, well, table, [space.design((centre - space.low) / space.scale) for centre in centres]
+    )
+
+
+def run_scan(scan: ScanDesigns, with_smooth: bool, jobs: int, folder: Path | None) -> Scan:
+    """The table with `npv` and, if asked for, `smooth_npv`. With a folder, the same scan resumes there."""
+    problem = scan.problem
+    kinds = {"npv": False, "smooth_npv": True} if with_smooth else {"npv": False}
+    requests = {
+        (column, row): Request(design, inspected_fidelity(problem, smooth))
+        for column, smooth in kinds.items()
+        for row, design in enumerate(scan.designs)
+        if design[scan.well].geometry
+    }
+    with open_evaluator(
+        problem, jobs, folder, planned=len(requests) * len(problem.realizations)
+    ) as evaluator:
+        trials = evaluator.run([evaluator.prepare(request) for request in requests.values()])
+    npvs = {place: trial.npv for place, trial in zip(requests, trials, strict=True)}
+    columns = {column: [npvs.get((column, row)) for row in range(len(scan.designs))] for column in kinds}
+    return replace(scan.table, columns=scan.table.columns | columns)
+
+
+def _space(problem: Problem, well: int, parameters: tuple[str, ...], true_depth: bool) -> Space:
+    free = [parameters if n == well else () for n in range(len(problem.wells))]
+    return Space(problem, free, true_depth=true_depth)

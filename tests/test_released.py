@@ -1,0 +1,166 @@
+"""What users stored with a release still opens, and what they wrote against one still runs."""
+
+import inspect
+import json
+import shutil
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
+from datetime import date
+
+import pytest
+from models import NEW, ROOT, WELLS, array, deck_text, keyword, rough, three_phase, write_study
+
+import opm_wellopt
+
+FIRST_RELEASE = "e3799e7"
+QUICK = "TSTEP\n 2*365 /\n"
+
+
+def stored_runs(out):
+    with closing(sqlite3.connect(f"file:{out}/runs.sqlite?mode=ro", uri=True)) as journal:
+        return journal.execute("SELECT id, key, seconds FROM runs ORDER BY id").fetchall()
+
+
+@pytest.mark.parametrize("fixture", ["format-1", "format-2"])
+def test_a_stored_study_and_output_open_whole(tmp_path, fixture):
+    folder = shutil.copytree(ROOT / "tests" / fixture, tmp_path / "stored")
+    out, runs = folder / "out", stored_runs(folder / "out")
+    stored = json.loads((out / "result.json").read_text())
+    assert opm_wellopt.Result.model_validate(stored).model_dump(mode="json") == stored
+    assert f"{stored['best']['npv'] / 1e6:.1f} million" in opm_wellopt.report(out).read_text()
+    resumed = opm_wellopt.optimize(folder / "study.toml", out)
+    assert (resumed.best.npv, resumed.runs) == (
+        pytest.approx(stored["best"]["npv"], rel=1e-12),
+        stored["runs"],
+    )
+    assert (stored_runs(out), len(resumed.history())) == (runs, len(runs))
+    larger = opm_wellopt.optimize(
+        opm_wellopt.load_study(folder / "study.toml", optimizer={"max_runs": 8}), out
+    )
+    assert stored_runs(out)[: len(runs)] == runs
+    assert len(runs) < larger.runs == len(stored_runs(out)) <= 8
+    assert larger.best.npv >= resumed.best.npv
+
+
+@pytest.fixture(scope="module")
+def first_release(tmp_path_factory):
+    """Runs a script with the first release's package in place of this one."""
+    folder = tmp_path_factory.mktemp("first-release")
+    archive = subprocess.run(
+        ["git", "archive", FIRST_RELEASE, "opm_wellopt"], cwd=ROOT, capture_output=True, check=False
+    )
+    if archive.returncode:
+        pytest.skip("this copy lacks the project's git history")
+    subprocess.run(["tar", "x"], input=archive.stdout, cwd=folder, check=True)
+
+    def run(script, cwd):
+        head = f"import sys; sys.path.insert(0, {str(folder)!r}); import opm_wellopt as w\n"
+        head += f"assert w.__file__.startswith({str(folder)!r})\n"
+        return subprocess.check_output([sys.executable, "-c", head + script], cwd=cwd, text=True)
+
+    return run
+
+
+INTERRUPTED = """
+from opm_wellopt.search.runner import Runner
+run, calls = Runner.run, iter(range(5, -1, -1))
+def run_or_interrupt(runner, requests):
+    if next(calls, None) == 0:
+        raise KeyboardInterrupt
+    return run(runner, requests)
+Runner.run = run_or_interrupt
+try:
+    w.optimize("study.toml", "out", jobs=1)
+except KeyboardInterrupt:
+    pass
+"""
+
+
+def old_study(folder, kind):
+    settings = {"method": "gradient", "max_runs": 10}
+    if kind == "deck wells":
+        wells = [
+            {"name": "PRO1", "shape": "vertical"},
+            {"name": "INJ", "vary": [], "control": {"bhp": 4300.0}},
+        ]
+        return write_study(folder, wells, deck_text(steps=QUICK), optimizer=settings)
+    if kind == "history":
+        dates = {"decision_date": date(2031, 1, 1)}
+        return write_study(folder, [NEW], three_phase(), optimizer=settings, schedule=dates)
+    for n in range(3):
+        (folder / f"perm-{n}.inc").write_text(array("PERMX", rough(seed=n)))
+    text = deck_text(steps=QUICK).replace(array("PERMX", rough()), "INCLUDE\n perm.inc /\n")
+    ensemble = {"include": "perm.inc", "files": "perm-*.inc", "hold_out": 1}
+    return write_study(folder, [NEW], text, optimizer={"method": "bobyqa", "max_runs": 16}, ensemble=ensemble)
+
+
+@pytest.mark.parametrize("kind", ["deck wells", "history", "ensemble"])
+def test_a_search_that_the_first_release_left_unfinished_goes_on(tmp_path, first_release, kind):
+    study, out = old_study(tmp_path, kind), tmp_path / "out"
+    first_release(INTERRUPTED, tmp_path)
+    runs = stored_runs(out)
+    assert "The same command continues it" in opm_wellopt.report(out).read_text()
+    resumed = opm_wellopt.optimize(study, out)
+    assert stored_runs(out)[: len(runs)] == runs
+    assert 2 < len(runs) < resumed.runs == len(stored_runs(out))
+    assert (resumed.warnings, resumed.stop_reason) == ([], "max_runs")
+
+
+def test_a_run_of_the_first_release_is_made_again_if_its_deck_was_wrong(tmp_path, first_release):
+    shut_off = keyword("WELOPEN", "PRO1 SHUT 0 0 2")
+    well = {"name": "PRO1", "vary": [], "control": {"bhp": 3000.0}}
+    study = write_study(tmp_path, [well], three_phase(wells=WELLS + shut_off))
+    wrong = float(first_release('print(w.optimize("study.toml", "out").best.npv)', tmp_path))
+    right = opm_wellopt.evaluate(write_study(tmp_path, [], name="deck.toml")).npv
+    assert opm_wellopt.optimize(study, tmp_path / "out").best.npv == pytest.approx(right) != wrong
+    assert len(stored_runs(tmp_path / "out")) == 2
+
+
+def public_surface(package):
+    """Each public name's arguments, or the fields of its type and of the types within it."""
+
+    def fields(schema, prefix):
+        tables = {"": schema, **schema.get("$defs", {})}
+        return [
+            f"{prefix}:{table}.{key}" for table, each in tables.items() for key in each.get("properties", ())
+        ]
+
+    found = []
+    for name in package.__all__:
+        thing = getattr(package, name)
+        if hasattr(thing, "model_json_schema"):
+            found += fields(thing.model_json_schema(), name)
+        elif inspect.isfunction(thing):
+            arguments = enumerate(inspect.signature(thing).parameters.values())
+            found += [
+                f"{name}({'*' if p.kind == p.KEYWORD_ONLY else n}, {p.name}={p.default!r})"
+                for n, p in arguments
+            ]
+        found.append(name)
+    return found
+
+
+def test_every_public_name_argument_and_field_of_the_first_release_is_still_there(tmp_path, first_release):
+    script = (
+        f"import inspect, json\n{inspect.getsource(public_surface)}\nprint(json.dumps(public_surface(w)))"
+    )
+    released = json.loads(first_release(script, tmp_path))
+    assert len(released) > 150
+    assert set(released) - set(public_surface(opm_wellopt)) == set()
+
+
+def test_a_program_for_the_first_release_gives_what_it_gave(tmp_path, first_release):
+    program = (
+        'study = w.load_study("study.toml", optimizer={"method": "bobyqa", "max_runs": 6})\n'
+        "result = w.optimize(study, OUT, jobs=1)\n"
+        'found = [w.check(study, simulate=False).variables, w.connections(study).wells["NEW"][0].cf]\n'
+        'found += [w.evaluate(study).npv, w.gradient(study).wells["NEW"]["bhp"], result.best.wells[0].x]\n'
+        'found += [*w.scan(study, "NEW", "x", points=2).npv, result.best.npv, len(result.history())]\n'
+    )
+    write_study(tmp_path, text=deck_text(steps=QUICK))
+    then = json.loads(first_release(f"OUT = 'then'\n{program}print(found)", tmp_path))
+    script = f"import opm_wellopt as w\nOUT = 'now'\n{program}print(found)"
+    now = json.loads(subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path))
+    assert now == pytest.approx(then, rel=1e-3)
