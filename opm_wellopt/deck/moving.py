@@ -54,7 +54,7 @@ def _follows(event: Event, record: Record) -> bool:
     if not is_about_connections(name, record):
         return False
     # An action's record that names no cell means the same wherever the well is.
-    return not event.action or name == "COMPLUMP" or SELECTORS[name].names_cells(record)
+    return not event.action or name in ("COMPDAT", "COMPLUMP") or SELECTORS[name].names_cells(record)
 
 
 def _by_cell(state: WellState | None) -> dict[Cell, ConnectionState]:

@@ -56,8 +56,18 @@ def deck(wells, steps=STEPS, **options):
         (["1 4 OPEN 2* 0.5"], keyword("WPIMULT", "'P*' 0.1 0 0 2", "P1 3.0")),
         (["1 4 OPEN 2* 0.5"], keyword("CSKIN", "P1 2* 1 2 15")),
         (["1 4 OPEN 2* 0.5"], action("FOPR > 0", keyword("WELOPEN", "P1 SHUT 0 0 1"))),
+        (["1 4 OPEN 2* 0.5"], action("FOPR > 0", keyword("COMPDAT", "INJ 1 1 1 2 SHUT 2* 0.5"))),
     ],
-    ids=["shut", "gap and skins", "recompleted", "lump", "multipliers", "CSKIN", "action"],
+    ids=[
+        "shut",
+        "gap and skins",
+        "recompleted",
+        "lump",
+        "multipliers",
+        "CSKIN",
+        "action",
+        "another well's action",
+    ],
 )
 def test_what_is_tied_to_cells_moves_along(tmp_path, completions, events):
     def with_well_in(i):
