@@ -3,7 +3,14 @@ import os
 # Before NumPy is imported: its threads would fight the simulations for the cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+import pytest
 from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
+
+
+@pytest.fixture
+def without_report(monkeypatch):
+    """Drawing the report takes most of a short search's time, so tests that never look at it leave it out."""
+    monkeypatch.setattr("opm_wellopt.api.write_report", lambda folder: None)

@@ -30,7 +30,10 @@ _NAME_A_PHASE = (
 )
 _WORDS_FOR = {"GAS": ("GAS", "GRAT", "GINJ", "GINS"), "WATER": ("WAT", "WATER", "WRAT", "WINJ", "WINS")}
 _LEAST_GAS_RATE_ITEM = {"WECON": 3, "GECON": 3, "CECON": 12}
-_RATE_ITEMS = {"GAS": {"WCONHIST": 6, "WCONPROD": 6}, "WATER": {"WCONHIST": 5, "WCONPROD": 5}}
+_RATE_ITEMS = {
+    "GAS": {"WCONHIST": 6, "WCONPROD": 6, "GCONPROD": 5},
+    "WATER": {"WCONHIST": 5, "WCONPROD": 5, "GCONPROD": 4},
+}
 
 
 def added_phase(deck: Deck) -> str | None:
@@ -39,7 +42,7 @@ def added_phase(deck: Deck) -> str | None:
 
 
 def without_rates_of(deck: Deck, phase: str) -> Deck:
-    """The deck without wells' observed rates and limits for `phase`. Flow ignores them while it is absent."""
+    """The deck without observed rates and production limits for `phase`, as Flow would ignore them."""
 
     def cleared(keyword: Keyword) -> Keyword:
         item = _RATE_ITEMS[phase].get(keyword.name)

@@ -44,7 +44,10 @@ def import_format_1_search(
     is_its_result = last_result and last_result.runs == len(keys) and str(max_runs) in answers
     if last_result and is_its_result and last_result.stop_reason != "interrupted":
         stage = replace(
-            stage, stop_reason=last_result.stop_reason, gradient_source=last_result.gradient_source
+            stage,
+            stop_reason=last_result.stop_reason,
+            gradient_source=last_result.gradient_source,
+            warnings=last_result.warnings,
         )
     stages = [Stage(max_runs=0, calibration=calibration), stage] if has_searched else [stage]
     journal.add_requests(name, requests + _answer_requests(evaluator, journal, list(answers.values())))

@@ -64,9 +64,12 @@ class ResumeState:
         answer = self.answer()
         if answer and max_runs <= max(has_had, len(self._counted)):
             return False
-        stage = Stage(max_runs, sorted(self._counted), answer and design_to_json(answer.design))
-        if self._stages:
-            stage = replace(stage, gradient_source=self.stage.gradient_source, warnings=self.stage.warnings)
+        stage = Stage(
+            max_runs=max_runs,
+            earlier_runs=sorted(self._counted),
+            earlier_answer=answer and design_to_json(answer.design),
+            gradient_source=self.stage.gradient_source if self._stages else None,
+        )
         self._stages.append(stage)
         write_stages(self._journal, self._name, self._stages)
         return True

@@ -137,6 +137,13 @@ def test_an_observed_gas_rate_means_nothing_in_an_oil_water_deck(tmp_path):
     assert npv(8000) == pytest.approx(npv(0), rel=1e-9)
 
 
+def test_limits_on_gas_mean_nothing_in_an_oil_water_deck(tmp_path):
+    limits = keyword("WCONPROD", "PRO1 OPEN BHP 2* 0 2* 3000") + keyword(
+        "GCONPROD", "G ORAT 150 1* 0 1* RATE"
+    )
+    assert evaluated(tmp_path, deck_text(wells=WELLS + limits)).oil == pytest.approx(150 * 730, rel=1e-3)
+
+
 FEEL_GAS = {
     "RSCONST": deck_text(props=OIL_WATER + "RSCONST\n 0.3 100 /\n"),
     "WECON": deck_text(wells=WELLS + keyword("WECON", "PRO1 1* 10")),

@@ -13,6 +13,7 @@ from models import NEW, WELLS, keyword, three_phase, write_study
 import opm_wellopt
 from opm_wellopt.evaluation.evaluator import Evaluator
 
+pytestmark = pytest.mark.usefixtures("without_report")
 DATES = keyword("DATES", "1 JUL 2030", "1 JAN 2031", "1 JAN 2032")
 DECK = three_phase(wells=WELLS, steps=DATES)
 WELL = NEW | {"open_date": date(2031, 1, 1)}
@@ -43,7 +44,6 @@ def interrupted_after(monkeypatch, batches):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_no_sequence_of_calls_loses_a_run_a_row_or_the_answer(tmp_path, monkeypatch, seed):
-    monkeypatch.setattr("opm_wellopt.api.write_report", lambda folder: None)  # most of a short call's time
     rng, out = np.random.default_rng(seed), tmp_path / "out"
     method = ("gradient", "ga", "auto", "bobyqa")[seed]
     searches = [{}, {"well_model": {"epsilon": 1e-4}}]

@@ -72,6 +72,7 @@ def alive(process):
 
 
 @pytest.mark.parametrize("method", ["auto", "bobyqa", "ga", "gradient", "elimination"])
+@pytest.mark.usefixtures("without_report")
 def test_a_killed_search_resumes_to_the_same_answer(tmp_path, method):
     path, out = study(tmp_path, method, 10), tmp_path / "out"
     with running(path, out) as process:
@@ -106,6 +107,7 @@ def test_an_interrupt_stops_everything_and_writes_the_best_so_far(tmp_path, endi
 
 
 @pytest.mark.parametrize("method", ["bobyqa", "auto"])
+@pytest.mark.usefixtures("without_report")
 def test_a_larger_budget_continues_the_search(tmp_path, method):
     out = tmp_path / "out"
     first = opm_wellopt.optimize(study(tmp_path, method, 6), out)
@@ -142,6 +144,7 @@ def test_failed_runs_give_no_npv_and_the_search_goes_on(tmp_path):
     assert "the stand-in crashed" in (tmp_path / "out/report.html").read_text()
 
 
+@pytest.mark.usefixtures("without_report")
 def test_a_failed_start_shows_the_reason_and_is_tried_again(tmp_path):
     path = study(tmp_path, runs=1, plan={"1": "crash"})
     done = cli("optimize", path, "-o", tmp_path / "out")
@@ -150,6 +153,7 @@ def test_a_failed_start_shows_the_reason_and_is_tried_again(tmp_path):
     assert opm_wellopt.optimize(path, tmp_path / "out").failed_runs == []
 
 
+@pytest.mark.usefixtures("without_report")
 def test_changed_inputs_are_simulated_again_and_changed_prices_are_not(tmp_path):
     def npv_and_calls(path):
         return opm_wellopt.optimize(path, tmp_path / "out").initial.npv, len(calls(tmp_path))
@@ -189,6 +193,7 @@ def test_other_files_in_the_folder_are_left_alone(tmp_path):
         opm_wellopt.optimize(opm_wellopt.load_study(path, deck="out/best/OTHER.DATA"), out)
 
 
+@pytest.mark.usefixtures("without_report")
 def test_a_run_leaves_a_few_kilobytes_and_no_folder(tmp_path):
     def size(runs):
         opm_wellopt.optimize(
@@ -217,6 +222,7 @@ def test_interrupting_a_larger_budget_keeps_the_earlier_answer(tmp_path, monkeyp
     assert stored["best"]["npv"] == whole.best.npv > whole.initial.npv
 
 
+@pytest.mark.usefixtures("without_report")
 def test_auto_interrupted_after_exploring_has_an_answer(tmp_path, monkeypatch):
     path = write_study(
         tmp_path, [NEW, NEW | {"name": "OTHER", "cell": [2, 2]}], DECK, optimizer={"max_runs": 34}
@@ -229,6 +235,7 @@ def test_auto_interrupted_after_exploring_has_an_answer(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("method", ["bobyqa", "ga"])
+@pytest.mark.usefixtures("without_report")
 def test_a_replay_that_strays_keeps_the_budget_and_the_answer(tmp_path, monkeypatch, method):
     def elsewhere(values, start, upper, *_, **__):
         for share in (0.0, 0.2, 0.4, 0.6, 0.8):
@@ -254,6 +261,7 @@ def interrupt_the_ending(state, **changes):
         raise KeyboardInterrupt
 
 
+@pytest.mark.usefixtures("without_report")
 def test_a_run_that_was_stopped_is_made_again_with_a_longer_timeout(tmp_path):
     first = opm_wellopt.optimize(study(tmp_path, "ga", 4, {"2": "hang"}, timeout=5), tmp_path / "out")
     second = opm_wellopt.optimize(study(tmp_path, "ga", 6, timeout=50), tmp_path / "out")

@@ -31,6 +31,7 @@ from models import (
 import opm_wellopt
 from opm_wellopt import InputError
 
+pytestmark = pytest.mark.usefixtures("without_report")
 SLANTED = NEW | {
     "shape": "directional",
     "cell": [2, 2, 1],
