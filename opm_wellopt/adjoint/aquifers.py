@@ -9,16 +9,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from .keywords import Keywords
-from .pvt import WATER
+from .properties.pvt import WATER
+from .properties.tables import extrapolate
 from .reservoir import Reservoir
 from .run import Run, Step
-from .tables import extrapolate
 
 _FETKOVICH, _CARTER_TRACY = 0, 1
 
 
 @dataclass(frozen=True)
 class Aquifer:
+    """One analytic aquifer, with the active cells that it feeds and their shares of its influx."""
+
     cell: np.ndarray
     share: np.ndarray
     capacity: float
@@ -40,10 +42,11 @@ class Aquifer:
 
 
 def read_aquifers(run: Run) -> list[Aquifer]:
+    """The analytic aquifers of the last report. Numerical ones are ordinary cells."""
     report = run.steps[-1].after
     if "IAAQ" not in report or WATER not in run.reservoir.phases:
         return []
-    widths = report["INTEHEAD"][42:47]
+    widths = report.header[42:47]
     iaaq, saaq, xaaq = (
         report[name].reshape(-1, widths[n]) for n, name in enumerate(("IAAQ", "SAAQ", "XAAQ"))
     )

@@ -5,41 +5,45 @@ A cell has one equation for each component:  (content − content before) / Δt 
 
 import numpy as np
 
-from .blocks import Jacobian, cofactors
 from .cells import Cells
-from .completions import Completions, sum_by
 from .fluxes import evaluate_fluxes
+from .linear.blocks import Jacobian, cofactors
 from .reservoir import Reservoir
-from .wells import WellEquations
+from .run import Step
+from .wells.completions import Completions, sum_by
+from .wells.equations import WellEquations
+from .wells.inflow import ConnectionRates
 
 
 def assemble(
     reservoir: Reservoir,
+    step: Step,
     cells: Cells,
     wells: Completions,
+    rates: ConnectionRates,
     equations: WellEquations,
     aquifer_index: np.ndarray,
-    length: float,
 ) -> Jacobian:
-    """`aquifer_index` is the water rate that each cell loses when its pressure rises by one unit."""
+    """The Jacobian of the step, less what `Couplings` adds to it.
+
+    `aquifer_index` is the water rate that each cell loses when its pressure rises by one unit.
+    """
     size, count = reservoir.size, len(reservoir.phases)
-    first, second, well_node = reservoir.first, reservoir.second, size + wells.well
+    first, second, well_node = reservoir.faces.first, reservoir.faces.second, size + wells.well
     storage = np.array([content.slope for content in cells.content])
-    fluxes = evaluate_fluxes(reservoir, cells)
+    fluxes = evaluate_fluxes(reservoir, cells, step.number)
     efficiency = wells.efficiency[wells.well]
-    cell_by_well = np.zeros_like(equations.by_cell)
-    cell_by_well[:, :count] = efficiency * equations.by_well
-    well_by_cell = np.einsum("ecj,cuj->euj", equations.by_rate[:, :, wells.well], equations.by_cell)
+    cell_by_well = np.zeros_like(rates.by_cell)
+    cell_by_well[:, :count] = efficiency * rates.by_well
+    well_by_cell = np.einsum("ecj,cuj->euj", equations.by_rate[:, :, wells.well], rates.by_cell)
 
     diagonal = np.zeros((*storage.shape[:2], size + len(wells.datum)))
     own, well_own = diagonal[:, :, :size], diagonal[:, :count, size:]
-    own += storage / length
+    own += storage / step.length
     own += sum_by(first, fluxes.by_first, size) - sum_by(second, fluxes.by_second, size)
-    own += sum_by(wells.cell, efficiency * equations.by_cell, size)
+    own += sum_by(wells.cell, efficiency * rates.by_cell, size)
     own[0] += aquifer_index * cells.phase_pressure[0].slope
-    well_own += equations.direct + np.einsum(
-        "ecw,cuw->euw", equations.by_rate, wells.by_well(equations.by_well)
-    )
+    well_own += equations.direct + np.einsum("ecw,cuw->euw", equations.by_rate, wells.by_well(rates.by_well))
 
     # Weighted by the room that each component takes, a cell's equations lose their saturation terms.
     volume = cofactors(storage, 0)

@@ -1,114 +1,90 @@
 """The backward sweep.
 
 With R = 0 for a step's equations and μ for their multipliers, NPV − Σ μ·R is made stationary in every
-step's unknowns, last step first. Its derivative for a control is then that of NPV itself. In a cell,
-μ is the worth of one more unit of rate of that component throughout the step.
+step's unknowns, last step first. Its derivative for a control is then that of NPV itself. The derivative
+of NPV for any quantity is called its worth. In a cell, μ is the worth of one more unit of rate of that
+component throughout the step.
 """
 
-from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
 from ..economics import Prices
-from ..errors import SimulationError
 from .aquifers import read_aquifers
 from .assembly import assemble
-from .blocks import Jacobian
 from .cells import Cells, evaluate_cells
-from .completions import ConnectionSums, read_completions, sum_by
-from .controls import on_voidage, read_controls
+from .linear.blocks import Jacobian
+from .multipliers import Multipliers
 from .opportunity import OpportunityMap
-from .pvt import GAS, OIL, WATER
-from .run import Run, Step
-from .solver import TransposedSolver
-from .voidage import Voidage
-from .wellbore import pull_back_head
-from .wells import evaluate_wells
-
-
-@dataclass(frozen=True)
-class Sensitivities:
-    """Derivatives of NPV, in the deck's units, for changes that last from the decision day to the end."""
-
-    rate: dict[str, float]
-    """For each well's rate target, in whichever mode, over the time in which that target holds it."""
-    bhp: dict[str, float]
-    """The same for its BHP target or limit."""
-    connections: dict[str, dict[int, float]]
-    """For the factor of each open connection, by well and zero-based cell i + nx (j + ny k)."""
-    injection: np.ndarray
-    """For one unit of water rate injected in column i + nx j, its cost included. NaN if no cell is active."""
-    production: np.ndarray
-    """The same for one unit of liquid rate produced, with the gas that comes along."""
+from .properties.pvt import GAS, OIL, WATER
+from .run import Run, Step, opened
+from .sensitivities import Sensitivities
+from .wells.completions import sum_by
+from .wells.couplings import Couplings
+from .wells.factors import ConnectionSums, FactorDerivatives
+from .wells.model import WellModel, WellStep
+from .wells.wellbore import pull_back_head
 
 
 def sweep(case: Path, prices: Prices) -> Sensitivities:
-    """Differentiate the NPV of the finished run whose deck is `case`, from the output beside it."""
-    try:
-        with ExitStack() as files:
-            run = Run(Path(case), files)
-            steps = [step for step in run.steps if prices.discount(step.days).any()]
-            backward = _Sweep(run, prices)
-            for step in reversed(steps):
-                backward.take(step)
-            return backward.result()
-    except (OSError, ValueError, LookupError) as error:  # output that is cut short, or laid out otherwise
-        raise SimulationError(f"The adjoint cannot read the output of {case}: {error}") from error
+    """Differentiate the NPV of the finished run whose deck is `case`, from the output beside it.
+
+    Raises SimulationError if that output is incomplete, or if many steps' equations cannot be solved.
+    """
+    with opened(Path(case)) as run:
+        steps = [step for step in run.steps if prices.discount(step.days).any()]
+        backward = _Sweep(run, prices, steps)
+        # Of the state before the first step only the values count, since no control can change it.
+        states = [replace(step, after=step.before) for step in steps[:1]] + steps
+        last_first = (evaluate_cells(run.reservoir, state) for state in reversed(states))
+        for position, (cells, before) in zip(reversed(range(len(steps))), pairwise(last_first), strict=True):
+            backward.take(position, cells, before)
+        return backward.result()
 
 
 class _Sweep:
-    def __init__(self, run: Run, prices: Prices) -> None:
-        self._run, self._prices = run, prices
+    def __init__(self, run: Run, prices: Prices, steps: list[Step]) -> None:
+        self._run, self._prices, self._steps = run, prices, steps
         self._reservoir = reservoir = run.reservoir
         price = {WATER: -prices.water_production, OIL: prices.oil, GAS: prices.gas}
         self._price = np.array([price[phase] for phase in reservoir.phases])
         injection_cost = {WATER: prices.water_injection, OIL: 0.0, GAS: prices.gas_injection}
         self._injection_cost = np.array([injection_cost[phase] for phase in reservoir.phases])
-        self._aquifers = read_aquifers(run)
-        self._solver: TransposedSolver | None = None
+        self._aquifers, self._well_model = read_aquifers(run), WellModel(run)
 
         # What the steps already taken, which come later in time, would pay for a change in this one's ...
         count = len(reservoir.phases)
-        nodes = reservoir.size + len(run.wells)
-        self._worth = np.zeros((count, nodes))  # content (wells: only a first guess)
-        self._rs_worth = np.zeros(reservoir.size)
+        self._state_worth = np.zeros((count + len(reservoir.memories), reservoir.size))
         self._influx_worth = np.zeros(len(self._aquifers))
         self._head_worth = ConnectionSums()
-        self._volume_factor_worth = np.zeros((count, len(run.wells)))
+        self._density_worth = np.zeros(len(run.wells))
 
-        self._rate, self._bhp = np.zeros((2, len(run.wells)))
-        self._factors = ConnectionSums()
+        self._rate, self._bhp = np.zeros((2, len(run.wells), len(steps)))
+        self._factors = FactorDerivatives(run)
         self._map = OpportunityMap(reservoir)
+        self._multipliers = Multipliers((count, reservoir.size + len(run.wells)), len(steps))
 
-    def take(self, step: Step) -> None:
-        reservoir, size, count = self._reservoir, self._reservoir.size, len(self._price)
-        cells, wells = evaluate_cells(reservoir, step), read_completions(reservoir, step)
-        keys = wells.well * size + wells.cell
-        needs_voidage = on_voidage(step) or self._volume_factor_worth.any()
-        voidage = Voidage(reservoir, cells, wells) if needs_voidage else None
-        controls = read_controls(
-            step, wells, reservoir.phases, voidage.factors if voidage else wells.injected
-        )
-        equations = evaluate_wells(reservoir, cells, wells, controls)
+    def take(self, position: int, cells: Cells, before: Cells) -> None:
+        """Solve one step, given the cells at its end and at its start."""
+        step, reservoir, size = self._steps[position], self._reservoir, self._reservoir.size
+        model = self._well_model.linearized(step, cells, before)
+        wells, rates, couplings = model.wells, model.inflow.rates, model.couplings
+        keys = self._factors.keys(wells)
 
         # The worth of each connection's rates: cash now, and the weight of the wellbore fluid next step.
         time = step.length * float(step.shares @ self._prices.discount(step.days))
         price = np.where(wells.injector, self._injection_cost[:, None], self._price[:, None])
-        next_head_worth = self._head_worth.at(keys)
-        rate_worth, head_worth, bhp_worth = pull_back_head(reservoir, wells, equations.idle, next_head_worth)
+        rate_worth, head_worth, bhp_worth = pull_back_head(
+            reservoir, wells, model.inflow.idle, self._head_worth.at(keys), self._density_worth
+        )
         rate_worth += (time * wells.efficiency * price)[:, wells.well]
+        rate_worth, through_segments = couplings.with_segments(rate_worth)
+        right = couplings.to_unknowns(rate_worth, bhp_worth + through_segments)
+        right[:, :size] += self._state_worth
 
-        right = np.zeros((len(cells.pressure.slope), self._worth.shape[1]))
-        for worth, content in zip(self._worth[:, :size], cells.content, strict=True):
-            right[:, :size] += worth * content.slope
-        right[:, :size] += self._rs_worth * cells.rs.slope
-        right[:, :size] += sum_by(wells.cell, np.einsum("cj,cuj->uj", rate_worth, equations.by_cell), size)
-        right[:count, size:] = wells.by_well(np.einsum("cj,cuj->uj", rate_worth, equations.by_well))
-        right[0, size:] += bhp_worth
-        if voidage:
-            right[:, :size] += voidage.pull_back(self._volume_factor_worth)
         aquifer_index = np.zeros(size)
         coefficients = [aquifer.coefficients(step) for aquifer in self._aquifers]
         for aquifer, (index, _), worth in zip(self._aquifers, coefficients, self._influx_worth, strict=True):
@@ -116,52 +92,98 @@ class _Sweep:
             aquifer_index += share
             right[:, :size] -= worth * step.length * share * cells.phase_pressure[0].slope
 
-        jacobian = assemble(reservoir, cells, wells, equations, aquifer_index, step.length)
-        multipliers = self._solve(step, jacobian, right[:count], cells)
-        in_cells, in_wells = multipliers[:, :size], multipliers[:, size:]
+        jacobian = assemble(reservoir, step, cells, wells, rates, model.equations, aquifer_index)
+        ties = couplings.transposed_product if couplings.far_reaching else None
+        multipliers = self._multipliers.solve(step, cells, jacobian, right[: len(self._price)], ties)
+        in_cells, in_controls = multipliers[:, :size], multipliers[0, size:]
 
         # From here on, the worth of a connection's rates includes all that they set off.
-        rate_worth -= wells.efficiency[wells.well] * in_cells[:, wells.cell]
-        rate_worth -= np.einsum("ew,ecw->cw", in_wells, equations.by_rate)[:, wells.well]
-        self._rate -= in_wells[0] * equations.by_rate_target
-        self._bhp -= in_wells[0] * equations.by_bhp_target
-        self._factors.add(keys[wells.open], (rate_worth * equations.rate_per_factor).sum(axis=0)[wells.open])
+        rate_worth += couplings.rate_worth(multipliers)
+        self._rate[:, position] = -in_controls * model.controls.by_rate_target
+        self._bhp[:, position] = -in_controls * model.controls.by_bhp_target
+        self._factors.add(wells, rates, model.drag, rate_worth)
         self._map.add(cells, in_cells, time * self._price, time * self._prices.water_injection)
 
-        self._worth = multipliers / step.length
+        # The rest is what this step takes from the one before.
+        self._state_worth = self._worth_of_state(step, jacobian, couplings, right, multipliers, before)
+        head_worth += (rate_worth * rates.by_well[:, 0]).sum(axis=0)
+        self._density_worth = -in_controls * model.controls.by_density
+        head_worth += self._pull_back_targets(position, model, in_controls)
         self._head_worth = ConnectionSums()
-        self._head_worth.add(keys, head_worth + (rate_worth * equations.by_well[:, 0]).sum(axis=0))
-        if reservoir.dissolution_limits:
-            self._rs_worth = (right[count] - jacobian.transposed_product(multipliers, count))[:size]
+        self._head_worth.add(keys, head_worth * (wells.segment == 0))
+        if rescaled := self._factors.rescaled(step, is_first=position == 0):
+            self._state_worth += self._factors.pull_back_welpi(rescaled, wells, model.sandface_before())
         for n, (aquifer, (_, depletion)) in enumerate(zip(self._aquifers, coefficients, strict=True)):
             influx_worth = self._influx_worth[n] * step.length + in_cells[0, aquifer.cell]
             self._influx_worth[n] -= depletion * aquifer.share @ influx_worth
-        # Larger volume factors act like a lower target.
-        by_target = controls.voidage * in_wells[0] * equations.by_rate_target
-        self._volume_factor_worth = by_target * np.abs(wells.by_well(wells.rate))
 
-    def _solve(self, step: Step, jacobian: Jacobian, right: np.ndarray, cells: Cells) -> np.ndarray:
-        if not (self._solver and self._solver.fits(jacobian)):
-            self._solver = TransposedSolver(jacobian)
-        # Multipliers are compared as money for each reservoir volume, so that gas does not go unnoticed.
-        size = np.array([[1.0 / b.value.mean()] for b in cells.shrinkage]).repeat(right.shape[1], axis=1)
-        size[0, self._reservoir.size :] = 1.0
-        try:
-            multipliers = self._solver.solve(jacobian, right, self._worth * step.length, size)
-            if not np.isfinite(multipliers).all():
-                raise SimulationError("the multipliers are not finite")
-        except SimulationError as error:
-            raise SimulationError(
-                f"The adjoint failed in the step to day {step.days[-1]:g}: {error}."
-            ) from error
-        return multipliers
+    def _worth_of_state(
+        self,
+        step: Step,
+        jacobian: Jacobian,
+        couplings: Couplings,
+        right: np.ndarray,
+        multipliers: np.ndarray,
+        before: Cells,
+    ) -> np.ndarray:
+        """[unknown, cell]: the worth of the state before the step, as content and as memories."""
+        size, count = self._reservoir.size, len(multipliers)
+        worth = np.zeros_like(self._state_worth)
+        for in_cells, content in zip(multipliers[:, :size], before.content, strict=True):
+            worth += in_cells / step.length * content.slope
+        if before.remembered and couplings.far_reaching:
+            right = right - couplings.transposed_product(multipliers)
+        for slope, memory in enumerate(before.remembered, count):
+            worth += (right[slope] - jacobian.transposed_product(multipliers, slope))[:size] * memory.slope
+        return worth
+
+    def _pull_back_targets(
+        self, position: int, model: WellStep, in_controls: np.ndarray
+    ) -> np.ndarray | float:
+        """Pass on the worth of the volume factors and the guide rates, and return that of the heads."""
+        wells = model.wells
+        mean_worth = -model.controls.by_means @ in_controls
+        head_worth: np.ndarray | float = 0.0
+        if model.shares:
+            potentials, terms = model.shares.potentials, model.shares.allocation.terms
+            assert model.controls.by_terms is not None
+            worth = -in_controls @ model.controls.by_terms
+            mean_worth += worth[terms.means]
+            by_formula = self._well_model.formula.pull_back(
+                self._steps[position], worth[terms.guides], model.shares.groups, wells, potentials.rate
+            )
+            rate_worth, limit_worth, density_worth = potentials.pull_back(
+                worth[terms.potentials] + by_formula
+            )
+            self._bhp[:, position] += limit_worth
+            self._density_worth += density_worth
+            self._factors.add(wells, potentials.connections, model.drag, rate_worth)
+            by_cell = np.einsum("cj,cuj->uj", rate_worth, potentials.connections.by_cell)
+            self._state_worth += sum_by(wells.cell, by_cell, self._reservoir.size)
+            head_worth = (rate_worth * potentials.connections.by_well[:, 0]).sum(axis=0)
+        if model.voidage:
+            self._state_worth += model.voidage.pull_back(mean_worth)
+        return head_worth
 
     def result(self) -> Sensitivities:
-        names = self._run.wells
-        connections: dict[str, dict[int, float]] = {name: {} for name in names}
-        well, cell = np.divmod(self._factors.keys, self._reservoir.size)
-        cells = self._reservoir.global_index[cell].tolist()
-        for number, index, value in zip(well.tolist(), cells, self._factors.sums.tolist(), strict=True):
-            connections[names[number]][index] = value
-        rate, bhp = (dict(zip(names, values.tolist(), strict=True)) for values in (self._rate, self._bhp))
-        return Sensitivities(rate, bhp, connections, self._map.injection, self._map.production)
+        """The derivatives, once all steps are taken."""
+        names, steps = self._run.wells, self._steps
+        rate, bhp = (
+            dict(zip(names, part.sum(axis=1).tolist(), strict=True)) for part in (self._rate, self._bhp)
+        )
+        rate_by_step, bhp_by_step = (
+            {name: row.tolist() for name, row in zip(names, part, strict=True) if row.any()}
+            for part in (self._rate, self._bhp)
+        )
+        times = [step.start for step in steps[:1]] + [step.start + step.length for step in steps]
+        return Sensitivities(
+            rate=rate,
+            bhp=bhp,
+            connections=self._factors.result(),
+            injection=self._map.injection,
+            production=self._map.production,
+            days=[float(time * self._reservoir.units.days) for time in times],
+            rate_by_step=rate_by_step,
+            bhp_by_step=bhp_by_step,
+            warnings=self._multipliers.warnings,
+        )

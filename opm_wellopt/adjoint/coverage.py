@@ -1,26 +1,10 @@
 """What a deck must keep to for the adjoint's gradient to be trusted without a check."""
 
-from collections.abc import Iterable
+from collections.abc import Iterator
 
-_LEFT_OUT = {
-    "other fluids": """
-        VAPOIL VAPWAT DISGASW VAPPARS RSCONST RSCONSTT DRSDTR DRSDTCON DRVDT DRVDTR POLYMER POLYMW SOLVENT
-        MISCIBLE FOAM BRINE PRECSALT SURFACT API THERMAL TEMP CO2STORE CO2SOL H2STORE H2SOL MICP BIOFILM
-        COMPS DIFFUSE DISPERC PVTWSALT
-    """,
-    "saturation functions that vary by cell, direction or history": """
-        ENDSCALE SWATINIT JFUNC JFUNCR EHYSTR IMBNUM KRNUMX KRNUMY KRNUMZ SWOFLET SGOFLET
-    """,
-    "rock and grid": """
-        ROCKCOMP ROCKTAB ROCK2D ROCKWNOD OVERBURD THPRES THPRESFT DUALPORO DUALPERM CARFIN AQUNUM AQUCON
-        BCCON BCPROP BC MECH
-    """,
-    "group control": "GCONPROD GCONINJE GCONSALE GCONSUMP GPMAINT GECON BRANPROP NODEPROP GRUPNET LIFTOPT",
-    "tubing and segments": "VFPPROD VFPINJ WELSEGS COMPSEGS",
-    "connections that change with the state": "WDFAC WDFACCOR WINJMULT WINJDAM WELPI WPIMULT CSKIN",
-    "events that the state triggers": "ACTIONX PYACTION UDQ WECON CECON WECONINJ WTEST WCYCLE",
-}
-_KEYWORDS = frozenset(" ".join(_LEFT_OUT.values()).split())
+from ..deck import Deck
+from ..deck.keywords import Keyword
+from . import known
 
 
 def longest_step(horizon: float) -> float:
@@ -31,6 +15,69 @@ def longest_step(horizon: float) -> float:
     return horizon / 30.0
 
 
-def unsupported(keywords: Iterable[str]) -> list[str]:
-    """Those of a deck's keywords that bring physics or controls which the adjoint leaves out, in order."""
-    return [name for name in dict.fromkeys(keywords) if name in _KEYWORDS]
+def uncovered(deck: Deck) -> list[str]:
+    """Name whatever in the deck is not known to be covered or harmless, once each and in the deck's order.
+
+    A name is a keyword, or says more, such as "EHYSTR item 5" or "MULTZ in ACTIONX". The sweep still runs
+    on such a deck, but its gradient needs a check against Flow.
+    """
+    found: list[str] = []
+    for section, keywords in deck.sections.items():
+        for keyword in keywords if section != "SUMMARY" else ():
+            found += _before_schedule(keyword)
+    quantities = {record.text(2) for keyword in deck.all("UDQ") for record in keyword.records}
+    in_action = False
+    for keyword in deck.schedule.keywords():
+        in_action = keyword.name == "ACTIONX" or (in_action and keyword.name != "ENDACTIO")
+        found += _in_schedule(keyword, in_action, quantities)
+    return list(dict.fromkeys([*found, *_combinations(deck)]))
+
+
+def _is_known(name: str, names: frozenset[str]) -> bool:
+    return name in names or name.startswith(known.HARMLESS_PREFIXES)
+
+
+def _before_schedule(keyword: Keyword) -> Iterator[str]:
+    names = [keyword.name]
+    if item := known.OPERATIONS.get(keyword.name):
+        names += [record.text(item).upper() for record in keyword.records]
+    yield from (name for name in names if name and not _is_known(name, known.BEFORE_SCHEDULE))
+    yield from _items(keyword, known.ITEMS)
+
+
+def _in_schedule(keyword: Keyword, in_action: bool, quantities: set[str]) -> Iterator[str]:
+    if not _is_known(keyword.name, known.IN_SCHEDULE):
+        yield f"{keyword.name} in SCHEDULE" if keyword.name in known.BEFORE_SCHEDULE else keyword.name
+        return
+    yield from _items(keyword, known.ITEMS)
+    if in_action:
+        if not _is_known(keyword.name, known.IN_ACTIONS):
+            yield f"{keyword.name} in ACTIONX"
+        yield from (f"{name} in ACTIONX" for name in _items(keyword, known.ITEMS_IN_ACTIONS))
+    # A user-defined quantity is harmless in a condition, but as a target it follows the state.
+    if quantities and keyword.name not in ("UDQ", "ACTIONX"):
+        for record in keyword.records:
+            items = (item for item in range(2, len(record) + 1) if record.text(item) in quantities - {""})
+            yield from (f"{keyword.name} item {item}" for item in items)
+
+
+def _items(keyword: Keyword, limits: dict[str, dict[int, tuple[str, ...]]]) -> Iterator[str]:
+    for item, covered in limits.get(keyword.name, {}).items():
+        if any(record.text(item).upper() not in covered for record in keyword.records):
+            yield f"{keyword.name} item {item}"
+
+
+def _combinations(deck: Deck) -> Iterator[str]:
+    """What is covered alone, but not together with something else."""
+    completions = [record for keyword in deck.all("COMPDAT") for record in keyword.records]
+    if deck.all("SATOPTS") and any(record.integer(7) for record in completions):
+        yield "COMPDAT item 7 with SATOPTS"
+    if deck.all("WDFAC", "WDFACCOR") or any(record.number(12) for record in completions):
+        yield from (f"D-factors with {keyword.name}" for keyword in deck.all("WPIMULT", "WELPI"))
+    rescaled: set[str] = set()
+    for keyword in deck.all("WELPI", "COMPDAT") if deck.all("WELPI") else ():
+        wells = {record.text(1) for record in keyword.records}
+        if keyword.name == "WELPI":
+            rescaled |= wells
+        elif wells & rescaled or (rescaled and any("*" in name for name in wells | rescaled)):
+            yield "COMPDAT after WELPI"

@@ -30,8 +30,16 @@ class Dual:
     def take(self, index: np.ndarray, extra: int = 0) -> Dual:
         """The entries at `index`, with room for `extra` more unknowns."""
         slope = np.zeros((len(self.slope) + extra, len(index)))
-        slope[: len(self.slope)] = self.slope.take(index, axis=1)
+        self.slope.take(index, axis=1, out=slope[: len(self.slope)], mode="clip")  # "clip" spares a buffer
         return Dual(self.value[index], slope)
+
+    def __neg__(self) -> Dual:
+        return Dual(-self.value, -self.slope)
+
+    def __pow__(self, exponent: np.ndarray | float) -> Dual:
+        """For positive values only."""
+        power = self.value**exponent
+        return self.chain(power, exponent * power / self.value)
 
     def __add__(self, other: Operand) -> Dual:
         if isinstance(other, Dual):
@@ -64,10 +72,17 @@ class Dual:
 Operand = Dual | np.ndarray | float
 
 
-def where(condition: np.ndarray, chosen: Dual, other: Dual | float) -> Dual:
+def where(condition: np.ndarray, chosen: Dual, other: Operand) -> Dual:
+    """Like `np.where`."""
     value, slope = (other.value, other.slope) if isinstance(other, Dual) else (other, 0.0)
     return Dual(np.where(condition, chosen.value, value), np.where(condition, chosen.slope, slope))
 
 
+def at_least(quantity: Dual, floor: Operand) -> Dual:
+    """Like `np.maximum`."""
+    return where(quantity.value > (floor.value if isinstance(floor, Dual) else floor), quantity, floor)
+
+
 def total(terms: list[Dual]) -> Dual:
+    """The sum of one or more terms."""
     return sum(terms[1:], terms[0])

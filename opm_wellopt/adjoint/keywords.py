@@ -1,5 +1,8 @@
-"""The numbers in a deck's table keywords, in the deck's own units."""
+"""The numbers in a deck's tables and schedule, in the deck's own units."""
 
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -7,7 +10,28 @@ import numpy as np
 from opm.io import action
 from opm.io.parser import ParseContext, Parser
 
+from ..deck.keywords import Keyword, Record
 from ..errors import SimulationError
+from .known import OPERATIONS
+
+
+@dataclass(frozen=True)
+class Event:
+    """A keyword of the SCHEDULE section."""
+
+    follows: int
+    """The number of the report after which it takes effect."""
+    name: str
+    parsed: Any
+
+    @cached_property
+    def records(self) -> list[Record]:
+        """Its records as they were written, with None for a default."""
+        return _records(self.parsed)
+
+    def array(self) -> np.ndarray:
+        """The numbers of a keyword that has one for each cell of a box."""
+        return np.array(self.parsed.get_raw_array())
 
 
 class Keywords:
@@ -32,6 +56,21 @@ class Keywords:
     def words(self, name: str) -> list[str]:
         """The first record as text, with defaults filled in."""
         return [_word(item) for item in self._deck[name][0]]
+
+    def written(self, name: str) -> list[Record]:
+        """The records of every keyword of that name, with None for a default."""
+        count = self._deck.count(name)
+        return [record for index in range(count) for record in _records(self._deck[name, index])]
+
+    def sets(self, array: str) -> bool:
+        """Whether the deck gives values to a grid array, by its own keyword or by an operation."""
+        return array in self or array in self._operated
+
+    @cached_property
+    def _operated(self) -> set[str]:
+        return {
+            record.text(item).upper() for name, item in OPERATIONS.items() for record in self.written(name)
+        }
 
     def records(self, name: str) -> np.ndarray:
         """One row of numbers for each region. A record left empty repeats the one before it."""
@@ -61,19 +100,42 @@ class Keywords:
             regions[index] = region or regions[index - 1]
         return regions
 
-    def dissolution_limits(self) -> dict[int, tuple[float, bool]]:
-        """DRSDT by the report step it follows: the rate, and whether it holds without free gas too."""
-        limits = {}
+    def events(self, *names: str) -> list[Event]:
+        """The schedule's keywords of these names, in order. Those inside an ACTIONX are left out."""
+        if not any(name in self for name in names):
+            return []
+        return [event for event in self._schedule if event.name in names]
+
+    @cached_property
+    def _schedule(self) -> list[Event]:
         # Without SKIPREST, the schedule of a restart begins at the restart.
-        step = int(self.words("RESTART")[1]) if "RESTART" in self and "SKIPREST" not in self else 0
-        for keyword in self._deck if "DRSDT" in self else ():
-            if keyword.name == "DATES":
-                step += len(keyword)
-            elif keyword.name == "TSTEP":
-                step += len(keyword[0][0])
-            elif keyword.name == "DRSDT":
-                limits[step] = (_number(keyword[0][0]), _word(keyword[0][1]).upper() == "ALL")
-        return limits
+        report = int(self.words("RESTART")[1]) if "RESTART" in self and "SKIPREST" not in self else 0
+        events, counts = [], False
+        for keyword in self._deck:
+            name = keyword.name
+            if name in ("SCHEDULE", "ACTIONX", "ENDACTIO"):
+                counts = name != "ACTIONX"
+            elif counts and name in ("DATES", "TSTEP"):
+                report += len(keyword) if name == "DATES" else len(keyword[0][0])
+            elif counts:
+                events.append(Event(report, name, keyword))
+        return events
+
+    def wells_matching(self, pattern: str, wells: list[str]) -> list[int]:
+        """The positions in `wells` of those that a name, a pattern or a well list stands for."""
+        patterns = [pattern.removeprefix("\\")]
+        if pattern.startswith("*") and len(pattern) > 1:
+            patterns = [
+                record.text(item)
+                for record in self.written("WLIST")
+                if fnmatchcase(record.text(1)[1:], pattern[1:]) and record.text(2) != "DEL"
+                for item in range(3, len(record) + 1)
+            ]
+        return [n for n, well in enumerate(wells) if any(fnmatchcase(well, each) for each in patterns)]
+
+
+def _records(keyword: Any) -> list[Record]:
+    return Keyword(keyword.name, str(keyword).partition("\n")[2]).records
 
 
 def _defaulted(item: Any, index: int) -> bool:

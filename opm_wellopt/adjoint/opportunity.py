@@ -3,7 +3,7 @@
 import numpy as np
 
 from .cells import Cells
-from .pvt import GAS, OIL, WATER
+from .properties.pvt import GAS, OIL, WATER
 from .reservoir import Reservoir
 
 
@@ -22,10 +22,12 @@ class OpportunityMap:
     def add(self, cells: Cells, worth: np.ndarray, revenue: np.ndarray, injection_cost: float) -> None:
         """Per unit of rate through this step: `worth`[component, cell] in the rock, `revenue` if sold."""
         kh = self._reservoir.kh
+        mobility = [phase.value for phase in cells.mobility]
         if WATER in self._reservoir.phases:
-            intake = kh * cells.total_mobility.value * cells.shrinkage[0].value
+            total = sum(own / b.value for own, b in zip(mobility, cells.shrinkage, strict=True))
+            intake = kh * total * cells.shrinkage[0].value
             self.injection += self._ratio(intake * (worth[0] - injection_cost), intake)
-        rates = kh * np.array([component.value for component in cells.yields])
+        rates = kh * np.array(self._reservoir.fluids.by_component(mobility, cells.rs.value, cells.rv.value))
         gain = (rates * (revenue[:, None] - worth)).sum(axis=0)
         self.production += self._ratio(gain, rates[self._counted].sum(axis=0))
 

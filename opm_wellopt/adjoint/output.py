@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ class Arrays:
         self._entries: dict[str, list[Any]] = {}
 
     def add(self, name: str, entry: Any) -> None:
+        """Note where an array lies in the file, without reading it."""
         self._entries.setdefault(name, []).append(entry)
 
     def __contains__(self, name: str) -> bool:
@@ -27,7 +29,13 @@ class Arrays:
     def __getitem__(self, name: str) -> np.ndarray:
         return self.numbers(self.stored(name))
 
+    @cached_property
+    def header(self) -> list[int]:
+        """INTEHEAD, which has the sizes of the other arrays."""
+        return self.stored("INTEHEAD").tolist()
+
     def get(self, name: str, default: np.ndarray) -> np.ndarray:
+        """The array as numbers, or `default` if there is none."""
         return self.numbers(self.stored(name)) if name in self else default
 
     def stored(self, name: str) -> np.ndarray:
@@ -36,18 +44,26 @@ class Arrays:
             raise SimulationError(f"The adjoint needs {name}, which Flow did not write to {self._path}.")
         return self._entries[name][0].read_array()
 
+    def regions(self, name: str) -> np.ndarray:
+        """Of an INIT file: each active cell's region, from zero. Without the array, all are in the first."""
+        return np.maximum(self[name] - 1, 0) if name in self else np.zeros(len(self["DEPTH"]), dtype=np.intp)
+
     def every(self, name: str) -> list[np.ndarray]:
+        """All arrays of that name, in order."""
         return [self.numbers(entry.read_array()) for entry in self._entries.get(name, [])]
 
     def text(self, name: str) -> list[str]:
+        """An array of words, without their padding."""
         return [word.decode(errors="replace").strip() for word in self.stored(name).tolist()]
 
     @staticmethod
     def numbers(stored: np.ndarray) -> np.ndarray:
+        """Stored numbers as native integers or doubles."""
         return stored.astype(np.intp if stored.dtype.kind == "i" else float)
 
 
 def open_arrays(path: Path, files: ExitStack) -> Arrays:
+    """All arrays of a file, which stays open until `files` is closed."""
     arrays = Arrays(path)
     for name, entry in _entries(path, files):
         arrays.add(name, entry)

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from ..adjoint import unsupported
+from ..adjoint import uncovered
 from ..deck.wells import with_wells
 from ..evaluation.budget import Budget
 from ..evaluation.evaluator import Request
@@ -56,6 +56,9 @@ class Gradients:
         if gradient is None:
             self._give_up(next(outcome.error for outcome in trial.outcomes if outcome.error))
             return
+        for outcome in trial.outcomes:
+            for warning in outcome.sensitivities.warnings[:1] if outcome.sensitivities else ():
+                self._warn(warning)
         if not (lacking := self._uncovered(trial)):
             return
         ahead, behind = _probes(u, gradient, space.upper)
@@ -103,7 +106,7 @@ class Gradients:
         names: set[str] = set()
         for each in self._problem.realizations:
             deck = with_wells(each.deck, each.wells, well_edits(self._problem.wells, trial.design, each))
-            names.update(unsupported(keyword.name for keyword in deck.keywords()))
+            names.update(uncovered(deck))
         return sorted(names)
 
     def _by_ensemble(

@@ -48,19 +48,26 @@ class Well:
     crossflow: str = "YES"
     opens: int = 0
     """The number of report steps before it is drilled."""
+    group: str = "G"
+    table: int = 0
+    """The saturation table of its connections."""
+    d_factor: float = 0.0
+    thp: float = 0.0
+    """A limit, with VFP table 1."""
 
     def keywords(self):
-        head = (
-            f"{self.name} G {self.i} {self.j} {self.datum} {self.injects or self.phase} 3* {self.crossflow}"
-        )
-        text = f"WELSPECS\n {head} /\n/\n"
+        head = f"{self.name} {self.group} {self.i} {self.j} {self.datum} {self.injects or self.phase}"
+        text = f"WELSPECS\n {head} 3* {self.crossflow} /\n/\n"
         rows = [
-            f" {self.name} 2* {k} {k} OPEN 1* {cf:.10g} 0.2 /\n" for k, cf in enumerate(self.factors, 1) if cf
+            f" {self.name} 2* {k} {k} OPEN {self.table} {cf:.10g} 0.2 2* {self.d_factor} /\n"
+            for k, cf in enumerate(self.factors, 1)
+            if cf
         ]
         text += "COMPDAT\n" + "".join(rows) + "/\n"
         modes = ("RATE", "RESV") if self.injects else ("ORAT", "WRAT", "GRAT", "LRAT", "RESV")
         targets = " ".join(f"{self.rate:.10g}" if mode == self.mode else "1*" for mode in modes)
         control = f"{self.name} {self.injects} {self.status} {self.mode} {targets} {self.bhp:.10g}"
+        control += f" {self.thp} 1" if self.thp else ""
         return text + f"{'WCONINJE' if self.injects else 'WCONPROD'}\n {control} /\n/\n"
 
 
@@ -79,9 +86,14 @@ class Model:
     props: str = WATER + DEAD_OIL + SWOF + DENSITY + ROCK
     regions: str = ""
     solution: str = "EQUIL\n 2000 200 2200 0 1000 0 /\n"
+    tables: str = ""
+    """Keywords of the schedule that come before the wells."""
     schedule: str = ""
+    later: tuple[tuple[int, str], ...] = ()
+    """More keywords, each after so many report steps."""
     steps: tuple[float, ...] = (5.0, 10.0, 15.0) + (30.0,) * 7
     dip: float = 3.0
+    equilibrium_regions: int = 1
 
     def adding(self, **sections):
         return replace(self, **{name: getattr(self, name) + text for name, text in sections.items()})
@@ -98,13 +110,15 @@ class Model:
         )
         depths = [corners.transpose(2, 0, 3, 1) + 8.0 * (k + side) for k in range(NZ) for side in (0, 1)]
         pillars = [(40 * i, 40 * j, z) for j in range(NY + 1) for i in range(NX + 1) for z in (1900, 2200)]
-        schedule = ""
+        schedule = self.tables
         for number, length in enumerate(self.steps):
             schedule += "".join(well.keywords() for well in self.wells if well.opens == number)
-            schedule += (self.schedule if number == 0 else "") + f"TSTEP\n {length:.10g} /\n"
+            schedule += "".join(text for after, text in ((0, self.schedule), *self.later) if after == number)
+            schedule += f"TSTEP\n {length:.10g} /\n"
         return (
-            f"RUNSPEC\nDIMENS\n {NX} {NY} {NZ} /\n{self.runspec}EQLDIMS\n/\nWELLDIMS\n 8 3 3 8 /\n"
-            f"START\n 1 JAN 2020 /\nGRID\n{array('COORD', pillars)}{array('ZCORN', depths)}"
+            f"RUNSPEC\nDIMENS\n {NX} {NY} {NZ} /\n{self.runspec}EQLDIMS\n {self.equilibrium_regions} /\n"
+            f"WELLDIMS\n 8 3 6 8 /\nSTART\n 1 JAN 2020 /\n"
+            f"GRID\n{array('COORD', pillars)}{array('ZCORN', depths)}"
             f"{array('PERMX', permeability)}{array('PERMY', permeability)}{array('PERMZ', permeability / 5)}"
             f"PORO\n {cells}*0.2 /\n{self.grid}PROPS\n{self.props}REGIONS\n{self.regions}"
             f"SOLUTION\n{self.solution}SUMMARY\nSCHEDULE\n{schedule}"

@@ -61,6 +61,24 @@ class Flow:
         return (self.run(up, simulator).npv(prices) - self.run(down, simulator).npv(prices)) / 2.0
 
 
+def small_changes(model):
+    """A step in every rate, in every BHP and in every connection factor: three lists."""
+    return (
+        [Change(well.name, rate=1e-3 * well.rate) for well in model.wells if well.rate],
+        [Change(well.name, bhp=5e-4 * well.bhp) for well in model.wells],
+        [
+            Change(well.name, factors=tuple(5e-3 * np.multiply(well.factors, layer)))
+            for well in model.wells
+            for layer in np.eye(3)
+        ],
+    )
+
+
+def uphill(changes, model, found):
+    """Every change turned to raise NPV, so that no error can hide in a cancellation."""
+    return [change if change.predicted(model, found) > 0 else change.times(-1.0) for change in changes]
+
+
 @dataclass(frozen=True)
 class Change:
     """A small step in one well's rate, BHP and connection factors."""
@@ -79,8 +97,9 @@ class Change:
             factors=tuple(np.add(well.factors, sign * np.array(self.factors)).tolist()),
         )
 
-    def reversed(self):
-        return Change(self.well, -self.rate, -self.bhp, tuple(-step for step in self.factors))
+    def times(self, scale):
+        factors = tuple(scale * step for step in self.factors)
+        return Change(self.well, scale * self.rate, scale * self.bhp, factors)
 
     def predicted(self, model, found):
         well = self._well(model)

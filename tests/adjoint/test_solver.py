@@ -5,10 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from opm_wellopt.adjoint import solver
-from opm_wellopt.adjoint.blocks import Jacobian
-from opm_wellopt.adjoint.solver import TransposedSolver
-from opm_wellopt.errors import SimulationError
+from opm_wellopt.adjoint.linear import solver
+from opm_wellopt.adjoint.linear.blocks import Jacobian
+from opm_wellopt.adjoint.linear.solver import TransposedSolver
 
 
 def waterflood(shape, compressibility):
@@ -34,13 +33,21 @@ def waterflood(shape, compressibility):
     )
 
 
-def error_of(linear, jacobian):
+def solved(linear, jacobian, tie=0.0):
+    """The error at each node, and the solver's own estimate. `tie` joins all nodes to the first."""
     expected = 1.0 + np.random.default_rng(1).uniform(size=jacobian.volume.shape)
     right = np.einsum("eun,en->un", jacobian.diagonal, expected)
     coupled = np.einsum("eub,eb->ub", jacobian.coupling, expected[:, jacobian.equation_node])
     np.add.at(right, (..., jacobian.unknown_node), coupled)
-    found = linear.solve(jacobian, right, np.zeros_like(right), np.ones_like(right))
-    return np.abs(found - expected).max()
+
+    def ties(multipliers):
+        return np.broadcast_to(tie * multipliers[0, 0], multipliers.shape)
+
+    right += ties(expected)
+    found, estimate = linear.solve(
+        jacobian, right, np.zeros_like(right), np.ones_like(right), ties if tie else None
+    )
+    return np.abs(found - expected).max(axis=0), estimate
 
 
 @pytest.mark.parametrize("shape", [(3, 10, 10), (8, 30, 30)], ids=["factorized pressure", "multigrid"])
@@ -48,21 +55,44 @@ def test_iteration_alone_solves_a_series_of_changing_systems(shape, monkeypatch)
     monkeypatch.setattr(solver, "_LAST_RESORT_UNKNOWNS", 0)
     series = [waterflood(shape, compressibility) for compressibility in (1e-2, 1.1e-2, 1e-4)]
     linear = TransposedSolver(series[0])
-    assert max(error_of(linear, jacobian) for jacobian in series) < 5e-3
+    assert max(solved(linear, jacobian)[0].max() for jacobian in series) < 5e-3
 
 
-def test_a_small_system_is_factorized_if_iteration_fails(monkeypatch):
-    monkeypatch.setattr(solver, "_RESTART", 1)
-    monkeypatch.setattr(solver, "_CYCLES", 1)
+@pytest.mark.parametrize("tie", [0.0, 0.02], ids=["blocks alone", "with far ties"])
+@pytest.mark.parametrize("stage", ["smoothing", "incomplete factors", "complete factors"])
+def test_each_stage_alone_solves_a_system(stage, tie, monkeypatch):
+    monkeypatch.setattr(solver, "_SMOOTHED_CYCLES", 2 * (stage == "smoothing"))
+    monkeypatch.setattr(solver, "_FACTORIZED_CYCLES", 2 * (stage == "incomplete factors"))
+    monkeypatch.setattr(solver, "_LAST_RESORT_UNKNOWNS", 10_000 * (stage == "complete factors"))
     jacobian = waterflood((3, 10, 10), 1e-2)
-    assert error_of(TransposedSolver(jacobian), jacobian) < 1e-8
-    monkeypatch.setattr(solver, "_LAST_RESORT_UNKNOWNS", 100)
-    with pytest.raises(SimulationError, match="did not converge"):
-        error_of(TransposedSolver(jacobian), jacobian)
+    error, estimate = solved(TransposedSolver(jacobian), jacobian, tie)
+    assert error.max() < 5e-3
+    assert estimate <= solver.TOLERANCE
 
 
-def test_a_singular_system_is_a_simulation_error():
+def test_incomplete_factors_are_exact_for_a_row_of_cells(monkeypatch):
+    monkeypatch.setattr(solver, "_SMOOTHED_CYCLES", 0)
+    monkeypatch.setattr(solver, "_LAST_RESORT_UNKNOWNS", 0)
+    monkeypatch.setattr(solver, "_RESTART", 1)
+    jacobian = waterflood((1, 1, 200), 1e-2)
+    assert solved(TransposedSolver(jacobian), jacobian)[0].max() < 1e-8
+
+
+def test_a_system_that_is_not_solved_is_reported_with_its_error(monkeypatch):
+    monkeypatch.setattr(solver, "_LAST_RESORT_UNKNOWNS", 0)
+    monkeypatch.setattr(solver, "_SMOOTHED_CYCLES", 1)
+    monkeypatch.setattr(solver, "_FACTORIZED_CYCLES", 0)
+    monkeypatch.setattr(solver, "_RESTART", 1)
+    jacobian = waterflood((3, 10, 10), 1e-2)
+    error, estimate = solved(TransposedSolver(jacobian), jacobian)
+    assert min(error.max(), estimate) > solver.TOLERANCE
+
+
+def test_a_singular_cell_does_not_spoil_the_others():
     jacobian = waterflood((2, 3, 3), 1e-2)
-    jacobian = replace(jacobian, diagonal=jacobian.diagonal * (np.arange(18) != 4))
-    with pytest.raises(SimulationError, match="singular"):
-        error_of(TransposedSolver(jacobian), jacobian)
+    sound = np.arange(18) != 4
+    apart = sound[jacobian.equation_node] & sound[jacobian.unknown_node]
+    jacobian = replace(jacobian, diagonal=jacobian.diagonal * sound, coupling=jacobian.coupling * apart)
+    error, estimate = solved(TransposedSolver(jacobian), jacobian)
+    assert error[sound].max() < 5e-3
+    assert estimate <= solver.TOLERANCE

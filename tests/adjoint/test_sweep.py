@@ -1,12 +1,14 @@
 """The sweep as the search uses it: on ordinary runs, on restarts, and for wells that barely exist."""
 
+import json
 import pickle
 import shutil
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import numpy as np
 import pytest
+from adjoint.field_wells import OPEN_SUBGROUPS
 from adjoint.models import BLACK_OIL, NX, NY, OIL_WATER, Well, cell
 from adjoint.runs import EXACT, PRICES, TIGHT, Change
 from adjoint.scenarios import (
@@ -19,7 +21,8 @@ from adjoint.scenarios import (
     TWO_PHASE_SECOND_FAMILY,
 )
 
-from opm_wellopt.adjoint import longest_step, sweep, unsupported
+from opm_wellopt.adjoint import longest_step, sweep
+from opm_wellopt.adjoint.linear.solver import TransposedSolver
 from opm_wellopt.deck import read_deck
 from opm_wellopt.deck.binaries import restarting
 from opm_wellopt.deck.keywords import Keyword, Record
@@ -80,6 +83,83 @@ def test_a_well_at_zero_rate_has_the_derivative_for_opening_it(flow, model, well
     # Flow's NPV jumps a little at zero itself, where it stops the well, so the slope is taken just above.
     gain = flow.run(idle.with_well("Z", rate=0.025)).npv() - flow.run(idle.with_well("Z", rate=0.005)).npv()
     assert sweep(flow.run(idle).case, PRICES).rate["Z"] == pytest.approx(gain / 0.02, rel=0.02)
+
+
+def test_derivatives_by_step_are_those_for_a_change_in_that_step_alone(flow):
+    def changed(sign):
+        targets = "WELTARG\n I WRAT {} /\n P BHP {} /\n/\n"
+        later = ((3, targets.format(220 + sign, 185)), (4, targets.format(220, 185)))
+        later += ((7, targets.format(220, 185 + 0.3 * sign)), (8, targets.format(220, 185)))
+        return flow.run(replace(OIL_WATER, later=later)).npv()
+
+    found = sweep(flow.run(OIL_WATER).case, PRICES)
+    assert found.days == pytest.approx(np.cumsum((0.0, *OIL_WATER.steps)))
+    predicted = found.rate_by_step["I"][3] + 0.3 * found.bhp_by_step["P"][7]
+    assert predicted == pytest.approx((changed(1) - changed(-1)) / 2, rel=0.01)
+    assert sum(found.rate_by_step["I"]) == pytest.approx(found.rate["I"])
+    assert (list(found.rate_by_step), list(found.bhp_by_step)) == (["I", "Q"], ["P"])
+    added = dict(list(asdict(found).items())[5:])
+    assert json.loads(json.dumps(added)) == added
+
+
+def test_a_repeated_factor_scales_with_the_first(flow):
+    def repeated(first):
+        again = f"COMPDAT\n P 2* 1 1 OPEN 1* {first / 4} 0.2 /\n/\n"
+        return replace(OIL_WATER.with_well("P", factors=(first, 4.0, 8.0)), later=((5, again),))
+
+    expected = (flow.run(repeated(6.1)).npv() - flow.run(repeated(5.9)).npv()) / 0.2
+    found = sweep(flow.run(repeated(6.0)).case, PRICES)
+    assert found.connections["P"][cell(6, 4, 1)] == pytest.approx(expected, rel=0.01)
+
+
+def test_a_factor_that_flow_computes_counts_before_its_multiplier(flow):
+    grid = "EQUALS\n PERMX 100 6 6 4 4 1 1 /\n PERMY 100 /\n/\n"
+    peaceman = 0.00852702 * 2 * np.pi * 100 * 8 / np.log(0.14 * np.hypot(40, 40) / 0.1)
+    given = replace(OIL_WATER, grid=grid, dip=0.0, schedule="WPIMULT\n P 0.2 /\n/\n")
+    given = given.with_well("P", factors=(peaceman, 4.0, 8.0))
+    computed = replace(given, schedule="COMPDAT\n P 2* 1 1 OPEN 2* 0.2 /\n/\n" + given.schedule)
+    found = [
+        sweep(flow.run(model).case, PRICES).connections["P"][cell(6, 4, 1)]
+        for model in (given, computed.with_well("P", factors=(0.0, 4.0, 8.0)))
+    ]
+    assert found[1] == pytest.approx(found[0], rel=0.01)
+
+
+def test_names_that_share_their_first_eight_characters_are_told_apart(flow):
+    # In another order than the alphabet's, which is the summary's.
+    names = {"I": "INJECTOR-1", "P": "PRODUCER-9", "Q": "PRODUCER-10", "R": "PRODUCER", "S": "PRODUCER-2"}
+    short = OPEN_SUBGROUPS.adding(schedule="GCONPROD\n B LRAT 3* 70 RATE /\n/\n")
+    groups = {"A": "PLATFORM-WEST", "B": "PLATFORM-EAST", "G": "G"}
+    long = replace(
+        short,
+        wells=tuple(replace(well, name=names[well.name], group=groups[well.group]) for well in short.wells),
+        schedule=short.schedule.replace(" A ", f" {groups['A']} ").replace(" B ", f" {groups['B']} "),
+    )
+    expected, found = (sweep(flow.run(model).case, PRICES) for model in (short, long))
+    for name, long_name in names.items():
+        assert found.rate[long_name] == pytest.approx(expected.rate[name], rel=1e-3)
+        assert found.bhp[long_name] == pytest.approx(expected.bhp[name], rel=1e-3)
+        assert found.connections[long_name] == pytest.approx(expected.connections[name], rel=1e-3)
+
+
+@pytest.mark.parametrize("failures", [1, 5])
+def test_one_step_that_cannot_be_solved_does_not_lose_the_gradient(flow, monkeypatch, failures):
+    solve, steps = TransposedSolver.solve, iter(range(100))
+
+    def failing(solver, jacobian, right, *others):
+        fails = 12 <= next(steps) < 12 + failures
+        return (np.full_like(right, np.nan), np.inf) if fails else solve(solver, jacobian, right, *others)
+
+    case = flow.run(replace(OIL_WATER, steps=(8.0,) * 30)).case
+    expected = sweep(case, PRICES)
+    monkeypatch.setattr(TransposedSolver, "solve", failing)
+    if failures > 1:
+        with pytest.raises(SimulationError, match="did not converge in the step to day 120"):
+            sweep(case, PRICES)
+        return
+    found = sweep(case, PRICES)
+    assert found.rate == pytest.approx(expected.rate, rel=0.05)
+    assert ["day 144" in warning for warning in found.warnings] == [True]
 
 
 def test_steps_without_any_well_are_swept_too(flow):
@@ -178,6 +258,19 @@ def test_spe1(flow):
     assert sweep(run(20000.0).case, prices).rate["PROD"] == pytest.approx(expected, rel=0.05)
 
 
+@pytest.mark.skipif(not DECKS.exists(), reason="the public decks in ../shared/decks are absent")
+def test_a_well_that_flow_connects_along_its_trajectory(flow):
+    deck = read_deck(DECKS / "opm" / "SPE1CASE1_WELTRAJ.DATA")
+    deck = replace(deck, schedule=deck.schedule.until(365.0))
+
+    def run(rate):
+        target = Keyword.of("WELTARG", [Record.of("PROD", "ORAT", rate)])
+        return flow.run_deck(replace(deck, schedule=deck.schedule.adding(0.0, target)), DEFAULTS)
+
+    expected = (run(10100.0).npv() - run(9900.0).npv()) / 200.0
+    assert sweep(run(10000.0).case, PRICES).rate["PROD"] == pytest.approx(expected, rel=0.05)
+
+
 @pytest.mark.parametrize(
     ("suffix", "kept", "cause"),
     [
@@ -196,8 +289,3 @@ def test_missing_or_cut_output_is_a_simulation_error(flow, tmp_path, suffix, kep
         damaged.write_bytes(content[: int(kept * len(content))])
     with pytest.raises(SimulationError, match=cause):
         sweep(case, PRICES)
-
-
-def test_unsupported_names_each_keyword_once_in_the_decks_order():
-    names = ["OIL", "VAPOIL", "STONE1", "AQUCT", "GCONPROD", "DRSDT", "WELSEGS", "GCONPROD", "WEFAC"]
-    assert unsupported(iter(names)) == ["VAPOIL", "GCONPROD", "WELSEGS"]

@@ -34,6 +34,7 @@ def cofactors(blocks: np.ndarray, column: int) -> np.ndarray:
 
 
 def inverse(blocks: np.ndarray) -> np.ndarray:
+    """The inverse of each 2×2 or 3×3 block. That of a singular one is not finite."""
     adjugate = np.array([cofactors(blocks, column) for column in range(len(blocks))])
     return adjugate / (adjugate[0] * blocks[:, 0]).sum(axis=0)
 
@@ -49,5 +50,6 @@ class Pattern:
         self._matrix = sparse.csr_matrix((np.empty(len(rows)), indices, starts), shape=shape)
 
     def fill(self, values: np.ndarray) -> sparse.csr_matrix:
+        """The matrix with these values, in the order of the places. It is the same object every time."""
         values.take(self._order, out=self._matrix.data, mode="clip")  # "clip" spares NumPy a buffer
         return self._matrix

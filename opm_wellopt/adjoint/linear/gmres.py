@@ -8,11 +8,11 @@ from scipy.linalg import solve_triangular
 
 def gmres(
     operator: Callable[[np.ndarray], np.ndarray], residual: np.ndarray, target: float, limit: int
-) -> tuple[np.ndarray, int, bool]:
-    """The correction that shrinks `residual` to the norm `target`, the iterations, and whether it did."""
+) -> tuple[np.ndarray, int, float]:
+    """A correction that shrinks `residual` to the norm `target`, the iterations, and the norm left."""
     left = float(np.linalg.norm(residual))
     if not left > target:
-        return np.zeros_like(residual), 0, left <= target
+        return np.zeros_like(residual), 0, left
     basis = np.empty((limit + 1, len(residual)))
     basis[0] = residual / left
     triangle = np.zeros((limit, limit))
@@ -29,7 +29,7 @@ def gmres(
             column[row : row + 2] = cosine * upper + sine * lower, cosine * lower - sine * upper
         radius = (column[n] ** 2 + norm**2) ** 0.5
         if not 0.0 < radius < np.inf:
-            return np.zeros_like(residual), n, False
+            return np.zeros_like(residual), n, np.inf
         rotations.append((column[n] / radius, norm / radius))
         column[n] = radius
         triangle[: n + 1, n] = column
@@ -40,4 +40,4 @@ def gmres(
         basis[n + 1] = vector / norm
     count = len(projected)
     weights = solve_triangular(triangle[:count, :count], projected, check_finite=False)
-    return weights @ basis[:count], count, abs(left) <= target
+    return weights @ basis[:count], count, abs(left)

@@ -3,17 +3,22 @@
 The positions in IWEL, ICON and their kin are those of opm-common's `VectorItems` headers.
 """
 
+import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from .output import Arrays
-from .pvt import GAS, OIL, WATER
-from .reservoir import Reservoir
-from .run import Step
+from ..output import Arrays
+from ..properties.pvt import GAS, OIL, WATER
+from ..reservoir import Reservoir
+from ..run import Step
 
 _INJECTOR_TYPE = {OIL: 2, WATER: 3, GAS: 4}
 _RATE_POSITION = {OIL: 0, WATER: 1, GAS: 2}
+_PREFERRED = {OIL: (1, 4), WATER: (2,), GAS: (3,)}
+_OBSERVED_POSITION = {OIL: 0, WATER: 1, GAS: 54}
+_UNSET = 1e19  # SWEL has 1e20 for what the deck leaves out
 _STOPPED = 4
 _INPUT_ORDER = 2
 
@@ -32,6 +37,22 @@ class Completions:
     efficiency: np.ndarray
     datum: np.ndarray
     bhp: np.ndarray
+    bhp_limit: np.ndarray
+    thp_limit: np.ndarray
+    """Zero if there is none."""
+    vfp_table: np.ndarray
+    lift: np.ndarray
+    """The artificial lift quantity."""
+    group: np.ndarray
+    """The position of its group in `Run.groups`."""
+    guide_phase: np.ndarray
+    """The code of the phase that WGRUPCON gives a guide rate for, or zero."""
+    preferred: np.ndarray
+    """[component, well]: 1 for the phase whose productivity index WELPI sets."""
+    observed: np.ndarray
+    """[component, well]: the rates that WCONHIST gives a producer, and zero for any other well."""
+    segment_set: np.ndarray
+    """Which of the report's multisegment wells it is, from one. Zero for a standard well."""
     # For each connection.
     well: np.ndarray
     cell: np.ndarray
@@ -39,57 +60,51 @@ class Completions:
     live: np.ndarray
     """Open, in a well that is not shut."""
     factor: np.ndarray
+    """With WPIMULT and WELPI, but without the rock's compaction."""
+    kh: np.ndarray
+    resistance: np.ndarray
+    """ln(r₀/rw) + skin. Zero in the output of older releases."""
+    forchheimer: np.ndarray
+    """The part of WDFACCOR's D-factor that does not depend on the gas."""
+    saturation_table: np.ndarray
+    """From one, or zero for the cell's own."""
+    segment: np.ndarray
     depth: np.ndarray
     pressure: np.ndarray
     """In the wellbore."""
     rate: np.ndarray
     """[component, connection]: surface rate into the well, before efficiency factors."""
 
-    @property
+    @cached_property
     def injector(self) -> np.ndarray:
+        """By well, whether it injects."""
         return self.injected.sum(axis=0) > 0.0
+
+    @cached_property
+    def well_rate(self) -> np.ndarray:
+        """[component, well]: the sum of its connections' rates, so negative for an injector."""
+        return self.by_well(self.rate)
 
     def by_well(self, values: np.ndarray) -> np.ndarray:
         """Sum the last axis over each well's connections."""
         return sum_by(self.well, values, len(self.datum))
 
 
-class ConnectionSums:
-    """Numbers by connection key, through steps whose connections may differ."""
-
-    def __init__(self) -> None:
-        self.keys, self.sums = np.zeros(0, dtype=np.intp), np.zeros(0)
-
-    def add(self, keys: np.ndarray, values: np.ndarray) -> None:
-        if np.array_equal(keys, self.keys):
-            self.sums = self.sums + values
-        else:
-            others = ~np.isin(self.keys, keys) if len(self.keys) else np.zeros(0, dtype=bool)
-            self.sums = np.append(self.at(keys) + values, self.sums[others])
-            self.keys = np.append(keys, self.keys[others])
-
-    def at(self, keys: np.ndarray) -> np.ndarray:
-        """Zero for a key that was never added."""
-        if np.array_equal(keys, self.keys):
-            return self.sums
-        found = np.zeros(len(keys))
-        if len(self.keys):
-            _, wanted, known = np.intersect1d(keys, self.keys, assume_unique=True, return_indices=True)
-            found[wanted] = self.sums[known]
-        return found
-
-
 def sum_by(index: np.ndarray, values: np.ndarray, size: int) -> np.ndarray:
     """Add up the entries along the last axis that share an index."""
-    sums = np.empty((*values.shape[:-1], size))
-    for row in np.ndindex(values.shape[:-1]):
-        sums[row] = np.bincount(index, values[row], size)
-    return sums
+    if values.ndim == 1:
+        return np.bincount(index, values, size).astype(float, copy=False)
+    rows = values.reshape(math.prod(values.shape[:-1]), len(index))
+    sums = np.empty((len(rows), size))
+    for row, entries in enumerate(rows):
+        sums[row] = np.bincount(index, entries, size)
+    return sums.reshape(*values.shape[:-1], size)
 
 
 def read_completions(reservoir: Reservoir, step: Step) -> Completions:
+    """The wells of the report that ends the step."""
     report = step.after
-    header = report["INTEHEAD"]
+    header = report.header
     defined, room = header[16:18]
 
     def wells(name: str, width: int) -> np.ndarray:
@@ -116,8 +131,11 @@ def read_completions(reservoir: Reservoir, step: Step) -> Completions:
     cell = reservoir.cell_at(icon[:, 1:4])
     order = order[cell[order] >= 0]
     well, cell, icon, scon, xcon = well[order], cell[order], icon[order], scon[order], xcon[order]
-    is_open = icon[:, 5] > 0
-    efficiency = swel[:, 24] * _group_efficiency(report, header)[iwel[:, 5]]
+    # The file already shows what an ACTIONX did as the step ended.
+    is_open = (icon[:, 5] > 0) | xcon[:, :3].any(axis=1)
+    efficiency = swel[:, 24] * _group_efficiency(report)[iwel[:, 5]]
+    settings = np.where(swel < _UNSET, swel, 0.0)
+    phases = reservoir.phases
     return Completions(
         injected=np.array([iwel[:, 6] == _INJECTOR_TYPE[phase] for phase in reservoir.phases], dtype=float),
         stopped=step.status == _STOPPED,
@@ -126,22 +144,39 @@ def read_completions(reservoir: Reservoir, step: Step) -> Completions:
         efficiency=efficiency,
         datum=swel[:, 9],
         bhp=xwel[:, 6],
+        bhp_limit=swel[:, 6],
+        thp_limit=settings[:, 5],
+        vfp_table=iwel[:, 11],
+        lift=settings[:, 10],
+        group=iwel[:, 5] - 1,
+        guide_phase=iwel[:, 32] * (settings[:, 17] > 0.0),
+        preferred=np.array(
+            [[code in _PREFERRED[phase] for code in iwel[:, 15].tolist()] for phase in phases]
+        ),
+        observed=settings[:, [_OBSERVED_POSITION[phase] for phase in phases]].T * (iwel[:, 49] != 0),
+        segment_set=iwel[:, 70],
         well=well,
         cell=cell,
         open=is_open,
         # IWEL calls a well shut whenever nothing flows, but only a well that is shut has no pressure.
         live=is_open & (xcon[:, 34] > 0.0),
-        factor=scon[:, 0],
+        factor=np.where(np.isfinite(scon[:, 11]), scon[:, 11], scon[:, 0]),
+        kh=scon[:, 3],
+        resistance=scon[:, 6],
+        forchheimer=scon[:, 37],
+        saturation_table=icon[:, 6],
+        segment=icon[:, 14],
         depth=scon[:, 1],
         pressure=xcon[:, 34],
         rate=xcon[:, [_RATE_POSITION[phase] for phase in reservoir.phases]].T,
     )
 
 
-def _group_efficiency(report: Arrays, header: np.ndarray) -> np.ndarray:
+def _group_efficiency(report: Arrays) -> np.ndarray:
     """GEFAC of each group times that of the groups above it, by one-based group number."""
     if "SGRP" not in report:
         return np.ones(1)
+    header = report.header
     own = np.append(1.0, report["SGRP"][92 :: header[37]])
     product = own.copy()
     if ((own > 0.0) & (own != 1.0)).any():

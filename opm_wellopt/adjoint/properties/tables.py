@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .dual import Dual
+from ..dual import Dual
 
 
 class Table:
@@ -31,12 +31,12 @@ class Table:
         row = self._axis.searchsorted(x + self._spacing * region, side="right") - 1
         return np.minimum(np.maximum(row, self._first[region]), self._last[region])
 
-    def __call__(self, x: Dual, region: np.ndarray, *columns: int) -> list[Dual]:
-        """The functions numbered `columns` (from 0), or all of them."""
+    def __call__(self, x: Dual, region: np.ndarray) -> list[Dual]:
+        """All the functions at `x`, each entry from the table of its zero-based `region`."""
         row = self.segment(x.value, region)
         offset = x.value - self._knots[row]
         found = []
-        for column in columns or range(len(self._values)):
+        for column in range(len(self._values)):
             slope = self._slopes[column][row]
             found.append(x.chain(self._values[column][row] + slope * offset, slope))
         return found

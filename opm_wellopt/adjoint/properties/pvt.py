@@ -8,17 +8,19 @@ from typing import Protocol
 
 import numpy as np
 
-from ..units import Units
-from .dual import Dual
-from .keywords import Keywords
+from ...units import Units
+from ..dual import Dual, where
+from ..keywords import Keywords
 from .tables import Table, extrapolate
 
 WATER, OIL, GAS = "water", "oil", "gas"
 
 
 class Fluid(Protocol):
-    def __call__(self, pressure: Dual, rs: Dual, region: np.ndarray) -> list[Dual]:
-        """b and b/μ."""
+    """One phase's PVT tables."""
+
+    def __call__(self, pressure: Dual, ratio: Dual, region: np.ndarray) -> list[Dual]:
+        """b and b/μ. `ratio` is Rs for oil and Rv for gas."""
 
 
 def expansion(pressure: Dual, reference: np.ndarray, compressibility: np.ndarray) -> Dual:
@@ -33,7 +35,7 @@ class SlightlyCompressible:
     def __init__(self, records: np.ndarray) -> None:
         self._records = records.T.copy()
 
-    def __call__(self, pressure: Dual, rs: Dual, region: np.ndarray) -> list[Dual]:
+    def __call__(self, pressure: Dual, ratio: Dual, region: np.ndarray) -> list[Dual]:
         records = self._records if self._records.shape[1] == 1 else self._records.take(region, axis=1)
         reference, factor, compressibility, viscosity, viscosibility = records
         return [
@@ -48,7 +50,7 @@ class Tabulated:
     def __init__(self, tables: list[np.ndarray]) -> None:
         self._table = Table([_reciprocals(table) for table in tables])
 
-    def __call__(self, pressure: Dual, rs: Dual, region: np.ndarray) -> list[Dual]:
+    def __call__(self, pressure: Dual, ratio: Dual, region: np.ndarray) -> list[Dual]:
         return self._table(pressure, region)
 
 
@@ -69,10 +71,12 @@ class LiveOil:
             for k in (1, 2)
         ]
 
-    def saturated_rs(self, pressure: Dual, region: np.ndarray) -> Dual:
+    def saturated(self, pressure: Dual, region: np.ndarray) -> Dual:
+        """The most gas that the oil can hold, as Rs."""
         return self._saturated_rs(pressure, region)[0]
 
-    def __call__(self, pressure: Dual, rs: Dual, region: np.ndarray) -> list[Dual]:
+    def __call__(self, pressure: Dual, ratio: Dual, region: np.ndarray) -> list[Dual]:
+        rs = ratio
         excess = pressure - self._bubble_point(rs, region)[0]
         row = self._bubble_point.segment(rs.value, region)
         column = self._excess[1:-1].searchsorted(excess.value, side="right")
@@ -88,6 +92,29 @@ class LiveOil:
             by_excess = (lower_rise + up * (upper_rise - lower_rise)) / width
             found.append(Dual(base + up * gap, gap / height * rs.slope + by_excess * excess.slope))
         return found
+
+
+class WetGas:
+    """PVTG: bilinear in pressure and in Rv as a share of the saturated Rv."""
+
+    def __init__(self, regions: list[list[tuple[float, np.ndarray]]]) -> None:
+        saturated = [np.array([(pressure, rows[0, 0]) for pressure, rows in region]) for region in regions]
+        self._saturated_rv = Table(saturated)
+        self._pressure, self._rv = np.concatenate(saturated).T
+        branches = [_reciprocals(rows) for region in regions for rows in _completed(region)]
+        self._branches = Table([rows[rows[:, 0].argsort()] for rows in branches])
+
+    def saturated(self, pressure: Dual, region: np.ndarray) -> Dual:
+        """The most oil that the gas can hold, as Rv."""
+        return self._saturated_rv(pressure, region)[0]
+
+    def __call__(self, pressure: Dual, ratio: Dual, region: np.ndarray) -> list[Dual]:
+        row = self._saturated_rv.segment(pressure.value, region)
+        along = (pressure - self._pressure[row]) / (self._pressure[row + 1] - self._pressure[row])
+        most = along * (self._rv[row + 1] - self._rv[row]) + self._rv[row]
+        share = ratio / where(most.value > 0.0, most, np.inf)
+        lower, upper = (self._branches(share * self._rv[side], side) for side in (row, row + 1))
+        return [low + along * (high - low) for low, high in zip(lower, upper, strict=True)]
 
 
 def _reciprocals(table: np.ndarray) -> np.ndarray:
@@ -109,14 +136,13 @@ def _completed(region: list[tuple[float, np.ndarray]]) -> list[np.ndarray]:
 
 
 def read_fluid(deck: Keywords, phase: str) -> Fluid:
+    """The phase's tables, from whichever keyword the deck has for it."""
     choices = {WATER: ("PVTW",), OIL: ("PVTO", "PVDO", "PVCDO"), GAS: ("PVDG", "PVTG")}
     name = deck.first(*choices[phase])
     if name == "PVTO":
         return LiveOil(deck.branches(name))
-    if name == "PVTG":  # vaporized oil is left out: the gas stays on its saturated curve
-        return Tabulated(
-            [np.array([(p, *rows[0, 1:]) for p, rows in table]) for table in deck.branches(name)]
-        )
+    if name == "PVTG":
+        return WetGas(deck.branches(name))
     return (
         Tabulated(deck.tables(name, 3))
         if name.startswith("PVD")

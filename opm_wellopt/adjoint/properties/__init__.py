@@ -1,0 +1,1 @@
+"""Rock and fluid properties as functions of a cell's state, with their derivatives."""
