@@ -13,6 +13,7 @@ import pytest
 from models import NEW, ROOT, WELLS, array, deck_text, keyword, rough, three_phase, write_study
 
 import opm_wellopt
+from opm_wellopt.variables.chain_rule import adjoint_gradient
 
 FIRST_RELEASE = "e3799e7"
 QUICK = "TSTEP\n 2*365 /\n"
@@ -116,6 +117,29 @@ def test_a_run_of_the_first_release_is_made_again_if_its_deck_was_wrong(tmp_path
     right = opm_wellopt.evaluate(write_study(tmp_path, [], name="deck.toml")).npv
     assert opm_wellopt.optimize(study, tmp_path / "out").best.npv == pytest.approx(right) != wrong
     assert len(stored_runs(tmp_path / "out")) == 2
+
+
+def test_a_derivative_of_the_first_release_is_not_used_if_its_physics_was_missing(
+    tmp_path, first_release, monkeypatch
+):
+    text = deck_text(wells=WELLS + keyword("WPIMULT", "PRO1 0.5"), steps=QUICK)
+    study = write_study(tmp_path, [NEW], text, optimizer={"method": "gradient", "max_runs": 7})
+    then = float(first_release('print(w.optimize("study.toml", "out").best.npv)', tmp_path))
+    out, runs = tmp_path / "out", stored_runs(tmp_path / "out")
+    assert (opm_wellopt.optimize(study, out).best.npv, stored_runs(out)) == (pytest.approx(then), runs)
+
+    sweeps_used = []
+
+    def noted(problem, space, u, trial):
+        sweeps_used.extend(trial.keys)
+        return adjoint_gradient(problem, space, u, trial)
+
+    monkeypatch.setattr("opm_wellopt.variables.gradients.adjoint_gradient", noted)
+    larger = opm_wellopt.load_study(study, optimizer={"method": "gradient", "max_runs": 12})
+    assert opm_wellopt.optimize(larger, out).best.npv >= then
+    assert stored_runs(out)[: len(runs)] == runs
+    assert sweeps_used
+    assert set(sweeps_used).isdisjoint(key for _, key, _ in runs)
 
 
 def public_surface(package):

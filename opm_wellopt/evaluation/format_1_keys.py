@@ -34,6 +34,12 @@ from ..wells.exact import exact_connections
 
 _LONGEST_SWEPT_NAME = 8
 """Wells with longer names got derivatives of zero."""
+_PHYSICS_NOT_SWEPT = """
+    VAPOIL VAPPARS DRVDT ENDSCALE SWATINIT EHYSTR IMBNUM ROCKCOMP ROCKTAB OVERBURD THPRES AQUNUM
+    GCONPROD GCONINJE VFPPROD VFPINJ WELSEGS WDFAC WDFACCOR WELPI WPIMULT
+"""
+"""That release's adjoint left these out. Today's has them, and so no longer checks its derivatives."""
+_SATURATION_TABLE_ITEM, _D_FACTOR_ITEM = 7, 12  # of COMPDAT
 _SAME_FACTOR = 1e-3
 """A moved well of the deck then had our factors unscaled. A change this small does not show in NPV."""
 
@@ -62,7 +68,7 @@ class Format1Runs:
             return None
         if outcome.production is None and (base.deck.all("EXIT") or request.keep_state):
             return None  # an EXIT counted as a failure
-        if request.gradient_at and any(len(name) > _LONGEST_SWEPT_NAME for name in realization.wells):
+        if request.gradient_at and not _was_swept_rightly(realization):
             return None
         return key if not request.keep_state or self._has_state(key, base) else None
 
@@ -111,6 +117,18 @@ def _is_deck_sound(realization: Realization, new_wells: tuple[str, ...]) -> bool
         return False
     lists = with_patterns_kept_from(deck, new_wells).all("WLIST")
     return not any(LIST_PREFIX in keyword.body for keyword in lists)
+
+
+@lru_cache(maxsize=256)
+def _was_swept_rightly(realization: Realization) -> bool:
+    deck = realization.deck
+    connections = [record for keyword in deck.all("COMPDAT") for record in keyword.records]
+    return not (
+        any(len(name) > _LONGEST_SWEPT_NAME for name in realization.wells)
+        or deck.all(*_PHYSICS_NOT_SWEPT.split())
+        or any(keyword.name.startswith("MULT") for keyword in deck.schedule.keywords())
+        or any(each.integer(_SATURATION_TABLE_ITEM) or each.number(_D_FACTOR_ITEM) for each in connections)
+    )
 
 
 def _prices_repr(prices: Prices | None) -> str:
