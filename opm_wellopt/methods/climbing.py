@@ -35,22 +35,25 @@ def climb(
     designs: int,
     radius: float = 1.0,
     patience: int = 3,
-    probe: float = PROBE,
+    probe: float | None = None,
 ) -> Walk:
     """Ascend until it converges or has spent `designs`. Called again, it retraces its steps for free.
 
     The first step is `radius` cells long. It ends after `patience` steps in a row without a gain.
+    Given a `probe`, it takes its gradients from designs that far away, and never from the adjoint.
     """
     gradients, space = objective.gradients, objective.space
+    if probe is None:
+        fidelity, probe = gradients.fidelity(fidelity), PROBE
     with objective.portion(designs) as share:
-        walk = Walk(share, gradients.fidelity(fidelity), start)
+        walk = Walk(share, fidelity, start)
 
         def visit(vector: np.ndarray) -> Point:
             ((u, trial),) = walk.visit([vector])
             return Point(u, trial.score, lambda: gradients.at(share.budget, space, u, trial, probe=probe))
 
         radii = radius * space.cell_steps(start)
-        ascend(visit, start, space.upper, radii, patience, free_gradients=gradients.source == "adjoint")
+        ascend(visit, start, space.upper, radii, patience, free_gradients=fidelity.gradient)
     return walk
 
 

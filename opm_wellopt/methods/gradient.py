@@ -86,7 +86,7 @@ def reason_for_ending_climbs(objective: Objective, first: Walk) -> StopReason:
 
 def _climb_on_controls(objective: Objective, start: np.ndarray) -> None:
     climb(objective, objective.quick, start, objective.designs_left)
-    if objective.gradients.source == "adjoint":
+    if objective.gradients.source == "adjoint" and not objective.gradients.triggered_events:
         return
     # One of the perturbed designs may be better than any step.
     feasible = (trial for trial in objective.budget.trials if objective.problem.is_feasible(trial.design))

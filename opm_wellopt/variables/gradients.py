@@ -24,6 +24,8 @@ MOST_PERTURBATIONS = 10
 """The runs that a search spends on one ensemble gradient."""
 _CLOSE_ENOUGH = 0.25
 """How far the adjoint may miss a difference through Flow, which is itself about that rough."""
+_TRIGGERED_EVENTS = ("ACTIONX", "CECON", "GECON", "WECON")
+"""The keywords that act when the state meets a condition. The adjoint holds their days fixed."""
 
 
 class Gradients:
@@ -33,6 +35,12 @@ class Gradients:
         self.source: Literal["adjoint", "ensemble"] = "adjoint"
         self._problem, self._warn = problem, warn
         self._known: dict[object, np.ndarray | None] = {}
+
+    @property
+    def triggered_events(self) -> list[str]:
+        """The keywords of any realization by which a change of design can move the day of an event."""
+        decks = [each.deck for each in self._problem.realizations]
+        return [name for name in _TRIGGERED_EVENTS if any(deck.all(name) for deck in decks)]
 
     def fidelity(self, fidelity: Fidelity) -> Fidelity:
         """How to simulate a design whose gradient may be wanted."""

@@ -86,6 +86,11 @@ def starting_gradient(problem: Problem, jobs: int) -> Gradient:
     if found is None:
         raise SimulationError(f"{study.path}: no gradient, because all the perturbed runs failed.")
     by_adjoint = gradients.source == "adjoint"
+    if by_adjoint and (events := gradients.triggered_events):
+        logger.warning(
+            f"The deck has {', '.join(events)}. The gradient takes such events on the days when they "
+            "happened, and leaves out what a change would gain or lose by moving those days."
+        )
     drilled = (spec.name for spec in problem.wells if spec.start.geometry)
     wells = {name: _control_derivatives(problem, trial, name) if by_adjoint else {} for name in drilled}
     for variable, value in zip(space.variables, found, strict=True):

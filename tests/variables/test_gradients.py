@@ -1,9 +1,10 @@
 """The gradient verb against differences through Flow."""
 
 import pytest
-from models import NEW, PRICES, WELLS, deck_text, write_study
+from models import NEW, PRICES, WELLS, action, deck_text, keyword, write_study
 
 import opm_wellopt
+from opm_wellopt.variables.chain_rule import adjoint_gradient
 
 STEPS = "TSTEP\n 1 3 9 27 12*50 /\n"
 WELL = NEW | {
@@ -63,26 +64,47 @@ def test_the_opportunity_map_prices_a_small_well(tmp_path):
     assert len((tmp_path / "opportunity.csv").read_text().splitlines()) == 37
 
 
+WELL_OFF_CENTRE = NEW | {"cell": None, "x": 830.0, "y": 760.0}
+NOT_KNOWN = keyword("GECON", "G 1e-6")  # a limit that is never reached
+# The sweep cannot see that the wells are shut sooner if the field produces faster.
+SHUT_IN = action("FOPT > 30000", keyword("WELOPEN", "PRO1 SHUT", "INJ SHUT"))
+
+
 def test_physics_that_the_adjoint_lacks_is_named_and_checked(tmp_path, caplog):
-    well = NEW | {"cell": None, "x": 830.0, "y": 760.0}
-    harmless = write_study(
-        tmp_path, [well], deck_text(wells=WELLS + "GCONPROD\n G ORAT 1e6 /\n/\n", steps=STEPS)
-    )
-    assert opm_wellopt.gradient(harmless).source == "adjoint"
-    assert "GCONPROD" in caplog.text
+    study = write_study(tmp_path, [WELL_OFF_CENTRE], deck_text(wells=WELLS + NOT_KNOWN, steps=STEPS))
+    assert opm_wellopt.gradient(study).source == "adjoint"
+    assert "not known to cover GECON" in caplog.text
 
 
-def test_an_ensemble_gradient_takes_over_where_the_adjoint_is_wrong(tmp_path, caplog):
-    well = NEW | {"cell": None, "x": 830.0, "y": 760.0}
-    # The sweep cannot see that the well is shut sooner if it produces faster.
-    action = (
-        "ACTIONX\n A /\n FOPT > 30000 /\n/\nWELOPEN\n PRO1 SHUT /\n INJ SHUT /\n/\nENDACTIO\n"
-        "GCONPROD\n FIELD LRAT 3* 600 RATE /\n/\n"
-    )
-    study = write_study(tmp_path, [well], deck_text(wells=WELLS + action, steps=STEPS))
+def test_a_gradient_says_that_it_holds_the_days_of_events(tmp_path, caplog):
+    study = write_study(tmp_path, [WELL_OFF_CENTRE], deck_text(wells=WELLS + SHUT_IN, steps=STEPS))
+    assert opm_wellopt.gradient(study).source == "adjoint"
+    assert "The deck has ACTIONX" in caplog.text
+
+
+def distort_the_adjoint(monkeypatch, factor):
+    def distorted(*arguments):
+        return factor * adjoint_gradient(*arguments)
+
+    monkeypatch.setattr("opm_wellopt.variables.gradients.adjoint_gradient", distorted)
+
+
+def test_an_ensemble_gradient_takes_over_where_the_adjoint_is_wrong(tmp_path, caplog, monkeypatch):
+    distort_the_adjoint(monkeypatch, -1)
+    study = write_study(tmp_path, [WELL_OFF_CENTRE], deck_text(wells=WELLS + NOT_KNOWN, steps=STEPS))
     found = opm_wellopt.gradient(study)
     assert (found.source, "ensemble gradient is used" in caplog.text) == ("ensemble", True)
-    assert found.wells["NEW"]["x"] == pytest.approx(difference(study, well, "x", 50), rel=0.1)
+    assert found.wells["NEW"]["x"] == pytest.approx(difference(study, WELL_OFF_CENTRE, "x", 50), rel=0.1)
+
+
+def test_a_search_keeps_an_adjoint_of_the_wrong_size_whose_steps_gain(tmp_path, monkeypatch, without_report):
+    distort_the_adjoint(monkeypatch, 10)
+    text, optimizer = deck_text(wells=WELLS + NOT_KNOWN), {"method": "gradient", "max_runs": 14}
+    study = write_study(tmp_path, [NEW | {"cell": [2, 1]}], text, optimizer=optimizer)
+    result = opm_wellopt.optimize(study, tmp_path / "out")
+    assert result.gradient_source == "adjoint"
+    assert any("points the right way" in warning for warning in result.warnings)
+    assert result.best.npv > result.initial.npv
 
 
 def test_a_search_goes_on_when_the_adjoint_fails(tmp_path, monkeypatch):

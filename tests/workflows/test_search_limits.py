@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from models import NEW, PRICES, WELLS, array, deck_text, keyword, rough, write_study
+from models import NEW, PRICES, WELLS, action, array, deck_text, keyword, rough, write_study
 
 import opm_wellopt
 from opm_wellopt import InputError
@@ -150,6 +150,19 @@ def test_an_ensemble_gradient_leaves_an_upper_bound(tmp_path, monkeypatch):
     result = optimized(tmp_path, wells, economics=prices, optimizer={"max_runs": 12})
     assert result.gradient_source == "ensemble"
     assert sum(well.control["rate"] for well in result.best.wells) < 1700
+
+
+def test_a_search_sees_that_a_lower_rate_puts_off_a_shut_in(tmp_path):
+    text = deck_text(wells=WELLS + action("FWIT > 200000", keyword("WELOPEN", "PRO1 SHUT", "INJ SHUT")))
+    well = {"name": "INJ", "control": {"rate": 1500.0, "bhp": 9000.0}, "vary": ["rate"]}
+    study = write_study(
+        tmp_path, [well | {"bounds": {"rate": [100.0, 1500.0]}}], text, optimizer={"max_runs": 10}
+    )
+    # With the day of the shut-in held fixed, more water pays, so the adjoint presses against the bound.
+    assert opm_wellopt.gradient(study).wells["INJ"]["rate"] > 0
+    result = opm_wellopt.optimize(study, tmp_path / "out")
+    assert result.gradient_source == "adjoint"
+    assert result.best.npv > 1.1 * result.initial.npv
 
 
 def test_elimination_drops_every_well_that_does_not_pay_even_if_they_are_alike(tmp_path):
