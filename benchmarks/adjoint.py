@@ -6,35 +6,23 @@ Finished simulations are kept in DIR, so a second call resumes, and repeats only
 """
 
 import argparse
-import hashlib
-import json
-import pickle
-import resource
-import shutil
-import subprocess
-import sys
-import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
 from pathlib import Path
 
 import numpy as np
+from sweeps import DECKS, WORK, Bench, measured_sweep, report_accuracy, report_cost, with_time_steps_of
 
-from opm_wellopt.adjoint import RESTART_MNEMONICS, SUMMARY_VECTORS, Sensitivities, longest_step, sweep
-from opm_wellopt.adjoint.completions import read_completions
+from opm_wellopt.adjoint import Sensitivities, longest_step, sweep
 from opm_wellopt.adjoint.run import Run
+from opm_wellopt.adjoint.wells.completions import read_completions
 from opm_wellopt.deck import Deck, read_deck
-from opm_wellopt.deck.existing import WellNames, existing_wells
 from opm_wellopt.deck.keywords import Keyword, Record
-from opm_wellopt.deck.outputs import quiet, with_states, with_summary
-from opm_wellopt.economics import Prices, present_value
-from opm_wellopt.flow.process import Children
-from opm_wellopt.flow.results import RunSummary
-from opm_wellopt.flow.simulator import CASE, Simulator
+from opm_wellopt.economics import Prices
+from opm_wellopt.flow.simulator import Simulator
 
-ROOT = Path(__file__).resolve().parents[1]
-DECKS = ROOT.parent / "shared" / "decks"
 PER_BARREL = Prices(oil=70.0, gas=2.0, water_production=5.0, water_injection=10.0, discount_rate=0.1)
 PER_CUBIC_METRE = Prices(oil=440.0, gas=0.07, water_production=31.0, water_injection=63.0, discount_rate=0.1)
 RATE_STEP, FACTOR_STEP = 0.03, 0.1  # fractions of the well's largest target, and of the factor
@@ -51,14 +39,6 @@ class Case:
     """Where the schedule is cut for the differences. Cost is always measured on all of it."""
 
 
-@dataclass(frozen=True)
-class Bench:
-    work: Path
-    simulator: Simulator
-    parts: list[str]
-    replay: bool
-
-
 PARTS = ["cost", "rates", "factors"]
 CASES = {
     "SPE1": Case("spe1/SPE1CASE2.DATA", PER_BARREL, 2),
@@ -68,48 +48,9 @@ CASES = {
 }
 
 
-def simulate(
-    deck: Deck, prices: Prices, bench: Bench, *, states: bool = False
-) -> tuple[Path, dict[str, float]]:
-    """The run's deck, and its NPV and CPU time."""
-    deck = with_summary(quiet(deck), SUMMARY_VECTORS if states else ())
-    deck = with_states(deck, RESTART_MNEMONICS) if states else deck
-    options = " ".join(bench.simulator.command + bench.simulator.arguments)
-    folder = bench.work / hashlib.sha256(f"{deck.text()}{prices}{options}".encode()).hexdigest()[:16]
-    record = folder / "finished.json"
-    if not record.exists():
-        shutil.rmtree(folder, ignore_errors=True)
-        folder.mkdir(parents=True)
-        before = resource.getrusage(resource.RUSAGE_CHILDREN)
-        bench.simulator.run(deck, folder, Children())
-        after = resource.getrusage(resource.RUSAGE_CHILDREN)
-        npv = present_value(RunSummary(folder, deck).production(), prices)
-        record.write_text(json.dumps({"npv": npv, "cpu": sum(after[:2]) - sum(before[:2])}))
-    return folder / CASE, json.loads(record.read_text())
-
-
-def measured_sweep(case: Path, prices: Prices) -> tuple[float, float]:
-    """CPU seconds and peak megabytes of a sweep in a process of its own, on one thread."""
-    with Children().start([sys.executable, __file__, "--sweep"], stdout=subprocess.PIPE) as child:
-        assert child.stdin and child.stdout
-        pickle.dump((case, prices), child.stdin)
-        child.stdin.flush()
-        return pickle.load(child.stdout)
-
-
-def serve_sweep() -> None:
-    case, prices = pickle.load(sys.stdin.buffer)
-    start = time.process_time()
-    sweep(case, prices)
-    cpu = time.process_time() - start
-    # ru_maxrss would start from the parent's peak.
-    peak = next(line for line in Path("/proc/self/status").read_text().splitlines() if "VmHWM" in line)
-    pickle.dump((cpu, int(peak.split()[1]) / 1024), sys.stdout.buffer)
-
-
 def with_targets(deck: Deck, change: Callable[[str, float], float]) -> Deck:
     """Pass every rate target, with its well's name, through `change`."""
-    names = WellNames(list(existing_wells(deck)))
+    names = dict.fromkeys(record.text(1) for keyword in deck.all("WELSPECS") for record in keyword.records)
 
     def records(keyword: Keyword) -> Iterator[Record]:
         for record in keyword.records:
@@ -118,7 +59,7 @@ def with_targets(deck: Deck, change: Callable[[str, float], float]) -> Deck:
                 "WCONINJE": 5 if record.text(4) == "RATE" else None,
                 "WELTARG": 3 if record.text(2) in TARGET_ITEM else None,
             }[keyword.name]
-            for well in names.matching(record.text(1)):
+            for well in (name for name in names if fnmatchcase(name, record.text(1))):
                 yield record.having({1: well, item: change(well, record.number(item))} if item else {1: well})
 
     controls = ("WCONPROD", "WCONINJE", "WELTARG")
@@ -145,7 +86,7 @@ def rate_pairs(deck: Deck, case: Case, found: Sensitivities, bench: Bench) -> It
     """The adjoint's and Flow's change in NPV for a step in each sampled well's targets."""
     for name, step in spread(list(rate_steps(deck).items()), case.samples):
         decks = (with_targets(deck, lambda w, q, d=d, n=name: q + d * (w == n)) for d in (step, -step))  # type: ignore[misc]
-        up, down = (simulate(changed, case.prices, bench)[1]["npv"] for changed in decks)
+        up, down = (bench.simulate(changed, case.prices).npv for changed in decks)
         yield found.rate[name] * step, (up - down) / 2
 
 
@@ -164,59 +105,32 @@ def factor_pairs(
         for multiplier in (1 + FACTOR_STEP, 1 - FACTOR_STEP):
             scaled = Keyword.of("WPIMULT", [Record.of(name, multiplier, i, j, k)])
             changed = replace(deck, schedule=deck.schedule.adding(0.0, scaled))
-            npv.append(simulate(changed, case.prices, bench)[1]["npv"])
+            npv.append(bench.simulate(changed, case.prices).npv)
         yield found.connections[name][cell] * wells.factor[n] * FACTOR_STEP, (npv[0] - npv[1]) / 2
 
 
-def report_accuracy(label: str, pairs: Iterator[tuple[float, float]]) -> None:
-    adjoint, flow = np.array(list(pairs)).T
-    lengths = np.linalg.norm(adjoint), np.linalg.norm(flow)
-    cosine, error = adjoint @ flow / np.prod(lengths), lengths[0] / lengths[1] - 1
-    print(f"  {label}: cosine {cosine:.5f}, length {error:+.1%} over {len(flow)}")
-    print("    adjoint / Flow:", ", ".join(f"{a:.4g} / {f:.4g}" for a, f in zip(adjoint, flow, strict=True)))
-
-
-def public_deck(name: str, bench: Bench) -> None:
+def public_deck(name: str, bench: Bench, parts: list[str], replay: bool) -> None:
     case = CASES[name]
     deck = read_deck(DECKS / case.path)
     deck = replace(deck, schedule=deck.schedule.refined(longest_step(deck.schedule.end), 0.0))
     print(name)
-    if "cost" in bench.parts:
-        run, forward = simulate(deck, case.prices, bench, states=True)
-        cpu, memory = measured_sweep(run, case.prices)
-        ratio = cpu / forward["cpu"]
-        print(f"  sweep {cpu:.2f} s / forward {forward['cpu']:.2f} s = {ratio:.2f}, {memory:.0f} MB")
-    if bench.parts == ["cost"]:
+    if "cost" in parts:
+        report_cost(bench.simulate(deck, case.prices, states=True), case.prices)
+    if parts == ["cost"]:
         return
 
     deck = replace(deck, schedule=deck.schedule.until(case.days)) if case.days else deck
     # A central difference needs room below each target, also where the deck shuts a well in by a zero rate.
     steps = rate_steps(deck)
     deck = with_targets(deck, lambda well, target: max(target, 1.5 * steps[well]))
-    run, _ = simulate(deck, case.prices, bench, states=True)
+    run = bench.simulate(deck, case.prices, states=True).case
     found = sweep(run, case.prices)
-    if bench.replay:
-        deck = with_time_steps_of(deck, run)
-        whole_steps = replace(bench.simulator, arguments=("--full-time-step-initially=true",))
-        bench = replace(bench, simulator=whole_steps)
-    if "rates" in bench.parts:
+    if replay:
+        deck, bench = with_time_steps_of(deck, run), bench.with_whole_steps()
+    if "rates" in parts:
         report_accuracy("rates", rate_pairs(deck, case, found, bench))
-    if "factors" in bench.parts:
+    if "factors" in parts:
         report_accuracy("connection factors", factor_pairs(deck, case, found, run, bench))
-
-
-def with_time_steps_of(deck: Deck, run: Path) -> Deck:
-    """Make every time step of `run` a report step.
-
-    Left to itself, Flow halves a step in one run of a pair and not in the other, which can move NPV as much
-    as the change that is being measured.
-    """
-    schedule = deck.schedule
-    reports = np.array([step.end for step in schedule.steps])
-    for day in RunSummary(run.parent, deck).days:
-        if not np.isclose(day, reports, rtol=1e-6).any():
-            schedule = schedule.split_at(float(day), dated=False)
-    return replace(deck, schedule=schedule)
 
 
 def five_spot(nx: int, nz: int) -> str:
@@ -245,8 +159,9 @@ def growth(bench: Bench) -> None:
     for nx, nz in ((34, 7), (73, 15)):
         source = bench.work / f"SPOT{nx}.DATA"
         source.write_text(five_spot(nx, nz))
-        run, forward = simulate(read_deck(source), PER_CUBIC_METRE, bench, states=True)
-        figures.append((nx * nx * nz, *measured_sweep(run, PER_CUBIC_METRE), forward["cpu"]))
+        run = bench.simulate(read_deck(source), PER_CUBIC_METRE, states=True)
+        _, cpu, memory = measured_sweep(run.case, PER_CUBIC_METRE)
+        figures.append((nx * nx * nz, cpu, memory, run.cpu))
         print("{} cells: sweep {:.2f} s, {:.0f} MB, forward {:.2f} s".format(*figures[-1]))
     print(
         "  growth: cells ×{:.1f}, sweep ×{:.1f}, memory ×{:.1f}, forward ×{:.1f}".format(
@@ -260,27 +175,23 @@ def main() -> None:
     parser.add_argument(
         "names", nargs="*", metavar="NAME", help=f"of {', '.join(CASES)}, growth; default: all"
     )
-    parser.add_argument("--work", type=Path, default=ROOT / "out" / "adjoint")
+    parser.add_argument("--work", type=Path, default=WORK)
     parser.add_argument("--command", help="a flow program to run instead of the wheel")
     parser.add_argument("--part", action="append", choices=PARTS, help="default: all")
     parser.add_argument("--replay", action="store_true", help="difference with the swept run's time steps")
-    parser.add_argument("--sweep", action="store_true", help=argparse.SUPPRESS)
     arguments = parser.parse_args()
-    if arguments.sweep:
-        return serve_sweep()
     if unknown := set(arguments.names) - {*CASES, "growth"}:
         parser.error(f"no such case: {', '.join(sorted(unknown))}")
     arguments.work.mkdir(parents=True, exist_ok=True)
     simulator = Simulator.find([arguments.command] if arguments.command else [], [], Path.cwd())
-    bench = Bench(arguments.work, simulator, arguments.part or PARTS, arguments.replay)
+    bench = Bench(arguments.work, simulator)
     for name in arguments.names or [*CASES, "growth"]:
         if name == "growth":
             growth(bench)
         elif (DECKS / CASES[name].path).exists():
-            public_deck(name, bench)
+            public_deck(name, bench, arguments.part or PARTS, arguments.replay)
         else:
             print(f"{name}: skipped, since {DECKS / CASES[name].path} is absent")
-    return None
 
 
 if __name__ == "__main__":
