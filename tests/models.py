@@ -67,6 +67,7 @@ WCONPROD
 /
 """
 STEPS = "TSTEP\n 1 3 9 27 6*115 /\n"  # what Flow takes by itself, so that releases and restarts step alike
+QUICK = "TSTEP\n 2*365 /\n"
 PRICES = {"oil_price": 70.0, "water_production_cost": 5.0, "water_injection_cost": 10.0}
 NEW = {"name": "NEW", "type": "producer", "shape": "vertical", "cell": [5, 2], "control": {"bhp": 3000.0}}
 

@@ -10,13 +10,12 @@ from contextlib import closing
 from datetime import date
 
 import pytest
-from models import NEW, ROOT, WELLS, array, deck_text, keyword, rough, three_phase, write_study
+from models import NEW, QUICK, ROOT, WELLS, array, deck_text, keyword, rough, three_phase, write_study
 
 import opm_wellopt
 from opm_wellopt.variables.chain_rule import adjoint_gradient
 
 FIRST_RELEASE = "e3799e7"
-QUICK = "TSTEP\n 2*365 /\n"
 
 
 def stored_runs(out):

@@ -50,7 +50,8 @@ class StraightWell:
     @property
     def ends(self) -> np.ndarray:
         """The heel and the toe, as (2, 3)."""
-        return self.centre + np.outer([-0.5, 0.5], self.length * self.direction)
+        (leg,) = self.path.legs
+        return leg.ends
 
     @cached_property
     def path(self) -> WellPath:

@@ -14,6 +14,7 @@ import shapely
 from models import (
     NEW,
     PRICES,
+    QUICK,
     WELLS,
     action,
     array,
@@ -40,7 +41,6 @@ SLANTED = NEW | {
     "inclination": 85.0,
 }
 INJECTORS = [{"type": "injector", "every": 2, "control": {"rate": 300.0, "bhp": 5000.0}}]
-QUICK = "TSTEP\n 2*365 /\n"
 
 
 def journal_rows(folder):

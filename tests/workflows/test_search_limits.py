@@ -4,12 +4,11 @@ import re
 
 import numpy as np
 import pytest
-from models import NEW, PRICES, WELLS, action, array, deck_text, keyword, rough, write_study
+from models import NEW, PRICES, QUICK, WELLS, action, array, deck_text, keyword, rough, write_study
 
 import opm_wellopt
 from opm_wellopt import InputError
 
-QUICK = "TSTEP\n 2*365 /\n"
 INJECTOR = NEW | {"type": "injector", "control": {"rate": 300.0, "bhp": 6000.0}}
 
 
