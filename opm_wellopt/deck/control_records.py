@@ -3,10 +3,10 @@
 from dataclasses import dataclass, replace
 
 from .deck import Deck
-from .edits import WellControl
 from .events import well_keyword
 from .existing import HISTORY_KEYWORDS, injected_phase
 from .keywords import Keyword, Record, Value
+from .targets import WellControl
 
 RATE_MODES = {"oil": "ORAT", "water": "WRAT", "gas": "GRAT", "liquid": "LRAT"}
 RATES_AND_BHP = (*RATE_MODES.values(), "RESV", "BHP")

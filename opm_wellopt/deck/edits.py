@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from .events import Cell
+from .targets import WellControl
 
 
 class Completion(NamedTuple):
@@ -16,19 +17,6 @@ class Completion(NamedTuple):
     """X, Y or Z: the cell's axis that the well is closest to."""
     source: Cell | None = None
     """For a well of the deck, the connection whose settings and events this one takes over."""
-
-
-@dataclass(frozen=True)
-class WellControl:
-    """The targets and limits of one well. None leaves a rate or BHP unlimited, and keeps the deck's lift."""
-
-    injector: bool
-    phase: str
-    """What `rate` measures: liquid, oil, water or gas."""
-    rate: float | None = None
-    bhp: float | None = None
-    thp: float | None = None
-    vfp_table: int | None = None
 
 
 @dataclass(frozen=True)

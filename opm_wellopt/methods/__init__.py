@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..study.schema import Optimizer
+from ..study.search import Optimizer
 from ..variables.objective import Objective
 from .auto import run_auto
 from .bobyqa import run_bobyqa

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..study.schema import Optimizer
+from ..study.search import Optimizer
 from ..variables.objective import Objective
 from .bobyqa import run_bobyqa
 from .climbing import climbs, effort, verify_gradient

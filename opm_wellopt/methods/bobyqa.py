@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..optimizers.bobyqa import bobyqa, point_count
-from ..study.schema import Optimizer
+from ..study.search import Optimizer
 from ..variables.objective import Objective
 from .walk import StopReason, Walk, from_each_start, reason_for_ending
 

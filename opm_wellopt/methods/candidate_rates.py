@@ -7,7 +7,7 @@ import numpy as np
 from ..evaluation.trials import Trial
 from ..optimizers.elimination import Elimination, Rates
 from ..problem.design import Design
-from ..study.schema import Elimination as EliminationSettings
+from ..study.search import Elimination as EliminationSettings
 from ..variables.objective import Objective
 from ..variables.space import Space
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..evaluation.trials import Trial, merit
-from ..study.schema import Elimination as EliminationSettings
-from ..study.schema import Optimizer
+from ..study.search import Elimination as EliminationSettings
+from ..study.search import Optimizer
 from ..variables.objective import Objective
 from .candidate_rates import CandidateRates
 from .handels import FailedMoves, move_to_neighbours

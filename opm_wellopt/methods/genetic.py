@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..optimizers.genetic import genetic
-from ..study.schema import Optimizer
+from ..study.search import Optimizer
 from ..variables.objective import Objective
 from .walk import Randomness, StopReason, Walk, reason_for_ending
 

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..study.schema import Optimizer
+from ..study.search import Optimizer
 from ..variables.objective import Objective
 from .climbing import climb, climbs, effort, verify_gradient
 from .neighbours import step_to_neighbours

@@ -6,7 +6,7 @@ from functools import lru_cache, partial
 import numpy as np
 
 from ..grid import Grid
-from ..study.schema import WellModel
+from ..study.drilling import WellModel
 from ..wells.carried import CarriedWell
 from ..wells.distributed import distributed_connections
 from ..wells.exact import exact_connections

@@ -3,10 +3,22 @@
 from ..deck.events import walk
 from ..deck.existing import DeckWell
 from ..deck.schedule import SAME_DAY
+from ..deck.targets import WellControl
 from ..errors import InputError
-from ..study.wells import Control
+from ..study.plans import Control
 from .dates import date_text
+from .design import WellDesign
 from .realizations import Realization
+from .well_spec import WellSpec
+
+
+def well_control(spec: WellSpec, well: WellDesign, share: float = 1.0) -> WellControl | None:
+    """The control to write for a well, or for a pseudo-well that takes `share` of its rate."""
+    if not well.controls:
+        return None
+    (period,) = well.controls
+    rate = period.rate and period.rate * share
+    return WellControl(spec.injector, spec.phase, rate, period.bhp, spec.thp, spec.vfp_table)
 
 
 def rate_phase(control: Control, injected: str | None, realization: Realization) -> str:

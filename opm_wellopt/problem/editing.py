@@ -4,10 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ..deck.controls import with_controls
-from ..deck.edits import Completion, WellControl, WellEdit
+from ..deck.edits import Completion, WellEdit
 from ..deck.proof import unasked_differences
 from ..grid import Grid
 from .connections import ConnectedWell, NoConnections, Smoothing, connected_wells, is_untouched
+from .controls import well_control
 from .design import UNDRILLED, Design, WellDesign
 from .realizations import Realization
 from .well_spec import DeckOrigin, WellSpec
@@ -85,18 +86,10 @@ def _with_null_moves(
     return tuple(by_name.values())
 
 
-def _control(spec: WellSpec, well: WellDesign, share: float = 1.0) -> WellControl | None:
-    if not well.controls:
-        return None
-    (period,) = well.controls
-    rate = period.rate and period.rate * share
-    return WellControl(spec.injector, spec.phase, rate, period.bhp, spec.thp, spec.vfp_table)
-
-
 def _deck_edit(spec: WellSpec, well: WellDesign, realization: Realization, share: float = 1.0) -> WellEdit:
     """All that a design changes about a deck's well, except its place."""
     return WellEdit(
-        spec.name, realization.decision_day, control=_control(spec, well, share), open_day=well.open_day
+        spec.name, realization.decision_day, control=well_control(spec, well, share), open_day=well.open_day
     )
 
 
@@ -119,5 +112,5 @@ def _drilled(
         if origin:  # a pseudo-well is a new well, and has none of the deck's events to open a shut stretch
             flowing = origin.well.flowing_cells
             written = tuple(completion for completion in written if completion.source in flowing)
-        name, control = f"PW{index}_{n}" if n else spec.name, _control(spec, well, part.share)
+        name, control = f"PW{index}_{n}" if n else spec.name, well_control(spec, well, part.share)
         yield WellEdit(name, day, written, control, spec.bore.diameter, spec.bore.skin, group, datum)

@@ -7,7 +7,8 @@ import numpy as np
 from ..errors import InputError
 from ..study import Study
 from ..study.base import nearest
-from ..study.wells import Control, Drilling, Well, eclipse_name
+from ..study.plans import Control
+from ..study.wells import Drilling, Well, eclipse_name
 from ..wells.exact import exact_connections
 from ..wells.factors import Wellbore
 from ..wells.straight import StraightWell

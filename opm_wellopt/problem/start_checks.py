@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..study.schema import WellModel
+from ..study.drilling import WellModel
 from ..wells.exact import exact_connections
 from ..wells.factors import is_too_wide
 from ..wells.pseudo import nearest_axis

@@ -17,6 +17,7 @@ from ..flow import log
 from ..flow.process import Children
 from ..flow.results import RunSummary
 from ..flow.simulator import CASE
+from .kept_files import kept_files
 from .requests import BaseDeck, Outcome, RunRequest
 from .run_deck import run_deck
 
@@ -78,10 +79,7 @@ def _run(base: BaseDeck, request: RunRequest, deck: Deck, folder: Path, children
         )
     if request.dense_gas:
         production = replace(production, oil=production.gas, gas=np.zeros_like(production.gas))
-    suffixes = [".SMSPEC", ".UNSMRY"] if request.keep_summary else []
-    suffixes += [".UNRST"] if request.keep_state else []
-    paths = [(folder / CASE).with_suffix(suffix) for suffix in suffixes]
-    files = {path.name: path.read_bytes() for path in paths if path.exists()}
+    files = kept_files(folder, request)
     return Outcome(production=production, lowest_rates=lowest, shut_wells=log.shut_wells(text), files=files)
 
 

@@ -6,7 +6,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from .base import Count, Layers, NotNegative, Number, Positive, Table, Word
+from .base import Count, Layers, Number, Positive, Table, Word
+from .plans import Control
 
 MAX_WELLS = 1000
 MAX_CANDIDATES = 5000
@@ -27,30 +28,6 @@ def eclipse_name(name: str) -> str:
     if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_+.#&()-]{0,7}", name) or "--" in name:
         raise ValueError(f"Eclipse cannot hold the name {name!r}. Use up to 8 letters, digits, - or _")
     return name
-
-
-class Control(Table):
-    """A well's target and limits."""
-
-    rate: NotNegative | None = Field(None, description="Surface rate target. Zero shuts a well of the deck.")
-    bhp: Positive | None = Field(
-        None, description="Bottom-hole pressure: the target, or with `rate` the limit."
-    )
-    phase: Annotated[Literal["liquid", "oil", "water", "gas"], Word] | None = Field(
-        None,
-        description="What `rate` measures. By default liquid (gas without oil). "
-        "For an injector, the deck's phase or else water.",
-    )
-    thp: Positive | None = Field(None, description="Tubing-head pressure limit. By default the deck's.")
-    vfp_table: Count | None = Field(
-        None, description="The deck's lift table for `thp`. By default the well's own."
-    )
-
-    @model_validator(mode="after")
-    def _has_target(self) -> Self:
-        if self.rate is None and self.bhp is None and self.thp is None:
-            raise ValueError("gives no target. Write { bhp = ... } or { rate = ..., bhp = ... }")
-        return self
 
 
 class Drilling(Table):

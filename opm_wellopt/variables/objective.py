@@ -14,7 +14,7 @@ from ..evaluation.trials import Trial
 from ..problem.connections import Smoothing
 from ..problem.design import Design
 from ..problem.problem import Problem
-from ..study.schema import WellModel
+from ..study.drilling import WellModel
 from .gradients import Gradients
 from .repair import Repair
 from .space import Space
