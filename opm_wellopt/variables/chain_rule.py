@@ -22,7 +22,8 @@ def adjoint_gradient(problem: Problem, space: Space, u: np.ndarray, trial: Trial
     if sweeps is None:
         return None
     weights = problem.valuation.weights(trial.npvs)
-    counted = [entry for entry in zip(problem.realizations, weights, sweeps, strict=True) if entry[1] > 0]
+    realizations = [problem.by_label[label] for label in trial.labels]
+    counted = [entry for entry in zip(realizations, weights, sweeps, strict=True) if entry[1] > 0]
 
     def first_order_worth(well: int, v: np.ndarray) -> float:
         """The NPV that this well's connections at `v` are worth to first order, less its cost."""
