@@ -33,3 +33,8 @@ class Sensitivities:
     """The same for `bhp`."""
     warnings: list[str] = field(default_factory=list)
     """One for each step whose equations could not be solved to the usual tolerance."""
+
+    def connection_worth(self, well: str, cells: np.ndarray) -> np.ndarray:
+        """The derivative for the well's connection factor in each of `cells`. Zero where it has none."""
+        by_cell = self.connections.get(well, {})
+        return np.array([by_cell.get(int(cell), 0.0) for cell in cells], dtype=float)

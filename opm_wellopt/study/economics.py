@@ -21,3 +21,6 @@ class Economics(Table):
     discount_rate: Annotated[Number, Field(ge=0, le=1)] = Field(0.0, description="A year: 0.08 for 8%.")
     well_cost: NotNegative = Field(0.0, description="For each well of the study that is drilled.")
     cost_per_length: NotNegative = Field(0.0, description="Per ft or m of each such well's `length`.")
+    cost_per_md: NotNegative = Field(
+        0.0, description="Per ft or m of each such well's hole, from its platform to its toes."
+    )
