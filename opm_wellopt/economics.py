@@ -1,6 +1,7 @@
 """Net present value of production (Eq. 2.1 of the dissertation)."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -28,6 +29,23 @@ class Prices:
         return np.where(
             counted, (1.0 + self.discount_rate) ** (-np.maximum(elapsed, 0.0) / DAYS_IN_A_YEAR), 0.0
         )
+
+    def counted_from(self, day: float) -> "Prices":
+        """The same prices on the same dates, for a deck that starts `day` days later."""
+        return replace(self, decision_day=self.decision_day - day)
+
+    def for_sweep(self, production: "Production", dense_gas: bool) -> "Prices":
+        """The prices at which to differentiate a run. With `dense_gas`, its deck has its oil as gas."""
+        return replace(self, oil=0.0, gas=self.oil) if dense_gas else self
+
+    def turnover(self) -> "Prices":
+        """Prices whose present value is all the money that moves: every cost counts as income."""
+        names = ("water_production", "water_injection", "gas_injection")
+        return replace(self, gas=abs(self.gas), **{name: -getattr(self, name) for name in names})
+
+    def key_content(self) -> dict[str, Any]:
+        """What a sweep's derivatives depend on, in JSON's types."""
+        return asdict(self)
 
 
 @dataclass(frozen=True)
