@@ -1,7 +1,7 @@
 """What the verbs return. Each type is also the JSON that the command prints."""
 
+from .derivatives import Gradient, Opportunity
 from .evaluation import Evaluation
-from .gradient import Gradient, Opportunity
 from .search import FORMAT, Check, FailedRun, Result
 from .wells import Completions, Connection, PlacedWell
 
