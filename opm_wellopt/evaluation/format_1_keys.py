@@ -135,7 +135,9 @@ def _prices_repr(prices: Prices | None) -> str:
     if prices is None:
         return "None"
     names = ("oil", "gas", "water_production", "water_injection", "discount_rate", "decision_day")
-    return f"Prices({', '.join(f'{name}={getattr(prices, name)!r}' for name in names)})"
+    # A newer setting makes a text that no old run has.
+    shown = [*names, *(name for name in prices.key_content() if name not in (*names, "gas_injection"))]
+    return f"Prices({', '.join(f'{name}={getattr(prices, name)!r}' for name in shown)})"
 
 
 def _edit_repr(

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-from dataclasses import asdict
 from typing import Any
 
 from .. import adjoint
@@ -20,7 +19,7 @@ def run_key(base: BaseDeck, request: RunRequest) -> str:
     """
     gradient = request.gradient_at and {
         "adjoint": adjoint.VERSION,
-        "prices": asdict(request.gradient_at),
+        "prices": request.gradient_at.key_content(),
         "steps": request.flow_steps,
     }
     content = {
