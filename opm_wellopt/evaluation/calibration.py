@@ -123,11 +123,7 @@ def _same_but_for(fidelity: Fidelity, trial: Trial, problem: Problem) -> Request
 
 def _gap(problem: Problem, reference: Trial, trial: Trial) -> float:
     """The worst realization's change in NPV, over all the money that moves: NPV itself may be near zero."""
-    prices = problem.valuation.prices
-    costs = {
-        name: -getattr(prices, name) for name in ("water_production", "water_injection", "gas_injection")
-    }
-    turnover = replace(prices, gas=abs(prices.gas), **costs)
+    turnover = problem.valuation.prices.turnover()
     gaps = []
     for new, old, outcome in zip(trial.npvs, reference.npvs, reference.outcomes, strict=True):
         if new is None or old is None or outcome.production is None:

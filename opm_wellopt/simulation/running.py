@@ -43,8 +43,7 @@ def simulate(
             outcome = replace(outcome, seconds=time.perf_counter() - began)
             if (prices := request.gradient_at) is None or outcome.production is None:
                 return outcome
-            if request.dense_gas:
-                prices = replace(prices, oil=0.0, gas=prices.oil)
+            prices = prices.for_sweep(outcome.production, request.dense_gas)
             try:
                 outcome = replace(outcome, sensitivities=sweep(Path(name) / CASE, prices))
             except SimulationError as error:
