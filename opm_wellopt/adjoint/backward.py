@@ -32,6 +32,7 @@ from .wells.wellbore import pull_back_head
 def sweep(case: Path, prices: Prices) -> Sensitivities:
     """Differentiate the NPV of the finished run whose deck is `case`, from the output beside it.
 
+    An economic limit must have been fixed on its day, by `Prices.for_sweep`.
     Raises SimulationError if that output is incomplete, or if many steps' equations cannot be solved.
     """
     with opened(Path(case)) as run:
@@ -49,10 +50,6 @@ class _Sweep:
     def __init__(self, run: Run, prices: Prices, steps: list[Step]) -> None:
         self._run, self._prices, self._steps = run, prices, steps
         self._reservoir = reservoir = run.reservoir
-        price = {WATER: -prices.water_production, OIL: prices.oil, GAS: prices.gas}
-        self._price = np.array([price[phase] for phase in reservoir.phases])
-        injection_cost = {WATER: prices.water_injection, OIL: 0.0, GAS: prices.gas_injection}
-        self._injection_cost = np.array([injection_cost[phase] for phase in reservoir.phases])
         self._aquifers, self._well_model = read_aquifers(run), WellModel(run)
 
         # What the steps already taken, which come later in time, would pay for a change in this one's ...
@@ -76,7 +73,8 @@ class _Sweep:
 
         # The worth of each connection's rates: cash now, and the weight of the wellbore fluid next step.
         time = step.length * float(step.shares @ self._prices.discount(step.days))
-        price = np.where(wells.injector, self._injection_cost[:, None], self._price[:, None])
+        revenue, injection_cost = self._prices_in(step)
+        price = np.where(wells.injector, injection_cost[:, None], revenue[:, None])
         rate_worth, head_worth, bhp_worth = pull_back_head(
             reservoir, wells, model.inflow.idle, self._head_worth.at(keys), self._density_worth
         )
@@ -94,7 +92,7 @@ class _Sweep:
 
         jacobian = assemble(reservoir, step, cells, wells, rates, model.equations, aquifer_index)
         ties = couplings.transposed_product if couplings.far_reaching else None
-        multipliers = self._multipliers.solve(step, cells, jacobian, right[: len(self._price)], ties)
+        multipliers = self._multipliers.solve(step, cells, jacobian, right[: len(revenue)], ties)
         in_cells, in_controls = multipliers[:, :size], multipliers[0, size:]
 
         # From here on, the worth of a connection's rates includes all that they set off.
@@ -102,7 +100,7 @@ class _Sweep:
         self._rate[:, position] = -in_controls * model.controls.by_rate_target
         self._bhp[:, position] = -in_controls * model.controls.by_bhp_target
         self._factors.add(wells, rates, model.drag, rate_worth)
-        self._map.add(cells, in_cells, time * self._price, time * self._prices.water_injection)
+        self._map.add(cells, in_cells, time * revenue, time * injection_cost[0])
 
         # The rest is what this step takes from the one before.
         self._state_worth = self._worth_of_state(step, jacobian, couplings, right, multipliers, before)
@@ -116,6 +114,15 @@ class _Sweep:
         for n, (aquifer, (_, depletion)) in enumerate(zip(self._aquifers, coefficients, strict=True)):
             influx_worth = self._influx_worth[n] * step.length + in_cells[0, aquifer.cell]
             self._influx_worth[n] -= depletion * aquifer.share @ influx_worth
+
+    def _prices_in(self, step: Step) -> tuple[np.ndarray, np.ndarray]:
+        """By phase, what a unit earns if it is produced during the step, and what it costs to inject."""
+        days = np.append(step.start * self._reservoir.units.days, step.days)
+        prices = self._prices.averaged(days, step.shares * self._prices.discount(step.days))
+        revenue = {WATER: -prices.water_production, OIL: prices.oil, GAS: prices.gas}
+        cost = {WATER: prices.water_injection, OIL: 0.0, GAS: prices.gas_injection}
+        phases = self._reservoir.phases
+        return np.array([revenue[phase] for phase in phases]), np.array([cost[phase] for phase in phases])
 
     def _worth_of_state(
         self,

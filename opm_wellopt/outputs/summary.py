@@ -7,6 +7,8 @@ import numpy as np
 from ..evaluation.trials import ValuedDesign
 from ..problem.problem import Problem
 from ..results import Evaluation
+from .cash_flow import cash_flow_fields
+from .other_prices import other_price_fields
 from .placed_wells import placed_wells
 
 _NOTABLY_CUT = 0.99
@@ -17,10 +19,10 @@ def evaluation(problem: Problem, trial: ValuedDesign, held_out: ValuedDesign | N
     productions = [outcome.production for outcome in trial.outcomes if outcome.production]
 
     def total(name: str) -> float:
-        """The mean volume from the decision day on."""
+        """The mean volume from the decision day to any economic limit."""
         volumes = []
         for production in productions:
-            is_counted = problem.valuation.prices.discount(production.days[1:]) > 0
+            is_counted = problem.valuation.prices.up_to_limit(production).discount(production.days[1:]) > 0
             volumes.append(np.diff(getattr(production, name))[is_counted].sum())
         return float(np.mean(volumes))
 
@@ -41,6 +43,8 @@ def evaluation(problem: Problem, trial: ValuedDesign, held_out: ValuedDesign | N
         wells=placed_wells(problem, trial.design),
         realizations=by_label(trial),
         held_out=by_label(held_out) if held_out else {},
+        **cash_flow_fields(problem, trial),
+        **other_price_fields(problem, trial),
     )
 
 

@@ -5,7 +5,9 @@ from collections.abc import Iterator, Sequence
 from ..deck import Deck
 from ..deck.events import is_pattern, wildcard_matches
 from ..study import Study
+from ..study.economics import values_of
 from ..units import Units
+from .dates import date_text, day_of
 
 # Ranges in which a price is usual for the other unit, and unusual for the deck's, in US dollars.
 _OIL_PER_BARREL, _OIL_PER_SM3 = (10, 120), (250, 900)
@@ -17,7 +19,7 @@ def odd_prices(study: Study, units: Units) -> Iterator[str]:
 
     The currency is the user's own, so these are not errors.
     """
-    oil, gas = study.economics.oil_price, study.economics.gas_price
+    oil, gas = max(values_of(study.economics.oil_price)), max(values_of(study.economics.gas_price))
     doubts = []
     if units.liquid == "Sm³":
         if _OIL_PER_BARREL[0] <= oil <= _OIL_PER_BARREL[1]:
@@ -34,6 +36,17 @@ def odd_prices(study: Study, units: Units) -> Iterator[str]:
             f"{study.path}: economics.{key}: {price:g} looks like a price per {other}, but the deck's unit "
             f"is {units.name}, so it is taken per {unit}. If that is wrong, write {price * factor:.3g}."
         )
+
+
+def odd_price_dates(study: Study, deck: Deck, decision_day: float) -> Iterator[str]:
+    """A warning for each table of prices that begins after the decision date."""
+    for key, price in study.economics:
+        if isinstance(price, dict) and day_of(deck, min(price)) > decision_day:
+            decision = date_text(deck, decision_day)
+            yield (
+                f"{study.path}: economics.{key}: its first date is {min(price)}, so that value is also used "
+                f"from the decision date until then. To use another, give one for {decision}."
+            )
 
 
 def caught_by_conditions(deck: Deck, new_wells: Sequence[str]) -> Iterator[str]:

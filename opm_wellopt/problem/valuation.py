@@ -1,15 +1,51 @@
 """What a design is worth, given its production: prices, the cost of drilling, and the attitude to risk."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..economics import DAYS_IN_A_YEAR, Prices
+from ..deck import Deck
+from ..economics import DAYS_IN_A_YEAR, PriceChange, Prices
 from ..study import Study
+from ..study.economics import Dated
+from .dates import day_of
 from .design import Design, WellDesign
 from .realizations import Realization
 from .well_spec import WellSpec
+
+PRICE_KEYS = {
+    "oil": "oil_price",
+    "gas": "gas_price",
+    "water_production": "water_production_cost",
+    "water_injection": "water_injection_cost",
+    "gas_injection": "gas_injection_cost",
+    "operating": "operating_cost",
+}
+"""The key under [economics] of each price."""
+
+
+@dataclass(frozen=True)
+class _Steps:
+    """A price that is constant between days."""
+
+    first: float
+    later: tuple[tuple[float, float], ...] = ()
+    """Each day on which it changes, with the new value."""
+
+    @classmethod
+    def of(cls, price: Dated, deck: Deck | None, decision_day: float) -> "_Steps":
+        """From the decision day on. The first value of a table also holds before its date."""
+        if not isinstance(price, dict):
+            return cls(price)
+        assert deck
+        (_, first), *rest = ((day_of(deck, when), value) for when, value in price.items())
+        later = tuple((day, value) for day, value in rest if day > decision_day)
+        return cls(cls(first, tuple(rest)).on(decision_day), later)
+
+    def on(self, day: float) -> float:
+        """The value that is in force on a day."""
+        return next((value for start, value in reversed(self.later) if start <= day), self.first)
 
 
 @dataclass(frozen=True)
@@ -17,45 +53,80 @@ class Valuation:
     """Money is in the user's currency, discounted to the decision day."""
 
     prices: Prices
-    cost_per_well: float
-    cost_per_length: float
+    cost_per_well: _Steps
+    cost_per_length: _Steps
+    cost_per_md: _Steps
     tail: float
     """The share of the realizations, from the worst up, that the objective averages. 1 for the mean."""
+    injects_sales_gas: bool = False
+    """Whether injected gas costs what it would have sold for."""
 
     @classmethod
-    def of(cls, study: Study, decision_day: float) -> "Valuation":
-        """The study's [economics], and the objective of its [ensemble]."""
+    def of(cls, study: Study, decision_day: float, deck: Deck | None = None) -> "Valuation":
+        """The study's [economics] on the calendar of `deck`, and the objective of its [ensemble]."""
         given, ensemble = study.economics, study.ensemble
-        unsold = max(given.gas_price, 0.0)
+
+        def steps(price: Dated | None) -> _Steps:
+            return _Steps.of(price or 0.0, deck, decision_day)
+
+        found = {name: steps(getattr(given, key)) for name, key in PRICE_KEYS.items()}
+        changes = sorted((day, name, value) for name, price in found.items() for day, value in price.later)
         prices = Prices(
-            oil=given.oil_price,
-            gas=given.gas_price,
-            water_production=given.water_production_cost,
-            water_injection=given.water_injection_cost,
-            gas_injection=unsold if given.gas_injection_cost is None else given.gas_injection_cost,
+            oil=found["oil"].first,
+            gas=found["gas"].first,
+            water_production=found["water_production"].first,
+            water_injection=found["water_injection"].first,
+            gas_injection=found["gas_injection"].first,
+            operating=found["operating"].first,
             discount_rate=given.discount_rate,
             decision_day=decision_day,
+            changes=tuple(PriceChange(*change) for change in changes),
+            economic_limit=given.economic_limit,
         )
-        tail = ensemble.tail if ensemble and ensemble.objective == "cvar" else 1.0
-        return cls(prices, given.well_cost, given.cost_per_length, tail)
+        injects_sales_gas = given.gas_injection_cost is None
+        return cls(
+            _with_unsold_gas(prices) if injects_sales_gas else prices,
+            steps(given.well_cost),
+            steps(given.cost_per_length),
+            steps(given.cost_per_md),
+            ensemble.tail if ensemble and ensemble.objective == "cvar" else 1.0,
+            injects_sales_gas,
+        )
+
+    def prices_with(self, name: str, function: Callable[[float], float]) -> Prices:
+        """The prices of a study that had `function` applied to one of them."""
+        prices = self.prices.mapped(name, function)
+        return _with_unsold_gas(prices) if name == "gas" and self.injects_sales_gas else prices
 
     def drilling_cost(self, specs: Sequence[WellSpec], design: Design, realization: Realization) -> float:
         """The cost of all the design's wells."""
         return sum(self.well_cost(spec, well, realization) for spec, well in zip(specs, design, strict=True))
 
     def well_cost(self, spec: WellSpec, well: WellDesign, realization: Realization) -> float:
-        """The cost of one well, paid on the day that it first opens. Nothing if it is already drilled."""
+        """The cost of one well, discounted from the day that it is paid."""
+        day, cost = self.well_payment(spec, well, realization)
+        years = (day - self.prices.decision_day) / DAYS_IN_A_YEAR
+        return cost / (1 + self.prices.discount_rate) ** years
+
+    def well_payment(self, spec: WellSpec, well: WellDesign, realization: Realization) -> tuple[float, float]:
+        """The day on which a well first opens, and what it costs then. Nothing if it is already drilled."""
         origin, day = spec.origins.get(realization), well.open_day
         if origin and (origin.is_sunk or day is None):
             day = origin.drilled_day
         if well.geometry is None or day is None:
-            return 0.0
-        years = (day - self.prices.decision_day) / DAYS_IN_A_YEAR
-        cost = self.cost_per_well + self.cost_per_length * well.geometry.length
-        return cost / (1 + self.prices.discount_rate) ** years
+            return self.prices.decision_day, 0.0
+        return day, self.cost_per_well.on(day) + self.cost_per_length.on(day) * well.geometry.length
 
     def weights(self, npvs: Sequence[float | None]) -> np.ndarray:
         """Each realization's weight in the objective: equal for the mean, on the lower tail for CVaR."""
         counted = self.tail * len(npvs)
         ranks = np.argsort(np.argsort(np.array(npvs, dtype=float), kind="stable"))
         return np.clip(counted - ranks, 0, 1) / counted
+
+
+def _with_unsold_gas(prices: Prices) -> Prices:
+    """The prices, with injected gas at the gas price wherever that is positive."""
+    changes = [change for change in prices.changes if change.name != "gas_injection"]
+    changes += [PriceChange(c.day, "gas_injection", max(c.value, 0.0)) for c in changes if c.name == "gas"]
+    in_order = tuple(sorted(changes, key=lambda change: (change.day, change.name)))
+    return replace(prices, gas_injection=max(prices.gas, 0.0), changes=in_order)

@@ -14,6 +14,7 @@ from pydantic import ValidationError
 from ..errors import InputError
 from ..text import read_text
 from .base import Table, nearest
+from .economics import Economics
 from .schema import Study
 
 Location = tuple[str | int, ...]
@@ -78,7 +79,9 @@ def _lowered(table: dict[str, Any]) -> dict[str, Any]:
 def _merged(table: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     merged = dict(table)
     for key, value in changes.items():
-        both = isinstance(value, Mapping) and isinstance(table.get(key), dict)
+        # A price's table of dates is one value. Merged, it would keep dates that the caller never gave.
+        is_table = isinstance(value, Mapping) and key not in Economics.model_fields
+        both = is_table and isinstance(table.get(key), dict)
         merged[key] = _merged(_lowered(table[key]), value) if both else value
     return merged
 

@@ -1,0 +1,142 @@
+"""A design's cash through time: by year, when it is paid back, and its rate of return."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+from scipy.optimize import brentq
+
+from ..deck.schedule import Schedule
+from ..economics import DAYS_IN_A_YEAR, STREAMS, Production, cash_by_stream
+from ..evaluation.trials import ValuedDesign
+from ..problem.design import Design
+from ..problem.problem import Problem
+from ..problem.realizations import Realization
+from ..results.evaluation import CashFlowYear
+
+_COLUMNS = (*STREAMS, "drilling")
+_GROWTH_RATES = np.sinh(np.linspace(np.arcsinh(-4.6), np.arcsinh(500.0), 400))
+"""Values of log(1 + rate) between which to look for a rate of return, from a loss of 99% a year upward."""
+_SLIVER_DAYS = 0.01
+"""Summary times are single precision, so a run that ends at New Year may seem to reach this far past it."""
+
+
+@dataclass(frozen=True)
+class _Payments:
+    """Amounts of money, each spread evenly from its start to its end, and discounted from its end."""
+
+    starts: np.ndarray
+    ends: np.ndarray
+    amounts: np.ndarray
+
+    @classmethod
+    def joined(cls, parts: Sequence["_Payments"], share: float = 1.0) -> "_Payments":
+        starts, ends, amounts = np.concatenate([[p.starts, p.ends, p.amounts] for p in parts], axis=1)
+        return cls(starts, ends, share * amounts)
+
+    def discounted(self, rate: float, to_day: float) -> "_Payments":
+        factors = (1 + rate) ** ((to_day - self.ends) / DAYS_IN_A_YEAR)
+        return _Payments(self.starts, self.ends, self.amounts * factors)
+
+    def before(self, days: np.ndarray) -> np.ndarray:
+        """The sum of what is paid before each of `days`."""
+        lengths = self.ends - self.starts
+        at_once = lengths == 0
+        # The cumulative sum is straight between the starts and ends, where its slope changes.
+        rates = self.amounts[~at_once] / lengths[~at_once]
+        corners, slopes = _running_sum(
+            np.append(self.starts[~at_once], self.ends[~at_once]), [*rates, *-rates]
+        )
+        spread = np.append(0.0, np.cumsum(slopes[1:-1] * np.diff(corners)))
+        paid_on, paid = _running_sum(self.ends[at_once], self.amounts[at_once])
+        return paid[paid_on.searchsorted(days)] + (np.interp(days, corners, spread) if len(rates) else 0.0)
+
+
+def cash_flow_fields(problem: Problem, trial: ValuedDesign) -> dict[str, Any]:
+    """The fields of an `Evaluation` that describe a trial's cash flow, as the mean over its realizations."""
+    prices, schedule = problem.valuation.prices, problem.realizations[0].deck.schedule
+    runs = [
+        (problem.by_label[label], outcome.production)
+        for label, outcome in zip(trial.labels, trial.outcomes, strict=True)
+        if outcome.production
+    ]
+    by_run = [_payments(problem, trial.design, *run) for run in runs]
+    streams = {name: _Payments.joined([run[name] for run in by_run], 1 / len(runs)) for name in _COLUMNS}
+    net = _Payments.joined(list(streams.values()))
+    discounting = prices.discount_rate, prices.decision_day
+    paid_back = _payback_day(net, prices.decision_day)
+    limits = [day for _, production in runs if (day := prices.up_to_limit(production).last_day) is not None]
+    columns = {**streams, "net": net, "discounted": net.discounted(*discounting)}
+    return {
+        "cash_flow": _years(columns, schedule, prices.decision_day),
+        "present_values": {name: s.discounted(*discounting).amounts.sum() for name, s in streams.items()},
+        "payback_date": None if paid_back is None else schedule.moment(paid_back).date(),
+        "internal_rate_of_return": _rate_of_return(net, prices.decision_day),
+        "economic_limit_date": schedule.moment(max(limits) + _SLIVER_DAYS).date() if limits else None,
+    }
+
+
+def _payments(
+    problem: Problem, design: Design, realization: Realization, production: Production
+) -> dict[str, _Payments]:
+    """All that counts in one realization, by column."""
+    prices = problem.valuation.prices.up_to_limit(production)
+    counts = prices.discount(production.days[1:]) > 0
+    starts, ends = np.maximum(production.days[:-1][counts], prices.decision_day), production.days[1:][counts]
+    found = {
+        name: _Payments(starts, ends, c[counts]) for name, c in cash_by_stream(production, prices).items()
+    }
+    wells = zip(problem.wells, design, strict=True)
+    bills = [problem.valuation.well_payment(spec, well, realization) for spec, well in wells]
+    days, costs = np.reshape(bills, (-1, 2)).T
+    return found | {"drilling": _Payments(days, days, -costs)}
+
+
+def _years(columns: dict[str, _Payments], schedule: Schedule, decision_day: float) -> list[CashFlowYear]:
+    """A row for each calendar year from the decision day to the last payment."""
+    last_step = columns["oil"].ends.max(initial=decision_day) - _SLIVER_DAYS
+    last_day = max(last_step, columns["drilling"].ends.max(initial=decision_day))
+    years = range(schedule.moment(decision_day).year, schedule.moment(last_day).year + 1)
+    bounds = np.array([-np.inf, *(schedule.day(datetime(year, 1, 1)) for year in years[1:]), np.inf])
+    sums = {name: np.diff(payments.before(bounds)) for name, payments in columns.items()}
+    return [
+        CashFlowYear(year=year, **{name: column[n] + 0.0 for name, column in sums.items()})  # + 0.0: no -0.0
+        for n, year in enumerate(years)
+    ]
+
+
+def _payback_day(net: _Payments, decision_day: float) -> float | None:
+    """The last day on which the cumulative cash is below zero, or the decision day. None if it stays so."""
+    days = np.arange(decision_day, net.ends.max(initial=decision_day) + 1)
+    # Just after each day begins, so that a well which is paid for then is in the sum.
+    is_short = net.before(np.append(days + 1e-6, np.inf)) < -1e-9 * np.abs(net.amounts).sum()
+    if is_short[-1]:
+        return None
+    return float(days[is_short[:-1]].max(initial=decision_day))
+
+
+def _rate_of_return(net: _Payments, decision_day: float) -> float | None:
+    """The highest discount rate at which the present value goes from positive to negative."""
+    days, position = np.unique(net.ends, return_inverse=True)
+    amounts = np.bincount(position, net.amounts, len(days))
+    years, amounts = (days[amounts != 0] - decision_day) / DAYS_IN_A_YEAR, amounts[amounts != 0]
+    if not len(amounts):
+        return None
+
+    def scaled_value(growth: float) -> float:
+        exponents = -growth * years
+        return float(amounts @ np.exp(exponents - exponents.max()))  # scaled, so that nothing overflows
+
+    is_positive = np.array([scaled_value(growth) > 0 for growth in _GROWTH_RATES])
+    crossings = np.flatnonzero(is_positive[:-1] & ~is_positive[1:])
+    if not len(crossings):
+        return None
+    return float(np.expm1(brentq(scaled_value, *_GROWTH_RATES[crossings[-1] : crossings[-1] + 2])))
+
+
+def _running_sum(days: np.ndarray, values: Any) -> tuple[np.ndarray, np.ndarray]:
+    """The days in order, and the sum of the values before each of them and after the last."""
+    order = np.argsort(days, kind="stable")
+    return days[order], np.append(0.0, np.cumsum(np.asarray(values)[order]))
