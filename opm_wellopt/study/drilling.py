@@ -1,10 +1,10 @@
 """Where and how the wells of a study may be drilled, and how they are modelled."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from .base import Layers, Number, Positive, Table, Word
+from .base import Layers, NotNegative, Number, Positive, Table, Word
 
 Polygon = Annotated[tuple[tuple[Number, Number], ...], Field(min_length=3)]
 
@@ -15,6 +15,66 @@ class Platform(Table):
     x: Number = Field(description="Easting.")
     y: Number = Field(description="Northing.")
     reach: Positive = Field(description="How far from it, on the map, any part of a well may be.")
+
+
+class DrillingSite(Table):
+    """A platform, a template or a land pad that wells are drilled from."""
+
+    name: Annotated[str, Field(min_length=1)] = Field(description="What a well's `platform` calls it.")
+    x: Number = Field(description="The wellheads' easting.")
+    y: Number = Field(description="Their northing.")
+    z: Number = Field(0.0, description="Their true vertical depth. Measured depth counts from there.")
+    kickoff: Number | None = Field(
+        None, description="The shallowest depth at which a well may leave the vertical. By default `z`."
+    )
+    vary: tuple[Annotated[Literal["x", "y"], Word], ...] = Field((), description='`["x", "y"]` to place it.')
+    bounds: dict[Annotated[Literal["x", "y"], Word], tuple[Number, Number]] = Field(
+        {}, description="`[low, high]` for `x` or `y`. By default it stays over the grid."
+    )
+
+    @model_validator(mode="after")
+    def _agrees_with_itself(self) -> Self:
+        faults = [
+            f"{name} is {getattr(self, name):.10g}, outside its bounds ({low:.10g}, {high:.10g}). Change one"
+            for name, (low, high) in self.bounds.items()
+            if low >= high or not low <= getattr(self, name) <= high
+        ]
+        if self.kickoff is not None and self.kickoff < self.z:
+            faults.append(f"kickoff is above the wellhead, at z = {self.z:g}. Give a true vertical depth")
+        if faults:
+            raise ValueError("\n".join(faults))
+        return self
+
+
+class DrillingLimits(Table):
+    """What a rig can drill, and how well it lands."""
+
+    max_dogleg: Annotated[Number, Field(gt=0, le=180)] | None = Field(
+        None, description="Degrees in 30 m, or in 100 ft. Wells from a platform build at this rate, or at 3."
+    )
+    max_inclination: Annotated[Number, Field(gt=0, le=180)] | None = Field(
+        None, description="Degrees from vertical, anywhere in the hole."
+    )
+    max_md: Positive | None = Field(None, description="The greatest measured depth of a toe.")
+    standoff: NotNegative | None = Field(
+        None,
+        description="The least depth between a level well (80° or more) and the reservoir's top or base.",
+    )
+    lateral_error: NotNegative | None = Field(
+        None, description="One standard deviation of where a well really lands, east and north."
+    )
+    vertical_error: NotNegative | None = Field(None, description="The same in depth.")
+
+
+def platform_faults(platforms: tuple[DrillingSite, ...], used: dict[str, str | None]) -> list[str]:
+    """What is wrong between a study's platforms and the one that each of its wells names."""
+    names = [platform.name.upper() for platform in platforms]
+    twice = sorted({name for name in names if names.count(name) > 1})
+    return [f"the platform '{name}' is listed twice. Keep one" for name in twice] + [
+        f"the well '{well}' is drilled from '{name}', which is not listed. Add it under [[platforms]]"
+        for well, name in used.items()
+        if name is not None and name.upper() not in names
+    ]
 
 
 class Constraints(Table):

@@ -52,6 +52,7 @@ class Well(Drilling):
     shape: Annotated[Literal["directional", "vertical", "horizontal"], Word] = Field(
         "directional", description="A vertical well holds both angles, a horizontal one its inclination."
     )
+    platform: str | None = Field(None, description="The name of the platform that it is drilled from.")
     x: Number | None = Field(None, description="The centre's easting, in map coordinates.")
     y: Number | None = Field(None, description="The centre's northing.")
     z: Number | None = Field(None, description="The centre's true vertical depth. By default mid-reservoir.")

@@ -1,10 +1,13 @@
 """A well's path: straight legs, each at a measured depth."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ..grid.grid import Grid, Passage
+
+_NO_LENGTH = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,6 +20,18 @@ class Leg:
     length: float
     start: float = 0.0
     """The measured depth of its upper end, counted from the heel."""
+    branch: int = 0
+    """0 for the main bore, or the number of its branch."""
+
+    @classmethod
+    def along(cls, points: np.ndarray, md: np.ndarray, branch: int) -> "list[Leg]":
+        """The legs from each of (n, 3) points to the next. `md` is the measured depth of each point."""
+        chords = np.diff(points, axis=0)
+        lengths, centres = np.linalg.norm(chords, axis=1), points[:-1] + chords / 2
+        return [
+            cls(centres[n], chords[n] / lengths[n], float(lengths[n]), float(md[n]), branch)
+            for n in np.flatnonzero(lengths > _NO_LENGTH)
+        ]
 
     @property
     def ends(self) -> np.ndarray:
@@ -30,7 +45,7 @@ class Leg:
 
 @dataclass(frozen=True, eq=False)
 class WellPath:
-    """The legs of a well from heel to toe. A straight well has one."""
+    """The open legs of a well from heel to toe, and then those of its branches. A straight well has one."""
 
     legs: tuple[Leg, ...]
 
@@ -38,3 +53,29 @@ class WellPath:
     def length(self) -> float:
         """The length of all its legs."""
         return sum(leg.length for leg in self.legs)
+
+    @cached_property
+    def centres(self) -> np.ndarray:
+        """Of each leg, as (n, 3). The next three are by leg too."""
+        return np.array([leg.centre for leg in self.legs]).reshape(-1, 3)
+
+    @cached_property
+    def directions(self) -> np.ndarray:
+        """As (n, 3)."""
+        return np.array([leg.direction for leg in self.legs]).reshape(-1, 3)
+
+    @cached_property
+    def lengths(self) -> np.ndarray:
+        """As (n,)."""
+        return np.array([leg.length for leg in self.legs])
+
+    @cached_property
+    def starts(self) -> np.ndarray:
+        """As (n,)."""
+        return np.array([leg.start for leg in self.legs])
+
+    @cached_property
+    def ends(self) -> np.ndarray:
+        """The upper and lower end of each leg, as (n, 2, 3)."""
+        whole = self.lengths[:, None] * self.directions
+        return self.centres[:, None] + np.array([-0.5, 0.5])[:, None] * whole[:, None]

@@ -1,7 +1,7 @@
 """The six parameters of a straight well, and the path that they make."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -35,6 +35,11 @@ class StraightWell:
         return cls(x, y, z, math.hypot(aside, down), azimuth, math.degrees(math.atan2(aside, down)))
 
     @property
+    def parameters(self) -> dict[str, float]:
+        """All that can vary, by name."""
+        return asdict(self)
+
+    @property
     def centre(self) -> np.ndarray:
         """x, y and z."""
         return np.array([self.x, self.y, self.z])
@@ -57,6 +62,21 @@ class StraightWell:
     def path(self) -> WellPath:
         """The well as the connection models see it."""
         return WellPath((Leg(self.centre, self.direction, self.length),))
+
+    @property
+    def coarse_path(self) -> WellPath:
+        """For the smooth well, the same."""
+        return self.path
+
+    @property
+    def open_length(self) -> float:
+        """All of it is open."""
+        return self.length
+
+    @property
+    def hole_length(self) -> float:
+        """The measured depth of its toe, if the hole above the heel is vertical."""
+        return float(self.ends[0, 2]) + self.length
 
 
 @lru_cache(maxsize=4096)

@@ -1,0 +1,99 @@
+"""The hole from a wellhead to the heel: down to the kick-off, an arc, a tangent and another arc."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .survey import DOWN, Survey, angles_between
+
+_BISECTIONS = 26
+"""They find the widest arcs that fit to within 1e-8 of the wanted radius, so that a repair has a slope."""
+_NEWTON_STEPS = 25
+_LONGEST_STEP = 0.5
+_WIDEST_TURN = math.pi - 1e-3
+_CONVERGED = 1e-7
+"""All three in radians."""
+
+
+@dataclass(frozen=True)
+class Wellhead:
+    """Where a well starts. Depths are true vertical."""
+
+    platform: str
+    x: float
+    y: float
+    z: float
+    kickoff: float
+    radius: float
+    """Of the arcs below the kick-off, where there is room for them."""
+
+
+def approach(head: Wellhead, heel: np.ndarray, direction: np.ndarray) -> Survey:
+    """The hole that meets the heel in the well's own direction. Measured depth is zero at the wellhead.
+
+    It kicks off at once, which gives the shortest hole and the least inclination. Where arcs of the
+    wellhead's radius do not fit, it has the widest that do, and so a dogleg that tells how much is lacking.
+    """
+    top, kickoff = np.array([head.x, head.y, head.z]), np.array([head.x, head.y, head.kickoff])
+    way = heel - kickoff
+    products = float(way @ way), float(way[2]), float(way @ direction), float(direction[2])
+    radius, turns = head.radius, _turns(head.radius, *products)
+    if turns is None:
+        radius, too_wide, turns = 0.0, head.radius, (0.0, 0.0)
+        for _ in range(_BISECTIONS):
+            middle = (radius + too_wide) / 2
+            if found := _turns(middle, *products):
+                radius, turns = middle, found
+            else:
+                too_wide = middle
+        radius = max(radius, 1e-3 * head.radius)  # a heel at the kick-off, or one that points straight at it
+    tangent = way - radius * (math.tan(turns[0] / 2) * DOWN + math.tan(turns[1] / 2) * direction)
+    tangent = tangent / np.linalg.norm(tangent) if tangent.any() else DOWN
+    build, landing = np.minimum(angles_between(np.array([DOWN, direction]), tangent), _WIDEST_TURN)
+    built = kickoff + radius * math.tan(build / 2) * (DOWN + tangent)
+    held = heel - radius * math.tan(landing / 2) * (tangent + direction)
+    lengths = [0.0, head.kickoff - head.z, radius * build, np.linalg.norm(held - built), radius * landing]
+    return Survey.of(
+        np.cumsum(np.array(lengths)),
+        np.array([top, kickoff, built, held, heel]),
+        np.array([DOWN, DOWN, tangent, tangent, direction]),
+    )
+
+
+def _turns(
+    radius: float, squared: float, down: float, ahead: float, cosine: float
+) -> tuple[float, float] | None:
+    """The angles of the two arcs, by Newton's method, or None if they leave no room for a tangent.
+
+    The way from kick-off to heel has this `squared` length, and these parts `down` and `ahead` along the
+    heel's direction, whose inclination has this `cosine`. The tangent joins the arcs' corners, which lie
+    radius × tan(angle / 2) below the kick-off and behind the heel.
+    """
+    first = second = 0.0
+    for _ in range(_NEWTON_STEPS):
+        a, b = radius * math.tan(first / 2), radius * math.tan(second / 2)
+        on_first, on_second = down - a - b * cosine, ahead - a * cosine - b
+        between = squared - a * (down + on_first) - b * (ahead + on_second)
+        if between <= 0:
+            return None
+        off_first = math.sqrt(max(between - on_first**2, 0.0))
+        off_second = math.sqrt(max(between - on_second**2, 0.0))
+        miss_first = math.atan2(off_first, on_first) - first
+        miss_second = math.atan2(off_second, on_second) - second
+        if max(abs(miss_first), abs(miss_second)) < _CONVERGED:
+            return (first, second) if math.sqrt(between) >= a + b else None
+        by_first, by_second = (radius + a * a / radius) / 2, (radius + b * b / radius) / 2
+        twist = cosine - on_first * on_second / between
+        j11, j22 = 1 - by_first * off_first / between, 1 - by_second * off_second / between
+        j12, j21 = -by_second * twist / max(off_first, 1e-3), -by_first * twist / max(off_second, 1e-3)
+        determinant = j11 * j22 - j12 * j21
+        if determinant > 0:
+            miss_first, miss_second = (
+                (j22 * miss_first - j12 * miss_second) / determinant,
+                (j11 * miss_second - j21 * miss_first) / determinant,
+            )
+        share = min(1.0, _LONGEST_STEP / max(abs(miss_first), abs(miss_second)))
+        first = min(max(first + share * miss_first, 0.0), _WIDEST_TURN)
+        second = min(max(second + share * miss_second, 0.0), _WIDEST_TURN)
+    return None

@@ -1,0 +1,93 @@
+"""A well's geometry of either kind, and what can be done with both."""
+
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+
+from ..grid import Grid
+from .approach import Wellhead
+from .curved import Branch, CurvedWell, as_points
+from .straight import StraightWell
+from .trajectory import Trajectory
+
+_FOOT = 0.3048
+
+Geometry = StraightWell | Trajectory
+"""Both have `parameters`, `centre`, `path`, `coarse_path`, `open_length` and `hole_length`."""
+
+
+def geometry_to_json(geometry: Geometry) -> dict[str, Any]:
+    """In JSON's types."""
+    return asdict(geometry)
+
+
+def geometry_from_json(stored: dict[str, Any]) -> Geometry:
+    """The inverse of `geometry_to_json`."""
+    if "course" not in stored:
+        return StraightWell(**stored)
+    course = stored["course"]
+    return Trajectory(
+        course=CurvedWell(as_points(course["points"])) if "points" in course else StraightWell(**course),
+        interval=stored["interval"],
+        wellhead=stored["wellhead"] and Wellhead(**stored["wellhead"]),
+        branches=tuple(Branch(each["junction"], as_points(each["points"])) for each in stored["branches"]),
+        perforations=tuple((top, base) for top, base in stored["perforations"]),
+        detour=stored["detour"],
+    )
+
+
+def in_full(geometry: Geometry, interval: float) -> Trajectory:
+    """The well as a trajectory. `interval` is the length in which a dogleg is measured."""
+    return geometry if isinstance(geometry, Trajectory) else Trajectory(geometry, interval)
+
+
+def straight_course(geometry: Geometry | None) -> StraightWell | None:
+    """The well from heel to toe, if that is straight."""
+    course = geometry.course if isinstance(geometry, Trajectory) else geometry
+    return course if isinstance(course, StraightWell) else None
+
+
+def chord(geometry: Geometry) -> StraightWell:
+    """The straight well from its heel to its toe."""
+    if isinstance(geometry, StraightWell):
+        return geometry
+    return straight_course(geometry) or StraightWell.between(*np.array(geometry.points)[[0, -1]])
+
+
+def with_course(geometry: Geometry, course: StraightWell) -> Geometry:
+    """With another course from heel to toe, and the same wellhead, branches and perforations."""
+    return replace(geometry, course=course) if isinstance(geometry, Trajectory) else course
+
+
+def shifted(geometry: Geometry, offset: np.ndarray) -> Geometry:
+    """With all that lies in the reservoir moved by x, y and z. The wellhead stays."""
+    if straight := straight_course(geometry):
+        x, y, z = (straight.centre + offset).tolist()
+        geometry = with_course(geometry, replace(straight, x=x, y=y, z=z))
+    if isinstance(geometry, StraightWell):
+        return geometry
+    moves = (pair for names in geometry.point_names for pair in zip(names, offset.tolist(), strict=True))
+    return geometry.having({name: geometry.parameters[name] + by for name, by in moves})
+
+
+def default_standoff(grid: Grid) -> float:
+    """A standoff that suits a reservoir: a twentieth of its usual thickness, to one digit."""
+    nx, ny, _ = grid.shape
+    thickness = np.bincount(grid.index % (nx * ny), grid.sizes[:, 2])[grid.columns]
+    return float(f"{np.median(thickness) / 20:.1g}")
+
+
+def drawn_paths(geometry: Geometry, interval: float) -> tuple[list[np.ndarray], list[np.ndarray]]:
+    """Lines of (n, 3) points: each bore from the wellhead or its junction, and each open stretch."""
+    well = in_full(geometry, interval)
+    holes = [bore.at(bore.every(well.step)).points for bore in well.bores]
+    return holes, [
+        hole.at(np.unique(np.clip(hole.every(well.step), top, base))).points
+        for _, hole, top, base in well.open_stretches
+    ]
+
+
+def dogleg_interval(metres: float) -> float:
+    """The length in which a dogleg is measured, in a unit of so many metres: 100 ft, or else 30 m."""
+    return 100.0 if metres == _FOOT else 30.0 / metres

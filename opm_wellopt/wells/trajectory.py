@@ -1,0 +1,198 @@
+"""A well in full: its course through the reservoir, the hole that leads there, branches and perforations."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from .approach import Wellhead, approach
+from .curved import Branch, CurvedWell, Point, as_points
+from .path import Leg, WellPath
+from .straight import StraightWell
+from .survey import Survey, curve_through
+
+PLATFORM_PARAMETERS = ("platform_x", "platform_y")
+_STEP = 0.8
+"""Between the points of a path, as a share of the dogleg's interval: 24 m, or 80 ft."""
+_MOST_ARCS_TO_HALVE = 6
+"""A smooth well is a cell wide, so two legs for each arc serve it, and one if it has many arcs."""
+
+
+@dataclass(frozen=True)
+class Trajectory:
+    """Any well that is more than a StraightWell. Lengths are in the deck's unit."""
+
+    course: StraightWell | CurvedWell
+    """From heel to toe."""
+    interval: float
+    """The length in which a dogleg is measured: 30 m or 100 ft."""
+    wellhead: Wellhead | None = None
+    branches: tuple[Branch, ...] = ()
+    perforations: tuple[tuple[float, float], ...] = ()
+    """The main bore's open stretches, from 0 at the heel to 1 at the toe. None listed means all of it."""
+    detour: float = 0.0
+    """Without a wellhead, how much the heel's measured depth exceeds its true vertical depth."""
+
+    @cached_property
+    def parameters(self) -> dict[str, float]:
+        """All that can vary, by name. A curved well's x, y and z are those of its middle point."""
+        course = self.course
+        if isinstance(course, StraightWell):
+            named = asdict(course)
+        else:
+            named = dict(zip("xyz", course.points[course.middle], strict=True))
+            named |= {"length": course.survey.length, **_named(course.points, "", 1)}
+        for n, branch in enumerate(self.branches, 1):
+            named |= {f"branch{n}_junction": branch.junction, **_named(branch.points, f"branch{n}_", 2)}
+        for n, (top, base) in enumerate(self.perforations, 1):
+            named |= {f"perforation{n}_top": top, f"perforation{n}_base": base}
+        if self.wellhead:
+            named |= {"platform_x": self.wellhead.x, "platform_y": self.wellhead.y}
+        return named
+
+    def having(self, changed: Mapping[str, float]) -> "Trajectory":
+        """With other values for its points, junctions, perforations or wellhead."""
+        new, course, head = self.parameters | dict(changed), self.course, self.wellhead
+
+        def points(prefix: str, first: int, count: int) -> tuple[Point, ...]:
+            return tuple((new[x], new[y], new[z]) for x, y, z in _point_names(prefix, first, count))
+
+        return replace(
+            self,
+            course=CurvedWell(points("", 1, len(course.points)))
+            if isinstance(course, CurvedWell)
+            else course,
+            wellhead=head and replace(head, x=new["platform_x"], y=new["platform_y"]),
+            branches=tuple(
+                Branch(new[f"branch{n}_junction"], points(f"branch{n}_", 2, len(branch.points)))
+                for n, branch in enumerate(self.branches, 1)
+            ),
+            perforations=tuple(
+                (new[f"perforation{n}_top"], new[f"perforation{n}_base"])
+                for n in range(1, len(self.perforations) + 1)
+            ),
+        )
+
+    @cached_property
+    def point_names(self) -> list[tuple[str, str, str]]:
+        """The three parameters of each point of a curved course, and then of the branches."""
+        names = _point_names("", 1, len(self.course.points)) if isinstance(self.course, CurvedWell) else []
+        for n, branch in enumerate(self.branches, 1):
+            names += _point_names(f"branch{n}_", 2, len(branch.points))
+        return names
+
+    @property
+    def points(self) -> tuple[Point, ...]:
+        """Those of its course, from heel to toe."""
+        return self.course.points if isinstance(self.course, CurvedWell) else as_points(self.course.ends)
+
+    @property
+    def centre(self) -> np.ndarray:
+        """x, y and z."""
+        return np.array([self.parameters[name] for name in "xyz"])
+
+    @cached_property
+    def lower(self) -> Survey:
+        """The main bore from heel to toe, with measured depth from the heel."""
+        course = self.course
+        if isinstance(course, CurvedWell):
+            return course.survey
+        return Survey(np.array([0.0, course.length]), course.ends, np.array([course.direction] * 2))
+
+    @cached_property
+    def upper(self) -> Survey | None:
+        """The hole from the wellhead to the heel."""
+        head, lower = self.wellhead, self.lower
+        return approach(head, lower.points[0], lower.directions[0]) if head else None
+
+    @property
+    def heel_md(self) -> float:
+        """The measured depth of the heel."""
+        return float(self.upper.md[-1] if self.upper else self.lower.points[0, 2] + self.detour)
+
+    @cached_property
+    def bores(self) -> tuple[Survey, ...]:
+        """The main bore from the wellhead, or else the heel, and then each branch from its junction."""
+        main = self.upper.followed_by(self.lower) if self.upper else self.lower.starting_at(self.heel_md)
+        bores = [main]
+        for branch in self.branches:
+            md = max(self.heel_md + branch.junction * self.lower.length, main.md[0])
+            junction = main.at(np.array([md]))
+            curve = curve_through(np.concatenate([junction.points, branch.points]), junction.directions[0])
+            bores.append(curve.starting_at(md))
+        return tuple(bores)
+
+    @property
+    def md(self) -> float:
+        """The measured depth of the main bore's toe."""
+        return self.heel_md + self.lower.length
+
+    @property
+    def hole_length(self) -> float:
+        """All that is drilled: the main bore from the wellhead, and the branches."""
+        return self.md + sum(bore.length for bore in self.bores[1:])
+
+    @property
+    def open_length(self) -> float:
+        """The length of the perforations and the branches."""
+        return sum(base - top for _, _, top, base in self.open_stretches)
+
+    @property
+    def max_dogleg(self) -> float:
+        """In degrees for each `interval`, over all its bores."""
+        return float(np.degrees(max(bore.curvatures.max() for bore in self.bores)) * self.interval)
+
+    @property
+    def step(self) -> float:
+        """The longest leg of a curved path."""
+        return _STEP * self.interval
+
+    @cached_property
+    def open_stretches(self) -> list[tuple[int, Survey, float, float]]:
+        """Each one's position in `bores`, its hole, and its top and base as measured depths from the heel."""
+        merged: list[list[float]] = []
+        for top, base in sorted(self.perforations or [(0.0, 1.0)]):
+            if merged and top <= merged[-1][1]:
+                merged[-1][1] = max(merged[-1][1], base)
+            elif base > top:
+                merged.append([top, base])
+        length = self.lower.length
+        stretches = [(0, self.lower, top * length, base * length) for top, base in merged]
+        for n, bore in enumerate(self.bores[1:] if self.branches else (), 1):
+            hole = bore.starting_at(bore.md[0] - self.heel_md)
+            stretches.append((n, hole, float(hole.md[0]), float(hole.md[-1])))
+        return stretches
+
+    @cached_property
+    def path(self) -> WellPath:
+        """The open stretches, as the real well's connections see them."""
+        return self._path(is_coarse=False)
+
+    @cached_property
+    def coarse_path(self) -> WellPath:
+        """The same in a few legs, for the smooth well."""
+        return self._path(is_coarse=True)
+
+    def _path(self, is_coarse: bool) -> WellPath:
+        if isinstance(self.course, StraightWell) and not (self.branches or self.perforations):
+            return self.course.path
+        legs = []
+        for branch, hole, top, base in self.open_stretches:
+            md = hole.md
+            if (branch or isinstance(self.course, CurvedWell)) and not is_coarse:
+                md = hole.every(self.step)
+            elif 1 < len(hole.turns) <= _MOST_ARCS_TO_HALVE:
+                md = np.concatenate([md, (md[:-1] + md[1:]) / 2])
+            line = hole.at(np.unique(np.clip(md, top, base)))
+            legs += Leg.along(line.points, line.md, branch)
+        return WellPath(tuple(legs))
+
+
+def _point_names(prefix: str, first: int, count: int) -> list[tuple[str, str, str]]:
+    return [(f"{prefix}x{n}", f"{prefix}y{n}", f"{prefix}z{n}") for n in range(first, first + count)]
+
+
+def _named(points: tuple[Point, ...], prefix: str, first: int) -> dict[str, float]:
+    pairs = zip(_point_names(prefix, first, len(points)), points, strict=True)
+    return {name: value for names, point in pairs for name, value in zip(names, point, strict=True)}
