@@ -22,7 +22,7 @@ class Faces:
         self, deck: Keywords, egrid: Arrays, init: Arrays, state: Arrays, active_index: np.ndarray
     ) -> None:
         self._deck, self._shape = deck, active_index.shape
-        self.first, self.second, self._transmissibility = _connected(egrid, init, active_index)
+        self.first, self.second, self._transmissibility = connected_cells(egrid, init, active_index)
         self._global_index = np.flatnonzero(active_index >= 0)
         self._events = deck.events(*_MULTIPLIERS, "MULTFLT", "BOX", "ENDBOX")
         self._latest = 0, self._transmissibility
@@ -90,7 +90,13 @@ def _box(limits: list[int]) -> tuple[slice, slice, slice]:
     return k, j, i
 
 
-def _connected(egrid: Arrays, init: Arrays, cells: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def connected_cells(
+    egrid: Arrays, init: Arrays, cells: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The two cells and the transmissibility of every face that flows.
+
+    `cells[k, j, i]` numbers the active cells.
+    """
     east, north, below = np.full((3, *cells.shape), -1)
     east[:, :, :-1], north[:, :-1] = cells[:, :, 1:], cells[:, 1:]
     # Flow writes a face across pinched-out layers as TRANZ of the cell above them.

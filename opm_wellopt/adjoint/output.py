@@ -34,6 +34,10 @@ class Arrays:
         """INTEHEAD, which has the sizes of the other arrays."""
         return self.stored("INTEHEAD").tolist()
 
+    def names(self) -> list[str]:
+        """The names of all arrays, in the file's order."""
+        return list(self._entries)
+
     def get(self, name: str, default: np.ndarray) -> np.ndarray:
         """The array as numbers, or `default` if there is none."""
         return self.numbers(self.stored(name)) if name in self else default
