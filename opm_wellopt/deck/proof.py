@@ -7,13 +7,14 @@ show, such as groups' limits, efficiency factors and the bodies of actions, is c
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 
 from .actions import FOLLOWER_PREFIX
 from .deck import Deck
 from .edits import WellEdit
 from .events import walk
 from .existing import DeckWell
+from .periods import with_reports_for
 from .schedule import SAME_DAY
 from .well_states import ScheduleRefused, WellState, read_well_states
 from .wells import with_wells
@@ -35,6 +36,7 @@ def unasked_differences(
     deck: Deck, wells: Mapping[str, DeckWell], variants: Sequence[Sequence[WellEdit]]
 ) -> list[str]:
     """Each way in which a deck written for one of the sets of edits differs without having been asked to."""
+    deck, wells = with_reports_for(deck, wells, [edit for edits in variants for edit in edits])
     written = [with_wells(deck, wells, edits) for edits in variants]
     try:
         _, *readings = read_well_states([deck, *written])
@@ -119,6 +121,8 @@ def _new_well_differences(
 ) -> list[str]:
     if not has_begun:
         return ["is defined before it is drilled"] if state else []
+    if state and last and edit.control and edit.control.changes:
+        last = replace(last, limits=state.limits)
     if state is None or not state.can_flow or state != last:
         return ["is not open, or is caught by an event of the deck"]
     cells = [completion.cell for completion in edit.completions or ()]

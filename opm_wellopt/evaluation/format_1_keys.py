@@ -144,7 +144,7 @@ def _edit_repr(
     edit: WellEdit, injector: bool, phase: str, written: Sequence[Completion] | None
 ) -> str | None:
     control = edit.control
-    if control and (control.thp is not None or control.vfp_table is not None):
+    if control and (control.thp is not None or control.vfp_table is not None or control.changes):
         return None
     rows = (
         None

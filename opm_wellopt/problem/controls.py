@@ -3,7 +3,7 @@
 from ..deck.events import walk
 from ..deck.existing import DeckWell
 from ..deck.schedule import SAME_DAY
-from ..deck.targets import WellControl
+from ..deck.targets import ControlStep, WellControl
 from ..errors import InputError
 from ..study.plans import Control
 from .dates import date_text
@@ -16,9 +16,12 @@ def well_control(spec: WellSpec, well: WellDesign, share: float = 1.0) -> WellCo
     """The control to write for a well, or for a pseudo-well that takes `share` of its rate."""
     if not well.controls:
         return None
-    (period,) = well.controls
-    rate = period.rate and period.rate * share
-    return WellControl(spec.injector, spec.phase, rate, period.bhp, spec.thp, spec.vfp_table)
+    steps = [ControlStep(p.start_day, p.rate and p.rate * share, p.bhp) for p in well.periods_in_force]
+    _, rate, bhp = steps[0]
+    changes = steps[1:]
+    if rate == 0:  # WCONINJE may shut a well at this rate, and a later WELTARG would not open it
+        rate, changes = (well.highest_rate or 0.0) * share, steps
+    return WellControl(spec.injector, spec.phase, rate, bhp, spec.thp, spec.vfp_table, tuple(changes) or None)
 
 
 def rate_phase(control: Control, injected: str | None, realization: Realization) -> str:

@@ -1,8 +1,9 @@
 """A design: for each well of the study, where it lies, when it opens and how it is run."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from ..wells.straight import StraightWell
+from ..wells.geometry import Geometry
 
 CONTROL_PARAMETERS = ("rate", "bhp")
 
@@ -20,12 +21,14 @@ class ControlPeriod:
 class WellDesign:
     """One well. Days count from the deck's START."""
 
-    geometry: StraightWell | None
+    geometry: Geometry | None
     """None if the well is not drilled or, if it was drilled before the decision date, is shut."""
     open_day: float | None = None
     """None for a well that opens when its deck says."""
     controls: tuple[ControlPeriod, ...] = ()
-    """Empty for a well that keeps its deck's controls. A study gives at most one period."""
+    """Empty for a well that keeps its deck's controls. The first period holds from whenever it opens."""
+    rig: str | None = None
+    """The rig that drills it, if the study says how long that takes."""
 
     @property
     def rate(self) -> float | None:
@@ -37,12 +40,36 @@ class WellDesign:
         """The BHP target or limit that it starts with."""
         return self.controls[0].bhp if self.controls else None
 
-    def value(self, parameter: str) -> float:
-        """One of the parameters that a study can vary, such as "x" or "rate"."""
-        return float(getattr(self if parameter in CONTROL_PARAMETERS else self.geometry, parameter))
+    @property
+    def highest_rate(self) -> float | None:
+        """The highest rate target of any period in which it is open."""
+        return max((period.rate for period in self.periods_in_force if period.rate is not None), default=None)
+
+    @property
+    def periods_in_force(self) -> tuple[ControlPeriod, ...]:
+        """Its periods without those that end before it opens, and with the first starting on that day."""
+        if self.open_day is None or not self.controls:
+            return self.controls
+        first = sum(period.start_day <= self.open_day for period in self.controls[1:])
+        return replace(self.controls[first], start_day=self.open_day), *self.controls[first + 1 :]
+
+    def value(self, parameter: str, period: int | None = None) -> float:
+        """One of the parameters that a study can vary, such as "x", or "rate" in a period counted from 0."""
+        if parameter in CONTROL_PARAMETERS:
+            return float(getattr(self.controls[period or 0], parameter))
+        assert self.geometry
+        return float(self.geometry.parameters[parameter])
+
+    def with_targets(self, targets: Mapping[tuple[str, int | None], float]) -> "WellDesign":
+        """The same well with other values by (parameter, period). Without any rate, it is not drilled."""
+        controls = list(self.controls)
+        for (parameter, period), value in targets.items():
+            controls[period or 0] = replace(controls[period or 0], **{parameter: value})
+        well = replace(self, controls=tuple(controls))
+        return UNDRILLED if well.highest_rate is not None and well.highest_rate <= 0 else well
 
     def with_control(self, rate: float | None, bhp: float | None) -> "WellDesign":
-        """The same well at another rate and BHP. At a rate of zero it is not drilled."""
+        """The same well at another rate and BHP throughout. At a rate of zero it is not drilled."""
         if rate is not None and rate <= 0:
             return UNDRILLED
         return replace(self, controls=tuple(replace(period, rate=rate, bhp=bhp) for period in self.controls))

@@ -1,22 +1,39 @@
 """A design as the journal stores it."""
 
-from dataclasses import asdict, replace
+from dataclasses import astuple, replace
 from typing import Any
 
-from ..wells.straight import StraightWell
-from .design import UNDRILLED, Design
+from ..wells.geometry import geometry_from_json, geometry_to_json
+from .design import UNDRILLED, ControlPeriod, Design, WellDesign
 
 
 def design_to_json(design: Design) -> list[dict[str, Any]]:
     """What a search can vary of each well, in JSON's types."""
-    return [{"path": w.geometry and asdict(w.geometry), "rate": w.rate, "bhp": w.bhp} for w in design]
+    return [_well_to_json(well) for well in design]
 
 
 def design_from_json(stored: list[dict[str, Any]], start: Design) -> Design:
     """The inverse of `design_to_json`. What was not stored is as in `start`, the study's own design."""
-    return tuple(
-        replace(like, geometry=StraightWell(**well["path"])).with_control(well["rate"], well["bhp"])
-        if well["path"]
-        else UNDRILLED
-        for well, like in zip(stored, start, strict=True)
-    )
+    return tuple(_well_from_json(well, like) for well, like in zip(stored, start, strict=True))
+
+
+def _well_to_json(well: WellDesign) -> dict[str, Any]:
+    stored: dict[str, Any] = {"path": well.geometry and geometry_to_json(well.geometry)}
+    stored |= {"rate": well.rate, "bhp": well.bhp}
+    # Only where the search can change them, so that other designs are stored as they always were.
+    if well.rig:
+        stored |= {"open_day": well.open_day, "rig": well.rig}
+    if len(well.controls) > 1:
+        stored["periods"] = [list(astuple(period)) for period in well.controls]
+    return stored
+
+
+def _well_from_json(stored: dict[str, Any], like: WellDesign) -> WellDesign:
+    if not stored["path"]:
+        return UNDRILLED
+    well = replace(like, geometry=geometry_from_json(stored["path"]))
+    if "rig" in stored:
+        well = replace(well, open_day=stored["open_day"], rig=stored["rig"])
+    if "periods" in stored:
+        return replace(well, controls=tuple(ControlPeriod(*period) for period in stored["periods"]))
+    return well.with_control(stored["rate"], stored["bhp"])

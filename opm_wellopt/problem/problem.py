@@ -10,7 +10,7 @@ from ..deck.existing import INJECTOR_KEYWORDS, injected_phase
 from ..errors import InputError
 from ..study import Study
 from .candidates import candidate_specs
-from .cautions import caught_by_conditions, odd_prices
+from .cautions import caught_by_conditions, odd_price_dates, odd_prices
 from .constraints import Constraints
 from .design import Design
 from .editing import control_notes, unproven_edits
@@ -47,6 +47,7 @@ class Problem:
         listed = resolve_wells(study, used, held_out)
         wells, problems = listed.specs, listed.problems
         warnings += [*listed.warnings, *odd_prices(study, first.deck.units)]
+        warnings += odd_price_dates(study, first.deck, first.decision_day)
         try:
             constraints = Constraints(study, used, wells)
             wells += candidate_specs(study, used, held_out, wells, constraints)
@@ -55,7 +56,7 @@ class Problem:
         if problems:
             raise Refused(problems, warnings)
         warnings += _edit_warnings(study, wells, everything)
-        valuation = Valuation.of(study, first.decision_day)
+        valuation = Valuation.of(study, first.decision_day, first.deck)
         problem = cls(
             study,
             tuple(used),

@@ -8,8 +8,9 @@ from typing import Annotated, Self
 from pydantic import Field, PrivateAttr, model_validator
 
 from .base import Table
-from .drilling import Constraints, WellModel
+from .drilling import Constraints, DrillingLimits, DrillingSite, WellModel, platform_faults
 from .economics import Economics
+from .plans import Rig, Total
 from .search import Cluster, Ensemble, Optimizer, SimulatorSettings
 from .wells import MAX_WELLS, Candidates, Well
 
@@ -22,6 +23,7 @@ class Dates(Table):
         description="NPV counts from, and is discounted to, this date. By default the simulation's start.",
     )
     end_date: date | None = Field(None, description="Cuts the deck's schedule short, or extends it.")
+    report_dates: tuple[date, ...] = Field((), description="Dates on which every run gets a report step.")
 
 
 class Study(Table):
@@ -31,6 +33,10 @@ class Study(Table):
     economics: Economics
     wells: Annotated[tuple[Well, ...], Field(max_length=MAX_WELLS)] = ()
     candidates: tuple[Candidates, ...] = ()
+    platforms: tuple[DrillingSite, ...] = ()
+    drilling: DrillingLimits = DrillingLimits()
+    rigs: tuple[Rig, ...] = ()
+    totals: tuple[Total, ...] = ()
     schedule: Dates = Dates()
     constraints: Constraints = Constraints()
     well_model: WellModel = WellModel()
@@ -48,11 +54,14 @@ class Study(Table):
     @model_validator(mode="after")
     def _agrees_with_itself(self) -> Self:
         method = self.optimizer.method
+        listed: dict[str, tuple[Well | Rig, ...]] = {"well": self.wells, "rig": self.rigs}
         faults = [
-            f"the well '{name}' is listed twice. Keep one"
-            for name, count in Counter(well.name.upper() for well in self.wells).items()
+            f"the {kind} '{name}' is listed twice. Keep one"
+            for kind, entries in listed.items()
+            for name, count in Counter(entry.name.upper() for entry in entries).items()
             if count > 1
         ]
+        faults += platform_faults(self.platforms, {well.name: well.platform for well in self.wells})
         if self.deck is None and not (self.ensemble and self.ensemble.decks):
             faults.append('deck is missing. Add deck = "CASE.DATA" at the top, before any [table]')
         if method == "elimination" and not self.candidates:

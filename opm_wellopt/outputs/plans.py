@@ -1,0 +1,78 @@
+"""A design's plan in the user's terms: when each well opens, how it is run, and what it adds."""
+
+from collections.abc import Iterable
+from datetime import date
+from typing import Any
+
+from ..evaluation.trials import ValuedDesign
+from ..problem.calendar import Calendar
+from ..problem.design import CONTROL_PARAMETERS, Design, WellDesign
+from ..problem.problem import Problem
+from ..problem.rate_limits import opening_of
+from ..problem.well_spec import WellSpec
+from ..study.plans import Planning
+
+
+def plan_fields(problem: Problem, spec: WellSpec, well: WellDesign) -> dict[str, Any]:
+    """A well's `open_date`, `rig` and `controls`, for the result. Each is None where it has none."""
+    days = (origin.drilled_day for origin in spec.origins.values())
+    open_day = next(days, None) if well.open_day is None else well.open_day
+    return {
+        "open_date": None if open_day is None or not well.geometry else _date(problem, open_day),
+        "rig": well.rig,
+        "controls": _dated_controls(problem, spec, well) or None,
+    }
+
+
+def with_plan_fixed(
+    problem: Problem, spec: WellSpec, well: WellDesign, table: dict[str, Any]
+) -> dict[str, Any]:
+    """A drilled well's table for a study file, with the design's dates and periods and no choice of them."""
+    table = {key: value for key, value in table.items() if key not in Planning.model_fields}
+    if well.open_day is not None and well.rig:
+        table["open_date"] = _date(problem, well.open_day)
+    if len(well.controls) > 1:
+        controls = [
+            {key: value for key, value in control.items() if value is not None}
+            for control in _dated_controls(problem, spec, well)
+        ]
+        # The control itself cannot have a rate of zero, which would shut the well for good.
+        targets = {"rate": well.periods_in_force[0].rate or well.highest_rate, "bhp": controls[0].get("bhp")}
+        control = {**table.get("control", {}), **{name: value for name, value in targets.items() if value}}
+        table |= {"control": control, "controls": controls}
+    return table
+
+
+def report_dates(problem: Problem) -> list[date]:
+    """What a study of one of the problem's designs needs as `report_dates`, to be simulated just the same."""
+    first = problem.realizations[0]
+    return Calendar(problem.study, first.deck, first.decision_day).report_dates(first.wells)
+
+
+def added_values(problem: Problem, best: ValuedDesign, trials: Iterable[ValuedDesign]) -> dict[str, float]:
+    """By name, what each optional well adds to the NPV of `best`, if `trials` has the real run without it."""
+    npvs: dict[Design, float] = {
+        trial.design: trial.npv
+        for trial in trials
+        if trial.kind == "real" and trial.labels == best.labels and trial.npv is not None
+    }
+    return {
+        problem.wells[well].name: best.score - npvs[design]
+        for well, design in problem.plan.without_each(best.design).items()
+        if design in npvs
+    }
+
+
+def _dated_controls(problem: Problem, spec: WellSpec, well: WellDesign) -> list[dict[str, Any]]:
+    if not well.controls:
+        return []
+    opening = opening_of(spec, well)
+    return [
+        {"date": _date(problem, max(period.start_day, opening))}
+        | {name: getattr(period, name) for name in CONTROL_PARAMETERS}
+        for period in well.periods_in_force
+    ]
+
+
+def _date(problem: Problem, day: float) -> date:
+    return problem.plan.deck.schedule.moment(day).date()

@@ -1,0 +1,37 @@
+"""How well a run's wells held their rate targets."""
+
+import numpy as np
+
+from ..deck.edits import WellEdit
+from ..flow.results import RunSummary
+
+_PLAINLY_SHORT = 0.7
+"""Below this share of its target a well is held back. Above it, that is believed only at its BHP limit,
+since rates also miss by Flow's tolerance."""
+_SINGLE_PRECISION = 3e-7
+"""Of a summary's times."""
+
+
+def lowest_rate(summary: RunSummary, edit: WellEdit, in_deck: bool) -> float:
+    """The least rate of a well while it is held back, or its target if it never is.
+
+    For a well with periods, it is the least share of its target that it held, times its highest target.
+    """
+    control = edit.control
+    assert control
+    assert control.rate
+    targets, limits = (np.full(len(summary.days), value or 0.0) for value in (control.rate, control.bhp))
+    for day, rate, bhp in control.changes or ():
+        is_later = summary.days > day * (1 + _SINGLE_PRECISION)
+        targets[is_later], limits[is_later] = rate or 0.0, bhp or 0.0
+    letters = "OW" if control.phase == "liquid" else control.phase[0].upper()
+    direction = "I" if control.injector else "P"
+    rates = sum(summary.vector(f"W{letter}{direction}R:{edit.name}") for letter in letters)
+    pressures = summary.vector(f"WBHP:{edit.name}")
+    is_held_back = np.isclose(pressures, limits, rtol=1e-3) | (rates < _PLAINLY_SHORT * targets)
+    is_due = (summary.days > edit.day * (1 + _SINGLE_PRECISION)) & (targets > 0)
+    if in_deck:  # it is shut when its deck says so, and then has no pressure
+        is_due &= pressures > 0
+    highest = max([control.rate, *(change.rate or 0.0 for change in control.changes or ())])
+    scaled = rates * (highest / np.where(is_due, targets, highest))
+    return float(np.min(scaled, where=is_held_back & is_due, initial=highest))
