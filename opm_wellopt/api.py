@@ -9,7 +9,7 @@ from .errors import InputError
 from .problem.problem import Problem, Refused
 from .reporting import write_opportunity, write_report, write_scan
 from .results import Check, Completions, Evaluation, Gradient, Result
-from .simulation.workers import core_count
+from .simulation.machine import core_count, default_jobs, free_memory, memory_for_a_job
 from .study import Study, load_study
 from .study.loading import salvage_study
 from .workflows.checking import check_problem
@@ -47,7 +47,7 @@ def check(study: Study | PathLike, *, simulate: bool = True, jobs: int | None = 
         setup = SearchSetup.of(problem)
     except InputError as error:
         raise InputError(*problems, *error.problems) from None
-    return check_problem(problem, setup, simulate, _jobs(jobs))
+    return check_problem(problem, setup, simulate, _jobs(jobs, problem))
 
 
 def connections(study: Study | PathLike, *, smooth: bool = False) -> Completions:
@@ -57,7 +57,8 @@ def connections(study: Study | PathLike, *, smooth: bool = False) -> Completions
 
 def evaluate(study: Study | PathLike, *, smooth: bool = False, jobs: int | None = None) -> Evaluation:
     """Simulate the starting wells. With `smooth`, `npv` is the smooth model's, which overstates it."""
-    return starting_evaluation(_problem(study, jobs), smooth, _jobs(jobs))
+    problem = _problem(study, jobs)
+    return starting_evaluation(problem, smooth, _jobs(jobs, problem))
 
 
 def gradient(study: Study | PathLike, *, output: PathLike | None = None, jobs: int | None = None) -> Gradient:
@@ -66,7 +67,7 @@ def gradient(study: Study | PathLike, *, output: PathLike | None = None, jobs: i
     `output` names a folder for the map, as a CSV file and a picture.
     """
     problem = _problem(study, jobs)
-    found = starting_gradient(problem, _jobs(jobs))
+    found = starting_gradient(problem, _jobs(jobs, problem))
     if output is not None and found.opportunity:
         write_opportunity(found.opportunity, problem.realizations[0], Path(output))
     elif output is not None:
@@ -100,7 +101,7 @@ def scan(
         designs = along_parameter(problem, index, parameter.lower(), low, high, points)
     else:
         designs = over_field(problem, index, every)
-    found = run_scan(designs, smooth or bool(parameter), _jobs(jobs), folder)
+    found = run_scan(designs, smooth or bool(parameter), _jobs(jobs, problem), folder)
     if folder:
         write_scan(found, problem.realizations[0].deck.units, folder)
     return pandas.DataFrame(found.columns).apply(pandas.to_numeric)
@@ -113,7 +114,8 @@ def optimize(study: Study | PathLike, output: PathLike | None = None, *, jobs: i
     """
     study = study if isinstance(study, Study) else load_study(study)
     folder = default_output(study.path) if output is None else Path(output)
-    result = optimize_in(_problem(study, jobs), folder, _jobs(jobs))
+    problem = _problem(study, jobs)
+    result = optimize_in(problem, folder, _jobs(jobs, problem))
     write_report(folder)
     if result.stop_reason == "interrupted":
         raise Interrupted(result)
@@ -130,10 +132,20 @@ def default_output(study: Path) -> Path:
     return study.with_name(f"{study.stem}-out")
 
 
-def _jobs(jobs: int | None) -> int:
+def _jobs(jobs: int | None, problem: Problem | None = None) -> int:
+    """The number that was asked for, or else as many as the cores and the memory have room for."""
     if jobs is not None and jobs < 1:
         raise InputError(f"jobs is {jobs}. Give 1 or more.")
-    return jobs or core_count()
+    if jobs or problem is None:
+        return jobs or default_jobs()
+    cells = max(len(realization.grid.ijk) for realization in problem.by_label.values())
+    jobs, cores = default_jobs(cells), core_count()
+    if jobs < cores and not problem.study.cluster:
+        logger.warning(
+            f"Only {jobs} of the {cores} cores are used, since a run may take {memory_for_a_job(cells) / 1e9:.1f} "
+            f"GB and {free_memory() / 1e9:.1f} GB are free. To choose another number, give --jobs."
+        )
+    return jobs
 
 
 def _problem(study: Study | PathLike, jobs: int | None) -> Problem:

@@ -11,6 +11,7 @@ import opm_wellopt as verbs
 
 from .tables import print_designs, print_table
 from .terminal import duration, live_progress
+from .versions import versions
 
 app = typer.Typer(
     help="Find where to drill: well-placement optimization for Eclipse decks with OPM Flow.",
@@ -18,15 +19,31 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 
 StudyFile = Annotated[Path, typer.Argument(help="The study file.", show_default=False)]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Smooth = Annotated[bool, typer.Option("--smooth", help="Use the smooth well model, which overstates NPV.")]
 Jobs = Annotated[
-    int | None, typer.Option("--jobs", "-j", min=1, help="Simulations at once. Default: all cores.")
+    int | None, typer.Option("--jobs", "-j", min=1, help="Simulations at once. Default: as cores and memory allow.")
 ]
 Folder = Annotated[Path | None, typer.Option("--output", "-o", help="The folder to write to.")]
+
+
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        print(versions())
+        raise typer.Exit
+
+
+@app.callback()
+def _before_any_command(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print this version, and Flow's.")
+    ] = False,
+) -> None:
+    """Holds the options that belong to no command."""
 
 
 @app.command()
@@ -222,3 +239,11 @@ def report(
     """Write report.html again."""
     path = verbs.report(folder)
     print(json.dumps({"report": str(path)}) if as_json else f"Wrote {path}")
+
+
+@app.command()
+def schema() -> None:
+    """Print the JSON Schema of the study file, for an editor."""
+    from ..study.json_schema import schema_text
+
+    print(schema_text(), end="")

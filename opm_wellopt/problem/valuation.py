@@ -38,7 +38,6 @@ class _Steps:
         """From the decision day on. The first value of a table also holds before its date."""
         if not isinstance(price, dict):
             return cls(price)
-        assert deck
         (_, first), *rest = ((day_of(deck, when), value) for when, value in price.items())
         later = tuple((day, value) for day, value in rest if day > decision_day)
         return cls(cls(first, tuple(rest)).on(decision_day), later)
@@ -62,7 +61,7 @@ class Valuation:
     """Whether injected gas costs what it would have sold for."""
 
     @classmethod
-    def of(cls, study: Study, decision_day: float, deck: Deck | None = None) -> "Valuation":
+    def of(cls, study: Study, decision_day: float, deck: Deck) -> "Valuation":
         """The study's [economics] on the calendar of `deck`, and the objective of its [ensemble]."""
         given, ensemble = study.economics, study.ensemble
 
@@ -115,7 +114,10 @@ class Valuation:
             day = origin.drilled_day
         if well.geometry is None or day is None:
             return self.prices.decision_day, 0.0
-        return day, self.cost_per_well.on(day) + self.cost_per_length.on(day) * well.geometry.length
+        cost = self.cost_per_well.on(day) + self.cost_per_length.on(day) * well.geometry.open_length
+        if per_md := self.cost_per_md.on(day):  # the way from the platform takes time to work out
+            cost += per_md * well.geometry.hole_length
+        return day, cost
 
     def weights(self, npvs: Sequence[float | None]) -> np.ndarray:
         """Each realization's weight in the objective: equal for the mean, on the lower tail for CVaR."""

@@ -1,6 +1,5 @@
 """Simulations side by side on this machine."""
 
-import os
 import pickle
 import subprocess
 import sys
@@ -13,7 +12,8 @@ from typing import Protocol
 from ..adjoint import Sensitivities
 from ..economics import Prices
 from ..errors import SimulationError
-from ..flow.process import Children, Stopped
+from ..flow.process import Stopped
+from .flow_progress import WatchedChildren
 from .requests import BaseDeck, Outcome, RunRequest
 from .running import simulate
 
@@ -28,18 +28,13 @@ class Workers(Protocol):
         """Stop whatever is running. Its futures raise, or are cancelled."""
 
 
-def core_count() -> int:
-    """How many cores this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 class LocalWorkers:
     """Each thread waits on its own Flow process, and has its own process for adjoint sweeps."""
 
     def __init__(self, jobs: int, scratch: Path | None = None) -> None:
         self._pool = ThreadPoolExecutor(jobs, thread_name_prefix="simulation")
         self._scratch = scratch
-        self._children = Children()
+        self._children = WatchedChildren()
         self._sweepers = ExitStack()
         self._own = threading.local()
 

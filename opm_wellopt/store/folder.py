@@ -1,18 +1,25 @@
 """The output folder, claimed for one process."""
 
+import fcntl
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from filelock import FileLock, Timeout
+from pydantic import ValidationError
 
 from ..errors import InputError
+from ..results import FORMAT, Result
+from ..text import read_text
 from .journal import Journal
 
 JOURNAL = "runs.sqlite"
 RESULT = "result.json"
 SCRATCH = ".wellopt-scratch"
+_LOCK = ".wellopt-lock"
+_SECONDS_FOR_A_LOOK = 0.2
+"""`is_claimed` holds the lock for a moment, and that must not turn a search away."""
 _OURS = (RESULT, "report.html", "history.csv", "wells.dev", "best", "summary", "failed", SCRATCH)
 
 
@@ -27,10 +34,10 @@ def claimed(folder: Path, inputs: list[Path]) -> Iterator[Journal]:
             raise InputError(
                 f"{folder / name}: is not from opm-wellopt and would be overwritten. Choose another folder."
             )
-    lock = FileLock(folder / ".wellopt-lock")
+    lock = FileLock(folder / _LOCK)
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        lock.acquire(timeout=0)
+        lock.acquire(timeout=_SECONDS_FOR_A_LOOK)
     except Timeout:
         raise InputError(
             f"{folder}: another opm-wellopt is using it. Wait for it, or choose another folder."
@@ -50,3 +57,26 @@ def claimed(folder: Path, inputs: list[Path]) -> Iterator[Journal]:
             shutil.rmtree(folder / SCRATCH, ignore_errors=True)
     finally:
         lock.release()
+
+
+def is_claimed(folder: Path) -> bool:
+    """Whether a process is working in the folder. Asking needs no right to write there."""
+    try:
+        with (folder / _LOCK).open("rb") as lock:
+            fcntl.flock(lock, fcntl.LOCK_SH | fcntl.LOCK_NB)
+    except OSError as error:
+        return isinstance(error, BlockingIOError)
+    return False
+
+
+def stored_result(folder: Path) -> Result:
+    """The folder's result.json. Raises InputError if it cannot be used."""
+    path = folder / RESULT
+    try:
+        result = Result.model_validate_json(read_text(path))
+    except ValidationError as error:
+        cause = error.errors()[0]["msg"]
+        raise InputError(f"{path}: is damaged ({cause}). Run optimize with this folder again.") from None
+    if result.format > FORMAT:
+        raise InputError(f"{path}: is from a later opm-wellopt. Upgrade the package.")
+    return result
