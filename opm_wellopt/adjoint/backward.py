@@ -25,6 +25,7 @@ from .sensitivities import Sensitivities
 from .wells.completions import sum_by
 from .wells.couplings import Couplings
 from .wells.factors import ConnectionSums, FactorDerivatives
+from .wells.flow_worth import flow_worth
 from .wells.model import WellModel, WellStep
 from .wells.wellbore import pull_back_head
 
@@ -59,7 +60,7 @@ class _Sweep:
         self._head_worth = ConnectionSums()
         self._density_worth = np.zeros(len(run.wells))
 
-        self._rate, self._bhp = np.zeros((2, len(run.wells), len(steps)))
+        self._rate, self._bhp, self._flow = np.zeros((3, len(run.wells), len(steps)))
         self._factors = FactorDerivatives(run)
         self._map = OpportunityMap(reservoir)
         self._multipliers = Multipliers((count, reservoir.size + len(run.wells)), len(steps))
@@ -99,6 +100,7 @@ class _Sweep:
         rate_worth += couplings.rate_worth(multipliers)
         self._rate[:, position] = -in_controls * model.controls.by_rate_target
         self._bhp[:, position] = -in_controls * model.controls.by_bhp_target
+        self._flow[:, position] = flow_worth(model, rate_worth, in_controls)
         self._factors.add(wells, rates, model.drag, rate_worth)
         self._map.add(cells, in_cells, time * revenue, time * injection_cost[0])
 
@@ -178,9 +180,9 @@ class _Sweep:
         rate, bhp = (
             dict(zip(names, part.sum(axis=1).tolist(), strict=True)) for part in (self._rate, self._bhp)
         )
-        rate_by_step, bhp_by_step = (
+        rate_by_step, bhp_by_step, flow_by_step = (
             {name: row.tolist() for name, row in zip(names, part, strict=True) if row.any()}
-            for part in (self._rate, self._bhp)
+            for part in (self._rate, self._bhp, self._flow)
         )
         times = [step.start for step in steps[:1]] + [step.start + step.length for step in steps]
         return Sensitivities(
@@ -192,5 +194,6 @@ class _Sweep:
             days=[float(time * self._reservoir.units.days) for time in times],
             rate_by_step=rate_by_step,
             bhp_by_step=bhp_by_step,
+            flow_by_step=flow_by_step,
             warnings=self._multipliers.warnings,
         )

@@ -31,6 +31,8 @@ class Sensitivities:
     """The parts of `rate`, for a change in one step alone. A well with nothing but zeros is left out."""
     bhp_by_step: dict[str, list[float]] = field(default_factory=dict)
     """The same for `bhp`."""
+    flow_by_step: dict[str, list[float]] = field(default_factory=dict)
+    """The same for a factor on all of a well's flow: on its connections and its rate target together."""
     warnings: list[str] = field(default_factory=list)
     """One for each step whose equations could not be solved to the usual tolerance."""
 

@@ -26,7 +26,8 @@ StudyFile = Annotated[Path, typer.Argument(help="The study file.", show_default=
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Smooth = Annotated[bool, typer.Option("--smooth", help="Use the smooth well model, which overstates NPV.")]
 Jobs = Annotated[
-    int | None, typer.Option("--jobs", "-j", min=1, help="Simulations at once. Default: as cores and memory allow.")
+    int | None,
+    typer.Option("--jobs", "-j", min=1, help="Simulations at once. Default: as cores and memory allow."),
 ]
 Folder = Annotated[Path | None, typer.Option("--output", "-o", help="The folder to write to.")]
 

@@ -86,7 +86,9 @@ class _Display(logging.Handler):
         pace = (now - self._began) / progress.simulated if progress.simulated else None
         left = f", up to {duration(pace * max(planned - done, 0))} left" if pace else ", from the journal"
         self._line = f"run {done}/{planned}{leaders}{left}"
-        self._flow_is_due = now + (_SECONDS_BEFORE_FLOW_IS_SHOWN if self._live else _SECONDS_BETWEEN_FLOW_LINES)
+        self._flow_is_due = now + (
+            _SECONDS_BEFORE_FLOW_IS_SHOWN if self._live else _SECONDS_BETWEEN_FLOW_LINES
+        )
         if self._live:
             self.bar.start()
             self.bar.update(self._task, completed=done, total=planned, description=self._line)

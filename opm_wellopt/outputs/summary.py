@@ -60,6 +60,8 @@ def cut_rates(problem: Problem, answer: ValuedDesign) -> Iterator[str]:
     """A warning for each well of the answer that cannot hold its rate."""
     for spec, well in zip(problem.wells, answer.design, strict=True):
         lowest = min(outcome.lowest_rates.get(spec.name, np.inf) for outcome in answer.outcomes)
-        if well.rate and lowest < _NOTABLY_CUT * well.rate:
-            cut = f"from a rate of {well.rate:.4g} to as low as {lowest:.4g}"
+        if (rate := well.highest_rate) and lowest < _NOTABLY_CUT * rate:
+            cut = f"from a rate of {rate:.4g} to as low as {lowest:.4g}"
+            if len(well.controls) > 1:
+                cut = f"to as low as {lowest / rate:.0%} of a period's rate"
             yield f"In the answer, a limit cuts {spec.name} {cut}."

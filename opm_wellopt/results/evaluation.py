@@ -64,3 +64,5 @@ class Evaluation(Growing):
     economic_limit_date: date | None = None
     """With `economic_limit`, when counting stops. Over an ensemble it is the latest."""
     npv_at_other_prices: list[PriceCase] | None = None
+    added_value: dict[str, float] | None = None
+    """For each optional well of the answer: the NPV with it, less the NPV without."""

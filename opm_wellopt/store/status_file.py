@@ -49,7 +49,11 @@ def status_kept(folder: Path, study: Study) -> Iterator[None]:
             write_file(folder / _NAME, json.dumps(asdict(record)))
 
     def note(progress: Progress) -> None:
-        record.runs, record.simulated, record.leaders = progress.finished, progress.simulated, progress.leaders
+        record.runs, record.simulated, record.leaders = (
+            progress.finished,
+            progress.simulated,
+            progress.leaders,
+        )
         if record.initial_npv is None:  # every search begins with its start, also when it resumes
             record.initial_npv = progress.leaders.get("real")
         write()
