@@ -88,7 +88,7 @@ def _chosen_calibration(evaluator: Evaluator, keys: set[str]) -> tuple[Any, set[
 
     It checked in the first realization alone. A budget with no room repeats just the checks that it made.
     """
-    problem, budget = evaluator.problem, Budget(evaluator, limit=0, paid=keys)
+    problem, budget = evaluator.problem, Budget(evaluator, limit=0, paid=dict.fromkeys(keys, 1.0))
     first = Request(problem.start, first_fidelity(problem), problem.realizations[:1])
     (initial,) = budget.evaluate([first])
     calibration = calibrate(evaluator, budget, initial).to_json()
