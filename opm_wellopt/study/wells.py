@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from .base import Count, Layers, Number, Positive, Table, Word
-from .plans import Control
+from .plans import Control, Planning
 
 MAX_WELLS = 1000
 MAX_CANDIDATES = 5000
@@ -44,7 +44,7 @@ class Drilling(Table):
     )
 
 
-class Well(Drilling):
+class Well(Drilling, Planning):
     """A well of the deck, or a new one."""
 
     name: Annotated[str, AfterValidator(_printable)] = Field(description="A well of the deck, or a new one.")
