@@ -141,9 +141,10 @@ def _jobs(jobs: int | None, problem: Problem | None = None) -> int:
     cells = max(len(realization.grid.ijk) for realization in problem.by_label.values())
     jobs, cores = default_jobs(cells), core_count()
     if jobs < cores and not problem.study.cluster:
+        need, free = memory_for_a_job(cells) / 1e9, free_memory() / 1e9
         logger.warning(
-            f"Only {jobs} of the {cores} cores are used, since a run may take {memory_for_a_job(cells) / 1e9:.1f} "
-            f"GB and {free_memory() / 1e9:.1f} GB are free. To choose another number, give --jobs."
+            f"Only {jobs} of the {cores} cores are used, since a run may take {need:.1f} GB and {free:.1f} "
+            "GB are free. To choose another number, give --jobs."
         )
     return jobs
 

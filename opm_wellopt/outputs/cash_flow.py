@@ -1,7 +1,7 @@
 """A design's cash through time: by year, when it is paid back, and its rate of return."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
@@ -25,20 +25,21 @@ _SLIVER_DAYS = 0.01
 
 @dataclass(frozen=True)
 class _Payments:
-    """Amounts of money, each spread evenly from its start to its end, and discounted from its end."""
+    """Amounts of money, each spread evenly from its start to its end, and discounted from when it is due."""
 
     starts: np.ndarray
     ends: np.ndarray
+    due: np.ndarray
     amounts: np.ndarray
 
     @classmethod
     def joined(cls, parts: Sequence["_Payments"], share: float = 1.0) -> "_Payments":
-        starts, ends, amounts = np.concatenate([[p.starts, p.ends, p.amounts] for p in parts], axis=1)
-        return cls(starts, ends, share * amounts)
+        starts, ends, due, amounts = np.hstack([[p.starts, p.ends, p.due, p.amounts] for p in parts])
+        return cls(starts, ends, due, share * amounts)
 
     def discounted(self, rate: float, to_day: float) -> "_Payments":
-        factors = (1 + rate) ** ((to_day - self.ends) / DAYS_IN_A_YEAR)
-        return _Payments(self.starts, self.ends, self.amounts * factors)
+        factors = (1 + rate) ** ((to_day - self.due) / DAYS_IN_A_YEAR)
+        return replace(self, amounts=self.amounts * factors)
 
     def before(self, days: np.ndarray) -> np.ndarray:
         """The sum of what is paid before each of `days`."""
@@ -83,15 +84,19 @@ def _payments(
 ) -> dict[str, _Payments]:
     """All that counts in one realization, by column."""
     prices = problem.valuation.prices.up_to_limit(production)
-    counts = prices.discount(production.days[1:]) > 0
-    starts, ends = np.maximum(production.days[:-1][counts], prices.decision_day), production.days[1:][counts]
-    found = {
-        name: _Payments(starts, ends, c[counts]) for name, c in cash_by_stream(production, prices).items()
-    }
+    # Steps are cut where a price changes, so that each year gets the money of its own days.
+    steps = production.days
+    bounds = np.union1d(steps, np.clip([change.day for change in prices.changes], steps[0], steps[-1]))
+    totals = {name: np.interp(bounds, steps, v) for name, v in vars(production).items() if v is not None}
+    due = steps[steps.searchsorted(bounds[1:])]
+    counts = prices.discount(due) > 0
+    times = np.maximum(bounds[:-1][counts], prices.decision_day), bounds[1:][counts], due[counts]
+    cash = cash_by_stream(Production(**totals), prices)
+    found = {name: _Payments(*times, amounts[counts]) for name, amounts in cash.items()}
     wells = zip(problem.wells, design, strict=True)
     bills = [problem.valuation.well_payment(spec, well, realization) for spec, well in wells]
     days, costs = np.reshape(bills, (-1, 2)).T
-    return found | {"drilling": _Payments(days, days, -costs)}
+    return found | {"drilling": _Payments(days, days, days, -costs)}
 
 
 def _years(columns: dict[str, _Payments], schedule: Schedule, decision_day: float) -> list[CashFlowYear]:
@@ -119,7 +124,7 @@ def _payback_day(net: _Payments, decision_day: float) -> float | None:
 
 def _rate_of_return(net: _Payments, decision_day: float) -> float | None:
     """The highest discount rate at which the present value goes from positive to negative."""
-    days, position = np.unique(net.ends, return_inverse=True)
+    days, position = np.unique(net.due, return_inverse=True)
     amounts = np.bincount(position, net.amounts, len(days))
     years, amounts = (days[amounts != 0] - decision_day) / DAYS_IN_A_YEAR, amounts[amounts != 0]
     if not len(amounts):
