@@ -1,7 +1,8 @@
 """A design's plan in the user's terms: when each well opens, how it is run, and what it adds."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import date
+from functools import partial
 from typing import Any
 
 from ..evaluation.trials import ValuedDesign
@@ -61,6 +62,30 @@ def added_values(problem: Problem, best: ValuedDesign, trials: Iterable[ValuedDe
         for well, design in problem.plan.without_each(best.design).items()
         if design in npvs
     }
+
+
+def plan_columns(problem: Problem) -> dict[str, Callable[[Design], object]]:
+    """The further columns of history.csv, each with what gives its value for a design."""
+
+    def target(n: int, name: str, period: int, design: Design) -> float | None:
+        return design[n].value(name, period) if design[n].geometry else None
+
+    def open_date(n: int, design: Design) -> date | None:
+        return None if (day := design[n].open_day) is None else _date(problem, day)
+
+    def is_drilled(n: int, design: Design) -> bool:
+        return design[n].geometry is not None
+
+    columns: dict[str, Callable[[Design], object]] = {}
+    for n, spec in enumerate(problem.wells):
+        if n in problem.plan.optional:
+            columns[f"{spec.name}.drilled"] = partial(is_drilled, n)
+        if n in problem.plan.rigs.ordered_wells:
+            columns[f"{spec.name}.open_date"] = partial(open_date, n)
+        for name in (name for name in CONTROL_PARAMETERS if name in spec.free):
+            for period in range(1, len(spec.start.controls)):  # the first is under the plain name
+                columns[f"{spec.name}.{name}[{period + 1}]"] = partial(target, n, name, period)
+    return columns
 
 
 def _dated_controls(problem: Problem, spec: WellSpec, well: WellDesign) -> list[dict[str, Any]]:

@@ -3,9 +3,11 @@
 from datetime import date, datetime, time
 
 from ..deck import Deck
+from ..deck.existing import existing_wells
 from ..deck.schedule import SAME_DAY
 from ..errors import InputError
 from ..study import Study
+from .calendar import Calendar, needs_deck_wells
 
 
 def day_of(deck: Deck, when: date) -> float:
@@ -36,8 +38,10 @@ def with_study_dates(deck: Deck, study: Study) -> tuple[Deck, float]:
             f"after {date_text(deck, decision)}. Give a later end_date under [schedule]."
         )
     schedule = schedule.until(end) if dates.end_date else schedule
-    opening = [day_of(deck, well.open_date) for well in (*study.wells, *study.candidates) if well.open_date]
-    for day in (decision, *opening):
+    deck = deck.with_schedule(schedule)
+    deck_wells = existing_wells(deck) if needs_deck_wells(study) else {}
+    reports = [day_of(deck, when) for when in Calendar(study, deck, decision).report_dates(deck_wells)]
+    for day in (decision, *reports):
         schedule = schedule.split_at(day) if day > deck.first_day else schedule
     return deck.with_schedule(schedule), decision
 

@@ -9,6 +9,7 @@ from ..deck.schedule import SAME_DAY
 from .dates import day_of
 from .design import UNDRILLED, Design
 from .rigs import Booking, Rigs
+from .well_spec import WellSpec
 
 Order = tuple[int, ...]
 """The positions in a design of the wells that are drilled, in the order in which they are given a rig."""
@@ -59,6 +60,16 @@ class PlanChoices:
             for well in self.optional
             if well in order
         }
+
+    def extremes(self, specs: Sequence[WellSpec]) -> Iterator[Design]:
+        """Designs with the other kinds of edit that the search may make to the deck's own wells."""
+        start = tuple(spec.start for spec in specs)
+        order = self.order(start)
+        if self.has_order and any(specs[n].in_deck for n in self.rigs.ordered_wells):
+            backward = self.in_order(start, order[::-1])
+            yield from () if any(self.clashes(backward)) else (backward,)
+        if any(specs[n].in_deck for n in self.optional):
+            yield self.in_order(start, [n for n in order if n not in self.optional])
 
     def bookings(self, design: Design) -> dict[int, Booking]:
         """The rig and the time that each drilled well of the rigs takes."""

@@ -32,21 +32,22 @@ def resolve_plan(
     booked = calendar.rigs.book(calendar.rigs.jobs)
     opening = {n: date.fromordinal(min(booking.end, date.max.toordinal())) for n, booking in booked.items()}
     rigs = {n: booking.rig for n, booking in booked.items()}
-    resolved = ResolvedWells()
+    faults = {n: _rig_problem(well, opening.get(n), study, calendar) for n, well in enumerate(study.wells)}
+    # A well of the rigs is resolved as one with an open_date, which proves that it can open then.
+    dated = tuple(
+        well.model_copy(update={"open_date": opening[n]}) if n in opening else well
+        for n, well in enumerate(study.wells)
+        if not faults[n]
+    )
+    resolved = resolve_wells(study.model_copy(update={"wells": dated}), used, held_out)
+    unplanned, resolved.specs = {spec.name.upper(): spec for spec in resolved.specs}, []
     for n, well in enumerate(study.wells):
         place = f"{study.path}: wells[{well.name}]"
-        if problem := _rig_problem(well, opening.get(n), study, calendar):
-            resolved.problems.append(f"{place}: {problem}")
-            continue
-        # A well of the rigs is resolved as one with an open_date, which proves that it can open then.
-        dated = well.model_copy(update={"open_date": opening.get(n, well.open_date)})
-        one = resolve_wells(study.model_copy(update={"wells": (dated,)}), used, held_out)
-        resolved.problems += one.problems
-        resolved.warnings += [*one.warnings, *(f"{place}: {text}" for text in period_warnings(well))]
+        resolved.problems += [f"{place}: {faults[n]}"] if faults[n] else []
+        resolved.warnings += [f"{place}: {warning}" for warning in period_warnings(well)]
         try:
-            resolved.specs += [
-                _planned(spec, well, rigs.get(n), calendar, used + held_out) for spec in one.specs
-            ]
+            if spec := unplanned.get(well.name.upper()):
+                resolved.specs.append(_planned(spec, well, rigs.get(n), calendar, used + held_out))
         except InputError as error:
             resolved.problems += [f"{place}: {problem}" for problem in error.problems]
     choices = PlanChoices(

@@ -15,8 +15,10 @@ from .constraints import Constraints
 from .design import Design
 from .editing import control_notes, unproven_edits
 from .feasibility import broken_bounds, broken_totals, is_wholly_in_rock
+from .plan import PlanChoices
+from .planning import resolve_plan
+from .rate_limits import broken_rate_limits
 from .realizations import Realization, load_realizations
-from .resolving import resolve_wells
 from .valuation import Valuation
 from .well_spec import WellSpec
 
@@ -34,6 +36,7 @@ class Problem:
     constraints: Constraints
     valuation: Valuation
     warnings: tuple[str, ...]
+    plan: PlanChoices
 
     @classmethod
     def of(cls, study: Study, jobs: int = 1) -> "Problem":
@@ -44,7 +47,7 @@ class Problem:
         warnings = [warning for realization in everything for warning in realization.warnings]
         if problems := list(_disagreements(everything)):
             raise Refused(problems, warnings)
-        listed = resolve_wells(study, used, held_out)
+        listed, plan = resolve_plan(study, used, held_out)
         wells, problems = listed.specs, listed.problems
         warnings += [*listed.warnings, *odd_prices(study, first.deck.units)]
         warnings += odd_price_dates(study, first.deck, first.decision_day)
@@ -65,9 +68,11 @@ class Problem:
             constraints,
             valuation,
             tuple(dict.fromkeys(warnings)),
+            plan,
         )
-        if problems := problem.unproven(problem.start, jobs):
-            raise Refused(problems, problem.warnings)
+        for design in (problem.start, *plan.extremes(wells)):
+            if problems := problem.unproven(design, jobs):
+                raise Refused(problems, problem.warnings)
         return problem
 
     @cached_property
@@ -103,7 +108,11 @@ class Problem:
         """Every limit of the study that a design breaks, in words. The answer must have none."""
         settings = self.study.optimizer
         found = [margin.rule for margin in self.constraints.broken(self.wells, design)]
-        for spec, well in zip(self.wells, design, strict=True):
+        found += [f"{self.wells[n].name} {clash}" for n, clash in self.plan.clashes(design)]
+        found += broken_rate_limits(self.plan, self.wells, design)
+        for n, (spec, well) in enumerate(zip(self.wells, design, strict=True)):
+            if well.geometry is None and n in self.plan.optional:
+                continue
             found += broken_bounds(spec, well, may_be_dropped=settings.inactive == "drop")
             must_be_in_rock = settings.feasible == "all" and spec.moves and well.geometry
             if must_be_in_rock and not is_wholly_in_rock(spec, well, self.realizations):

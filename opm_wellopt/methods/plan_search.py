@@ -1,0 +1,177 @@
+"""Choose the drilling order and the optional wells: rank the changes by the adjoint, and run the best."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cache
+from itertools import combinations, pairwise, permutations
+
+from ..evaluation.fidelity import Fidelity
+from ..evaluation.trials import Trial
+from ..problem.design import Design
+from ..problem.plan import Order, PlanChoices
+from ..variables.objective import Objective
+from ..variables.rate_limits import RateLimits
+from ..variables.repair import Repair
+from ..variables.space import Space
+from .plan_model import Gains, PlanModel
+
+_CHANGES_AHEAD = 4
+"""How many changes from the best plan so far the next one to run may be."""
+_NEGLIGIBLE_GAIN = 1e-4
+"""As a share of NPV."""
+_FEWEST_ROUNDS = 4
+"""A batch takes no more than this part of the budget, so that later ones can learn from it."""
+
+
+def improve_plan(
+    objective: Objective,
+    design: Design,
+    batch: int = 1,
+    *,
+    fidelity: Fidelity | None = None,
+    may_drop: bool = True,
+    spare: Design | None = None,
+) -> Design:
+    """The best order and choice of wells that the budget finds, with all else as in `design`.
+
+    It runs up to `batch` plans side by side, by default on real wells. Without `may_drop`, only the order
+    changes. A well that `design` leaves out comes back as it is in `spare`, by default the start.
+    """
+    search = _PlanSearch(objective, design, spare or objective.problem.start, may_drop)
+    fidelity = objective.gradients.fidelity(fidelity or objective.quick)
+    batch = min(batch, max(objective.designs_left // _FEWEST_ROUNDS, 1))
+    with objective.portion(objective.designs_left) as share:
+        search.take(share.evaluate([design], fidelity))
+        while share.designs_left and (designs := search.next_designs(min(batch, share.designs_left))):
+            search.take(share.evaluate(designs, fidelity))
+    return search.best.design if search.trials else design
+
+
+def with_plan(objective: Objective, design: Design) -> Objective:
+    """The objective whose vectors vary the wells that `design` drills, on its opening days.
+
+    Their ranges stay those of the study's own start, and `space.vector(design)` is the design.
+    """
+    problem = objective.problem
+    base = tuple(
+        replace(start, open_day=well.open_day, rig=well.rig) if well.geometry else well
+        for start, well in zip(problem.start, design, strict=True)
+    )
+    free = [spec.free if well.geometry else () for spec, well in zip(problem.wells, design, strict=True)]
+    space = Space(problem, free, base, turn=objective.space.turn)
+    return replace(objective, space=space, repair=Repair(problem, space))
+
+
+def with_undrilled_from(design: Design, spare: Design) -> Design:
+    """The design, with each well that it leaves out as `spare` has it."""
+    return tuple(well if well.geometry else other for well, other in zip(design, spare, strict=True))
+
+
+class _PlanSearch:
+    """Knows the plans that have run, and proposes the next."""
+
+    def __init__(self, objective: Objective, design: Design, spare: Design, may_drop: bool) -> None:
+        self._objective, self._plan = objective, objective.problem.plan
+        self._model = PlanModel(objective.problem)
+        self._optional = self._plan.optional if may_drop else ()
+        wells = with_undrilled_from(design, spare)
+        self._design = cache(lambda order: self._plan.in_order(wells, order))
+        self._seen = {_dates(design)}
+        self.trials: list[Trial] = []
+        """Those that have an NPV."""
+
+    @property
+    def best(self) -> Trial:
+        """The best plan so far, or of equals the first."""
+        return max(self.trials, key=lambda trial: trial.score)
+
+    def take(self, trials: Sequence[Trial]) -> None:
+        """Learn from finished runs."""
+        self.trials += [trial for trial in trials if trial.npv is not None]
+
+    def next_designs(self, count: int) -> list[Design]:
+        """The most promising untried plans. Those that promise next to nothing come only if they are plain.
+
+        So the search ends at a plan that no plain change improves, whatever the model believes.
+        """
+        if not self.trials:
+            return []
+        best, chosen = self.best, list[Design]()
+        plain_orders = _plain_changes(self._plan, self._plan.order(best.design), self._optional)
+        plain = {_dates(self._design(order)) for order in plain_orders}
+        for gain, design in self._ranked(self._model.fitted(self.trials)):
+            if len(chosen) < count and (gain > _NEGLIGIBLE_GAIN * abs(best.score) or _dates(design) in plain):
+                self._seen.add(_dates(design))
+                design = self._within_totals(design)
+                chosen += [design] if self._objective.problem.is_feasible(design) else []
+        return chosen
+
+    def _ranked(self, gains: Gains) -> list[tuple[float, Design]]:
+        """The untried changes to the best plan, and to the most promising of those, with their gains."""
+        found: dict[object, tuple[float, Design]] = {}
+        centres = [self.best.design]
+        for _ in range(_CHANGES_AHEAD):
+            orders = _changes(self._plan, self._plan.order(centres[-1]), self._optional)
+            designs = {_dates(design): design for design in map(self._design, orders)}
+            new = [
+                design
+                for dates, design in designs.items()
+                if dates not in self._seen and dates not in found and not any(self._plan.clashes(design))
+            ]
+            found |= {_dates(d): (gain, d) for gain, d in zip(gains(new) if new else (), new, strict=True)}
+            ranked = sorted(found.values(), key=lambda pair: -pair[0])
+            runners_up = sorted(self.trials, key=lambda trial: -trial.score)
+            further = (*(design for _, design in ranked), *(trial.design for trial in runners_up))
+            centres.append(next((design for design in further if design not in centres), centres[0]))
+        return ranked
+
+    def _within_totals(self, design: Design) -> Design:
+        """A well that opens earlier, or comes back, may leave less of a total for the others."""
+        problem = self._objective.problem
+        if not self._plan.totals:
+            return design
+        free = [
+            ("rate",) if "rate" in s.free and w.geometry else ()
+            for s, w in zip(problem.wells, design, strict=True)
+        ]
+        space = Space(problem, free, design)
+        return space.design(RateLimits(problem, space).nearest(space.start))
+
+
+def _plain_changes(plan: PlanChoices, order: Order, optional: Sequence[int]) -> Iterator[Order]:
+    """The order itself, and each with two successive wells swapped, or one dropped or added at the end."""
+    yield order
+    yield from (_swapped(order, *pair) for pair in pairwise(_turns(plan, order)))
+    for well in optional:
+        yield tuple(other for other in order if other != well) if well in order else (*order, well)
+
+
+def _changes(plan: PlanChoices, order: Order, optional: Sequence[int]) -> Iterator[Order]:
+    """The plain changes, and each order with any two wells swapped, or one moved, added or exchanged."""
+    turns = _turns(plan, order)
+    yield from _plain_changes(plan, order, optional)
+    yield from (_swapped(order, *pair) for pair in combinations(turns, 2))
+    for old, new in permutations(turns, 2):
+        moved = list(order)
+        moved.insert(new, moved.pop(old))
+        yield tuple(moved)
+    for well in (well for well in optional if well not in order):
+        yield from ((*order[:n], well, *order[n + 1 :]) for n, other in enumerate(order) if other in optional)
+        yield from ((*order[:n], well, *order[n:]) for n in turns if well in plan.rigs.jobs)
+
+
+def _turns(plan: PlanChoices, order: Order) -> list[int]:
+    """The positions in the order of the wells whose turn matters."""
+    ordered = plan.rigs.ordered_wells
+    return [n for n, well in enumerate(order) if well in ordered]
+
+
+def _swapped(order: Order, first: int, second: int) -> Order:
+    swapped = list(order)
+    swapped[first], swapped[second] = order[second], order[first]
+    return tuple(swapped)
+
+
+def _dates(design: Design) -> tuple[tuple[bool, float | None], ...]:
+    """What tells one plan from another: whether each well is drilled, and when."""
+    return tuple((well.geometry is not None, well.open_day) for well in design)
