@@ -8,6 +8,7 @@ from ..evaluation.trials import Trial
 from ..problem.design import Design
 from ..problem.problem import Problem
 from ..variables.objective import Objective
+from .gradient import ascend_and_settle, settle
 from .plan_search import improve_plan, with_plan, with_undrilled_from
 from .walk import StopReason
 
@@ -28,8 +29,8 @@ def develop(
 ) -> StopReason:
     """Search from `design` for the plan and, by `search`, for all that the objective's vectors vary.
 
-    `refine`, by default `search`, goes on from a good vector once the plan has changed. Wells are dropped
-    only after they have had their chance to move.
+    `refine` goes on from a good vector after each round of plans, by default by settling it. Wells are
+    dropped only after they have had their chance to move.
     """
     if not len(objective.space):
         improve_plan(objective, design, batch)
@@ -43,11 +44,18 @@ def develop(
         spare = with_undrilled_from(design, spare)
         with objective.portion(_designs_for(objective, _PLAN_SHARE)) as share:
             design = improve_plan(share, design, batch, spare=spare)
-        design, score = _climbed(objective, design, refine or search, _REFINING_SHARE)
+        design, score = _climbed(objective, design, refine or _settle, _REFINING_SHARE)
         if score <= before + _LEAST_GAIN_OF_A_ROUND * abs(score):
             break
         before = score
     return _stop_reason(objective)
+
+
+def _settle(objective: Objective, u: np.ndarray) -> None:
+    if objective.smooth().smoothing:
+        settle(objective, [u])
+    else:
+        ascend_and_settle(u, objective)
 
 
 def _climbed(objective: Objective, design: Design, search: Search, part: float) -> tuple[Design, float]:
