@@ -14,11 +14,13 @@ from .moving import with_moved_wells
 from .opening import with_opening_days
 from .ordering import with_connection_order
 from .patterns import with_patterns_kept_from
+from .periods import with_periods, with_reports_for
 from .schedule import SAME_DAY
 
 
 def with_wells(deck: Deck, wells: Mapping[str, DeckWell], edits: Sequence[WellEdit]) -> Deck:
     """The deck with the edits made. `wells` are its own wells; an edit of any other name is a new well."""
+    deck, wells = with_reports_for(deck, wells, edits)
     old = [edit for edit in edits if edit.name in wells]
     new = [edit for edit in edits if edit.name not in wells]
     deck = with_moved_wells(deck, wells, [edit for edit in old if edit.completions])
@@ -28,6 +30,7 @@ def with_wells(deck: Deck, wells: Mapping[str, DeckWell], edits: Sequence[WellEd
     for day in sorted({edit.day for edit in new}):
         keywords = _new_wells([edit for edit in new if edit.day == day])
         deck = deck.with_schedule(deck.schedule.adding(day, *keywords))
+    deck = with_periods(deck, edits)
     # Flow's default order differs between its releases.
     deck = with_connection_order(deck, {edit.name: "INPUT" for edit in edits if edit.completions})
     return with_room(deck)

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from .hexahedra import edge_vectors, face_crossings
+from .hexahedra import edge_vectors, face_crossings, frame_along
 
 # A line that lies exactly in a face is moved off it, by a fraction of a cell in no special direction.
 _NUDGE = np.array([0.7390851, 0.5772157, 0.9159656]) * 1e-7
@@ -118,6 +118,12 @@ class Grid:
         kh = np.sqrt(self.permeability[:, :2].prod(axis=1)) * self.sizes[:, 2] * self.ntg
         return np.where(self._stacks >= 0, kh[self._stacks], 0.0).sum(axis=1)
 
+    @cached_property
+    def outermost_cells(self) -> np.ndarray:
+        """Two rows: for each of `columns`, its first cell and its last."""
+        present, each = self._stacks >= 0, np.arange(len(self.columns))
+        return self._stacks[each, [present.argmax(axis=1), -1 - present[:, ::-1].argmax(axis=1)]]
+
     def cell(self, i: int, j: int, k: int) -> int | None:
         """The row of the cell with these zero-based indices, or None if the grid has no such cell."""
         if not all(0 <= n < size for n, size in zip((i, j, k), self.shape, strict=True)):
@@ -132,13 +138,21 @@ class Grid:
         return np.array([cell for cell in found if cell is not None], dtype=int)
 
     def near(self, ends: np.ndarray, reach: float) -> np.ndarray:
-        """All cells of the columns within `reach` of a segment on the map."""
+        """All cells of the columns within `reach` of a line through (n, 3) points, on the map."""
         shape = (
             shapely.linestrings(ends[:, :2])
             if np.ptp(ends[:, :2], axis=0).any()
             else shapely.points(ends[0, :2])
         )
-        cells = self._stacks[self._tree.query(shape, predicate="dwithin", distance=reach)].ravel()
+        return self.cells_of(self._tree.query(shape, predicate="dwithin", distance=reach))
+
+    def columns_near(self, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+        """Two rows: rectangles on the map, from `low` to `high`, and the `columns` that they meet."""
+        return self._tree.query(shapely.box(low[:, 0], low[:, 1], high[:, 0], high[:, 1]))
+
+    def cells_of(self, columns: np.ndarray) -> np.ndarray:
+        """All cells at these positions in `columns`, in order."""
+        cells = self._stacks[columns].ravel()
         return np.sort(cells[cells >= 0])
 
     def passage(self, centre: np.ndarray, direction: np.ndarray, half: float) -> Passage:
@@ -160,6 +174,41 @@ class Grid:
                 return other
         return found
 
+    def passages(
+        self, centres: np.ndarray, directions: np.ndarray, halves: np.ndarray
+    ) -> tuple[np.ndarray, Passage]:
+        """The same for many short segments at once, in their order, with the segment of each stretch."""
+        slack = 1e-5 * self.mean_size
+        extent = np.abs(directions) * halves[:, None] + slack
+        low, high = centres - extent, centres + extent
+        segment, column = self.columns_near(low, high)
+        stacks = self._stacks[column]
+        depths = self.boxes[stacks, :, 2]
+        meets = (depths[..., 0] <= high[segment, 2:]) & (depths[..., 1] >= low[segment, 2:]) & (stacks >= 0)
+        segment, cells = segment[np.nonzero(meets)[0]], stacks[meets]
+        nudge = _NUDGE * self.mean_size
+        nudges = nudge - (directions @ nudge)[:, None] * directions
+        frames = np.array([frame_along(direction) for direction in directions]).reshape(-1, 3, 3)[segment]
+
+        def nudged(side: int) -> np.ndarray:
+            origins = (centres + side * nudges)[segment, None]
+            rows, enter, leave = self._stretches(cells, origins, frames, halves[segment])
+            return np.array([segment[rows], cells[rows], enter, leave])
+
+        def lengths(stretches: np.ndarray) -> np.ndarray:
+            return np.bincount(stretches[0].astype(int), stretches[3] - stretches[2], len(halves))
+
+        found = nudged(1)
+        may_be_in_face = (np.abs(directions) < 1e-9).any(axis=1)
+        if (may_be_in_face & (lengths(found) < 2 * halves - slack.min())).any():
+            other = nudged(-1)
+            is_better = lengths(other) > lengths(found) + 1e-3 * self.mean_size.min()
+            found = np.hstack(
+                [found[:, ~is_better[found[0].astype(int)]], other[:, is_better[other[0].astype(int)]]]
+            )
+        found = found[:, np.lexsort((found[2], found[0]))]
+        return found[0].astype(int), Passage(found[1].astype(int), found[2], found[3])
+
     def top_and_base(self, x: float, y: float) -> tuple[float, float] | None:
         """The depths at which a vertical line first and last meets rock."""
         shallow, deep = self._depths
@@ -168,15 +217,23 @@ class Grid:
         return (middle + found.enter[0], middle + found.leave.max()) if len(found.cells) else None
 
     def _passage(self, cells: np.ndarray, centre: np.ndarray, direction: np.ndarray, half: float) -> Passage:
-        hit, distance, outward = face_crossings(self.corners[cells] - centre, direction)
+        rows, enter, leave = self._stretches(cells, centre, frame_along(direction), np.full(len(cells), half))
+        order = np.argsort(enter, kind="stable")
+        return Passage(cells[rows[order]], enter[order], leave[order])
+
+    def _stretches(
+        self, cells: np.ndarray, centres: np.ndarray, frames: np.ndarray, halves: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Where each cell's segment is inside it: positions in `cells`, and the distances in and out."""
+        hit, distance, outward = face_crossings(self.corners[cells] - centres, frames)
         # A line enters and leaves a cell equally often, so sorting each kind pairs them up.
         whole = np.bincount(hit, outward, len(cells))[hit] == 0
         order = np.lexsort((distance, hit))
         ins, outs = (order[whole[order] & (outward[order] == side)] for side in (-1, 1))
+        half = halves[hit[ins]]
         enter, leave = np.clip(distance[ins], -half, half), np.clip(distance[outs], -half, half)
-        kept = np.flatnonzero(leave - enter > 1e-5 * self.mean_size.min())
-        kept = kept[np.argsort(enter[kept], kind="stable")]
-        return Passage(cells[hit[ins[kept]]], enter[kept], leave[kept])
+        kept = leave - enter > 1e-5 * self.mean_size.min()
+        return hit[ins[kept]], enter[kept], leave[kept]
 
     @cached_property
     def _depths(self) -> tuple[float, float]:

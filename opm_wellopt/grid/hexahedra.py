@@ -13,20 +13,26 @@ def edge_vectors(corners: np.ndarray) -> np.ndarray:
     return _SIDES.T @ (corners - corners[:, :1]) / 4
 
 
-def face_crossings(corners: np.ndarray, direction: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Where the line through the origin meets the faces: the cell, the distance, and -1 or 1 for in or out.
-
-    A face is four triangles about its centre, as in Flow and ResInsight. Neighbours compute the same
-    numbers for an edge that they share, so the line cannot slip between them.
-    """
+def frame_along(direction: np.ndarray) -> np.ndarray:
+    """Three rows: two unit vectors across a direction, and the direction."""
     x, y, z = direction.tolist()
     across = np.array([-y, x, 0.0] if abs(z) < 0.9 else [0.0, -z, y])
     a0, a1, a2 = across = across / np.sqrt(across @ across)
-    frame = np.array([across, [y * a2 - z * a1, z * a0 - x * a2, x * a1 - y * a0], direction])
+    return np.array([across, [y * a2 - z * a1, z * a0 - x * a2, x * a1 - y * a0], direction])
+
+
+def face_crossings(corners: np.ndarray, frame: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Where the line through the origin meets the faces: the cell, the distance, and -1 or 1 for in or out.
+
+    A face is four triangles about its centre, as in Flow and ResInsight. Neighbours compute the same
+    numbers for an edge that they share, so the line cannot slip between them. `frame` is the line's
+    `frame_along`, or one such for each cell.
+    """
+    frame = frame[..., None, :, :]
     seen = (
-        corners[..., 0, None] * frame[:, 0]
-        + corners[..., 1, None] * frame[:, 1]
-        + corners[..., 2, None] * frame[:, 2]
+        corners[..., 0, None] * frame[..., 0]
+        + corners[..., 1, None] * frame[..., 1]
+        + corners[..., 2, None] * frame[..., 2]
     )
     near = np.flatnonzero(((seen[..., :2].min(axis=1) <= 0) & (seen[..., :2].max(axis=1) >= 0)).all(axis=1))
     seen = seen[near]

@@ -109,7 +109,7 @@ def _drillable_columns(objective: Objective, start: np.ndarray) -> tuple[list[np
         if is_inside and design.geometry and repair.is_drillable(u) and repair.in_rock(well, u):
             factors = [real_connections(space.specs[well], design, each).cf.sum() for each in realizations]
             vectors.append(u)
-            rows.append([design.geometry.x, design.geometry.y, np.log(factors).mean()])
+            rows.append([*design.geometry.centre[:2], np.log(factors).mean()])
     features = np.array(rows).reshape(-1, 3)
     tree = KDTree(grid.column_centres[:, :2] / space.scale)
     distances, nearby = tree.query(features[:, :2] / space.scale, range(1, min(count, _NEARBY_COLUMNS) + 1))

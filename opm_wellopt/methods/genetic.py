@@ -9,7 +9,7 @@ from ..study.search import Optimizer
 from ..variables.objective import Objective
 from .walk import Randomness, StopReason, Walk, reason_for_ending
 
-_MEASURED_IN_CELLS = ("x", "y", "z", "length")
+_WITHOUT_CELLS = ("azimuth", "inclination", "rate", "bhp")
 _FEWEST_INTERVALS = 4
 _INTERVALS_WITHOUT_CELLS = 16
 """Four bits, for angles, rates and pressures."""
@@ -21,7 +21,7 @@ def run_genetic(objective: Objective, start: np.ndarray, settings: Optimizer) ->
     intervals = []
     for variable, cells in zip(space.variables, space.upper, strict=True):
         one_to_a_cell = max(math.ceil(cells - 0.01), _FEWEST_INTERVALS)
-        default = one_to_a_cell if variable.name in _MEASURED_IN_CELLS else _INTERVALS_WITHOUT_CELLS
+        default = _INTERVALS_WITHOUT_CELLS if variable.name in _WITHOUT_CELLS else one_to_a_cell
         intervals.append(given.get(variable.name, default))
     genetic(
         Walk(objective, objective.smooth(), start, checks=True).values,

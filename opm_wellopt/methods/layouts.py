@@ -12,6 +12,7 @@ from ..problem.deck_wells import deck_segments
 from ..variables.chain_rule import opportunity_map
 from ..variables.objective import Objective
 from ..variables.space import Space
+from ..wells.geometry import straight_course, with_course
 from ..wells.straight import top_to_base
 from .walk import Walk, ranks
 
@@ -31,9 +32,11 @@ def distance(space: Space, u: np.ndarray, v: np.ndarray) -> float:
     alike: dict[object, list[list[int]]] = {}
     for well in space.wells:
         spec = space.specs[well]
-        opens = spec.start.open_day, [origin.drilled_day for origin in spec.origins.values()][:1]
-        kind = spec.injector, str(opens), spec.layers, spec.start.rate, spec.start.bhp, spec.free
-        alike.setdefault(kind, []).append(space.indices(well))
+        base, own = space.base[well], space.indices(well)
+        opens = base.open_day, [origin.drilled_day for origin in spec.origins.values()][:1]
+        kind = spec.injector, str(opens), spec.layers, spec.start.rate, spec.start.bhp, base.controls[1:]
+        labels = tuple(space.variables[n].label for n in own)
+        alike.setdefault((kind, labels), []).append(own)
     largest = 0.0
     for wells in map(np.array, alike.values()):
         first, second = ((space.low + w * space.scale)[wells] / space.scale[wells[0]] for w in (u, v))
@@ -94,13 +97,13 @@ class Layouts:
         """
         space, design = self._space, list(self._space.design(u))
         for well in (well for well in space.wells if space.indices(well, "inclination")):
-            geometry = design[well].geometry
-            if geometry and (column := top_to_base(space.grid(well), geometry.x, geometry.y)):
+            whole, geometry = design[well].geometry, straight_course(design[well].geometry)
+            if whole and geometry and (column := top_to_base(space.grid(well), geometry.x, geometry.y)):
                 longest = max((space.variables[n].high for n in space.indices(well, "length")), default=0.0)
                 length = max(geometry.length, (geometry.length + longest) / 2, min(column.length, longest))
                 tilt = math.degrees(math.acos(min(column.length / length, 1.0)))
                 geometry = replace(geometry, z=column.z, length=length, inclination=tilt)
-                design[well] = replace(design[well], geometry=geometry)
+                design[well] = replace(design[well], geometry=with_course(whole, geometry))
         return self._repair(space.vector(tuple(design)), self._u)[0]
 
     def relocated(self) -> np.ndarray:

@@ -43,8 +43,7 @@ def _moves(objective: Objective, u: np.ndarray, trial: Trial) -> Iterator[tuple[
         if not axes:
             continue
         own = real_connections(spec, trial.design[well], realization)
-        by_cell = sweep.connections.get(spec.name, {}) if sweep else {}
-        worth_of_factors = own.cf @ [by_cell.get(cell, 0.0) for cell in grid.index[own.cells].tolist()]
+        worth_of_factors = own.cf @ sweep.connection_worth(spec.name, grid.index[own.cells]) if sweep else 0.0
         by_column = np.zeros(1) if maps is None else np.nan_to_num(maps[0 if spec.injector else 1])
         moves, gains, opportunities = [], [], []
         for step in filter(any, product((-1, 0, 1), repeat=len(axes))):

@@ -1,4 +1,4 @@
-"""The files that hold the answer: decks, well paths, summaries and the logs of failed runs."""
+"""The files that hold the answer: decks, well paths, a study, summaries and the logs of failed runs."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -11,8 +11,10 @@ from ..problem.problem import Problem
 from ..results import FailedRun
 from ..store.files import write_file
 from ..store.journal import Journal
+from .best_study import best_study
 from .completions import written_wells
 from .history import HistoryRow, history_csv
+from .surveys import survey_tables, well_paths
 
 _HEADING = "-- Written by opm-wellopt.\n\n"
 
@@ -22,10 +24,14 @@ def write_answer(
 ) -> None:
     """Write the answer's files and the history. Files of an earlier answer go; no others are touched."""
     files = dict(_decks(problem, best)) | dict(_summaries(journal, problem, best))
-    files["wells.dev"] = _well_paths(problem, best)
+    files |= dict(_surveys(problem, best))
+    files["wells.dev"] = well_paths(problem, best.design)
+    is_the_study = (folder / "best.toml").resolve() == problem.study.path.resolve()
+    files["best-2.toml" if is_the_study else "best.toml"] = best_study(problem, best.design)
     files["history.csv"] = history_csv(problem, rows)
     for name in set(journal.note("files", [])) - files.keys():
-        (folder / name).unlink(missing_ok=True)
+        if (folder / name).resolve() != problem.study.path.resolve():
+            (folder / name).unlink(missing_ok=True)
     journal.write_note("files", sorted(files))
     for name, content in files.items():
         write_file(folder / name, content)
@@ -48,20 +54,14 @@ def write_failures(folder: Path, journal: Journal, trials: Sequence[ValuedDesign
     return found
 
 
-def _well_paths(problem: Problem, best: ValuedDesign) -> str:
-    """ResInsight's ASCII well path format: x, y, TVD and MD of heel and toe."""
-    lines = []
-    for spec, well in zip(problem.wells, best.design, strict=True):
-        if well.geometry:
-            heel, toe = well.geometry.ends
-            rows = ((*heel, heel[2]), (*toe, heel[2] + well.geometry.length))
-            lines += [
-                f"WELLNAME: '{spec.name}'",
-                *(" ".join(f"{v:.3f}" for v in row) for row in rows),
-                "-999",
-                "",
-            ]
-    return "\n".join(lines)
+def _surveys(problem: Problem, best: ValuedDesign) -> Iterator[tuple[str, str | bytes]]:
+    taken: set[str] = set()
+    for name, table in survey_tables(problem, best.design):
+        stem = _file_name(name)
+        while stem.upper() in taken:  # names may differ only in what a file's name cannot hold
+            stem += "_"
+        taken.add(stem.upper())
+        yield f"surveys/{stem}.csv", table
 
 
 def _decks(problem: Problem, best: ValuedDesign) -> Iterator[tuple[str, str | bytes]]:

@@ -1,6 +1,6 @@
 """A well's connections in one realization, as a real well or a smooth one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 
 import numpy as np
@@ -11,9 +11,11 @@ from ..wells.carried import CarriedWell
 from ..wells.distributed import distributed_connections
 from ..wells.exact import exact_connections
 from ..wells.factors import Connections, Wellbore
+from ..wells.geometry import Geometry, straight_course
+from ..wells.in_rock import reaches_rock
 from ..wells.path import WellPath
 from ..wells.pseudo import pseudo_wells
-from ..wells.straight import StraightWell, top_to_base
+from ..wells.trajectory import Trajectory
 from .design import WellDesign
 from .realizations import Realization
 from .well_spec import WellSpec
@@ -52,7 +54,7 @@ def is_untouched(spec: WellSpec, well: WellDesign, smoothing: Smoothing | None) 
     """Whether a well of the deck keeps the deck's own COMPDAT."""
     return (
         spec.in_deck
-        and well.geometry == spec.deck_geometry
+        and straight_course(well.geometry) == spec.deck_geometry
         and (spec.diameter, spec.skin) == (None, None)
         and not (smoothing and smoothing.applies_to(spec))
     )
@@ -75,19 +77,28 @@ def real_connections(spec: WellSpec, well: WellDesign, realization: Realization)
     return connected_wells(spec, well, realization, None)[0].connections
 
 
+def is_connected(spec: WellSpec, well: WellDesign, realization: Realization) -> bool:
+    """Whether the real well has a connection that can flow."""
+    assert well.geometry
+    is_plain = not (spec.in_deck or spec.perforated or spec.top_to_base)
+    if is_plain and isinstance(well.geometry, Trajectory) and _reaches_rock(spec, well.geometry, realization):
+        return True
+    return bool(_connected_wells(spec, well.geometry, realization, None, well.rate is not None))
+
+
+@lru_cache(maxsize=1024)
+def _reaches_rock(spec: WellSpec, geometry: Trajectory, realization: Realization) -> bool:
+    return reaches_rock(realization.within(spec.layers), geometry.path)
+
+
 @lru_cache(maxsize=8192)
 def _connected_wells(
-    spec: WellSpec, geometry: StraightWell, realization: Realization, model: WellModel | None, has_rate: bool
+    spec: WellSpec, geometry: Geometry, realization: Realization, model: WellModel | None, has_rate: bool
 ) -> tuple[ConnectedWell, ...]:
     """Without any well that could never flow."""
     grid = realization.within(spec.layers)
-    # Top and base are those of this realization.
-    placed = (
-        top_to_base(grid, geometry.x, geometry.y)
-        if spec.top_to_base
-        else spec.geometry_in(realization, geometry)
-    )
-    if placed is None:
+    placed = spec.drilled_in(realization, geometry)
+    if placed is None or not (placed.coarse_path if model else placed.path).legs:
         return ()
     carried = spec.origins[realization].carried if spec.in_deck else None
     if model is None:
@@ -98,7 +109,9 @@ def _connected_wells(
         )
         found = [ConnectedWell(*real)]
     else:
-        found = _smooth_wells(grid, placed.path, spec.bore, carried, model, has_rate)
+        found = _smooth_wells(grid, placed.coarse_path, spec.bore, carried, model, has_rate)
+    if (perforated := spec.perforated.get(realization)) is not None:
+        found = [replace(w, connections=w.connections.taking(perforated[w.connections.cells])) for w in found]
 
     def can_flow(well: ConnectedWell) -> bool:
         return (

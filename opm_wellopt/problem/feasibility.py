@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 
 from ..study import Study
 from ..wells.exact import crossed_cells
-from ..wells.straight import top_to_base
 from .design import CONTROL_PARAMETERS, Design, WellDesign
 from .realizations import Realization
 from .well_spec import WellSpec
@@ -33,14 +32,13 @@ def is_wholly_in_rock(spec: WellSpec, well: WellDesign, realizations: Sequence[R
     assert well.geometry
     for realization in realizations:
         grid = realization.within(spec.layers)
-        geometry = spec.geometry_in(realization, well.geometry)
-        placed = top_to_base(grid, geometry.x, geometry.y) if spec.top_to_base else geometry
+        placed = spec.drilled_in(realization, well.geometry)
         if placed is None:
             return False
         cells, lengths, _ = crossed_cells(grid, placed.path)
         first, last = spec.layers or (1, grid.shape[2])
         misses_a_layer = spec.top_to_base and len(set(grid.ijk[cells, 2])) <= last - first
-        if misses_a_layer or lengths.sum() <= _WHOLLY * placed.length:
+        if misses_a_layer or lengths.sum() <= _WHOLLY * placed.path.length:
             return False
     return True
 

@@ -5,14 +5,19 @@ from ..errors import InputError
 from ..study import Study
 from ..study.wells import GEOMETRY, Well
 from ..wells.factors import Wellbore
+from ..wells.geometry import Geometry
 from .controls import check_lift, injected_by_deck, rate_phase
 from .dates import opening_day
 from .deck_wells import deck_origin, made_movable
-from .design import UNDRILLED, ControlPeriod, WellDesign
+from .design import CONTROL_PARAMETERS, UNDRILLED, ControlPeriod, WellDesign
 from .new_wells import allowed_layers
 from .placing import given_or, starting_geometry, with_freedom
 from .realizations import Realization
+from .trajectories import platform_of, starting_trajectory
 from .well_spec import DeckOrigin, WellSpec
+
+_ONLY_FOR_NEW_WELLS = ("branches", "perforations", "perforate", "multisegment", "datum")
+_PLACING = (*GEOMETRY, "cell", "diameter", "skin", "platform", "heel_md")
 
 
 def deck_well_spec(well: Well, name: str, study: Study, realizations: list[Realization]) -> WellSpec:
@@ -22,6 +27,11 @@ def deck_well_spec(well: Well, name: str, study: Study, realizations: list[Reali
     """
     if well.group:
         raise InputError("the deck says which group this well is in. Remove group.")
+    for key in (key for key in _ONLY_FOR_NEW_WELLS if getattr(well, key) not in (None, ())):
+        raise InputError(
+            f"is a well of the deck, which gives its completions, segments and datum. Remove {key}, "
+            "or give remove = true and add a new well."
+        )
     first, moves = realizations[0], _is_moved(well)
     origins = {realization: _origin(well, name, realization, study, moves) for realization in realizations}
     kinds = {
@@ -35,7 +45,11 @@ def deck_well_spec(well: Well, name: str, study: Study, realizations: list[Reali
     injector, phase = kinds[first]
     own = origins[first]
     layers = allowed_layers(well.layers or study.constraints.layers, realizations) if moves else None
-    geometry = starting_geometry(well, first.within(layers), own.geometry)[0] if moves else own.geometry
+    geometry: Geometry = own.geometry
+    notes: tuple[str, ...] = ()
+    if moves:
+        straight = starting_geometry(well, first.within(layers), own.geometry)[0]
+        geometry, notes = starting_trajectory(well, study, first.within(layers), first.deck.units, straight)
     open_day = opening_day(first.deck, first.decision_day, well.open_date) if well.open_date else None
     control = well.control
     controls = (ControlPeriod(first.decision_day, control.rate, control.bhp),) if control else ()
@@ -50,11 +64,14 @@ def deck_well_spec(well: Well, name: str, study: Study, realizations: list[Reali
         thp=control.thp if control else None,
         vfp_table=control.vfp_table if control else None,
         layers=layers,
+        notes=notes,
         origins=origins,
         diameter=well.diameter,
         skin=well.skin,
     )
-    return spec if _is_shut(well) else with_freedom(spec, well, top_to_base=False, is_movable=moves)
+    if _is_shut(well):
+        return spec
+    return with_freedom(spec, well, platform_of(well, study), top_to_base=False, is_movable=moves)
 
 
 def _is_shut(well: Well) -> bool:
@@ -63,8 +80,8 @@ def _is_shut(well: Well) -> bool:
 
 def _is_moved(well: Well) -> bool:
     """Whether the study gives the well another geometry or wellbore, or lets the search do so."""
-    is_placed = any(getattr(well, key) is not None for key in (*GEOMETRY, "cell", "diameter", "skin"))
-    may_move = well.vary is None or bool(set(well.vary) & set(GEOMETRY))
+    is_placed = well.is_curved or any(getattr(well, key) is not None for key in _PLACING)
+    may_move = well.vary is None or bool(set(well.vary) - set(CONTROL_PARAMETERS))
     return not _is_shut(well) and (is_placed or may_move)
 
 
@@ -85,12 +102,12 @@ def _origin(well: Well, name: str, realization: Realization, study: Study, moves
 
 
 def _check_open_date(well: Well, origin: DeckOrigin, realization: Realization) -> None:
-    known = origin.well
+    known, key = origin.well, "drill_days" if well.drill_days else "open_date"
     state = known.states[realization.deck.schedule.index(realization.decision_day)]
     if origin.is_sunk and state and state.can_flow:
-        raise InputError("was drilled before the decision date, and is open on that date. Remove open_date.")
+        raise InputError(f"was drilled before the decision date, and is open on that date. Remove {key}.")
     if known.opened_by_action:
-        raise InputError(f"may be opened by the ACTIONX at {known.opened_by_action.place}. Remove open_date.")
+        raise InputError(f"may be opened by the ACTIONX at {known.opened_by_action.place}. Remove {key}.")
     if not known.controls and not well.control:
         raise InputError("has no control in the deck, so it cannot open. Give it a control.")
 

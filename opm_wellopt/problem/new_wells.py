@@ -11,12 +11,13 @@ from ..study.plans import Control
 from ..study.wells import Drilling, Well, eclipse_name
 from ..wells.exact import exact_connections
 from ..wells.factors import Wellbore
-from ..wells.straight import StraightWell
+from ..wells.geometry import Geometry
 from .controls import check_lift, rate_phase
 from .dates import opening_day
 from .design import ControlPeriod, WellDesign
 from .placing import starting_geometry, with_freedom
 from .realizations import Realization
+from .trajectories import platform_of, starting_trajectory
 from .well_spec import WellSpec
 
 _DEFAULT_DIAMETER_METRES = 0.1524  # six inches
@@ -28,8 +29,9 @@ def new_well_spec(well: Well, study: Study, realizations: list[Realization]) -> 
     hint = nearest(well.name, list(first.wells))
     if well.name.upper() in {name.upper() for name in first.wells}:
         raise InputError(f"the deck has several wells of this name, in different letter case.{hint}")
+    place = "points, or a survey" if well.is_curved else "x and y, or cell"
     missing = [key for key in ("type", "control") if getattr(well, key) is None]
-    missing += ["x and y, or cell"] if well.x is None and well.cell is None else []
+    missing += [] if well.x is not None or well.cell or well.points or well.survey else [place]
     if missing or well.control is None:
         raise InputError(f"is not a well of the deck, so it is new and needs {', '.join(missing)}.{hint}")
     if well.control.rate == 0:
@@ -39,8 +41,11 @@ def new_well_spec(well: Well, study: Study, realizations: list[Realization]) -> 
     except ValueError as error:
         raise InputError(f"{error}.") from None
     spec = unplaced_spec(well.name, well.type == "injector", well, well.control, study, realizations)
-    geometry, top_to_base = starting_geometry(well, first.within(spec.layers), None)
-    return with_freedom(placed(spec, geometry, first), well, top_to_base)
+    grid, has_points = first.within(spec.layers), well.points or well.survey
+    straight, top_to_base = (None, False) if has_points else starting_geometry(well, grid, None)
+    geometry, notes = starting_trajectory(well, study, grid, first.deck.units, straight)
+    spec = placed(replace(spec, notes=notes), geometry, first, well.datum)
+    return with_freedom(spec, well, platform_of(well, study), top_to_base)
 
 
 def unplaced_spec(
@@ -75,11 +80,14 @@ def unplaced_spec(
     )
 
 
-def placed(spec: WellSpec, geometry: StraightWell, realization: Realization) -> WellSpec:
-    """A new well's spec with its starting geometry, and the datum that Flow would give it there."""
+def placed(
+    spec: WellSpec, geometry: Geometry, realization: Realization, datum: float | None = None
+) -> WellSpec:
+    """A new well's spec with its starting geometry, and `datum` or the one Flow would give it there."""
     grid = realization.within(spec.layers)
     cells = exact_connections(grid, geometry.path, spec.bore).cells
-    datum = grid.centres[cells[0], 2] if len(cells) else geometry.z
+    if datum is None:
+        datum = grid.centres[cells[0], 2] if len(cells) else geometry.centre[2]
     return replace(spec, start=replace(spec.start, geometry=geometry), datum=float(datum))
 
 

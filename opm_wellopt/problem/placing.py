@@ -5,8 +5,12 @@ from typing import TypeVar
 
 from ..errors import InputError
 from ..grid import Grid
-from ..study.wells import GEOMETRY, Well
+from ..study.drilling import DrillingSite
+from ..study.wells import GEOMETRY, OF_A_POINT, Well
+from ..wells.curved import CurvedWell
+from ..wells.geometry import Geometry
 from ..wells.straight import StraightWell, top_to_base
+from ..wells.trajectory import Trajectory
 from .design import CONTROL_PARAMETERS
 from .well_spec import WellSpec
 
@@ -20,7 +24,9 @@ def starting_geometry(well: Well, grid: Grid, own: StraightWell | None) -> tuple
     """
     x, y, z = _centre(well, grid, own)
     held = {"vertical": 0.0, "horizontal": 90.0}.get(well.shape)
-    inclination = given_or(well.inclination, given_or(held, own.inclination if own else 0.0))
+    inclination = given_or(
+        well.inclination, given_or(held, own.inclination if own else 90.0 * well.is_curved)
+    )
     azimuth = given_or(well.azimuth, own.azimuth if own else 0.0 if well.shape == "vertical" else 90.0)
     column = top_to_base(grid, x, y)
     if column is None and (own is None or (x, y) != (own.x, own.y)):
@@ -31,7 +37,7 @@ def starting_geometry(well: Well, grid: Grid, own: StraightWell | None) -> tuple
         )
     if own is None and well.length is None:
         assert column
-        if inclination != 0 or well.z is not None:
+        if inclination != 0 or well.z is not None or well.is_curved:
             raise InputError("needs a length. Only a vertical well without z is open from top to base.")
         return replace(column, azimuth=azimuth), True
     if z is None:
@@ -43,18 +49,47 @@ def starting_geometry(well: Well, grid: Grid, own: StraightWell | None) -> tuple
     ), False
 
 
-def with_freedom(spec: WellSpec, well: Well, top_to_base: bool, is_movable: bool = True) -> WellSpec:
-    """The spec with the parameters that the study lets vary, and their bounds."""
+def with_freedom(
+    spec: WellSpec, well: Well, site: DrillingSite | None, top_to_base: bool, is_movable: bool = True
+) -> WellSpec:
+    """The spec with the parameters that the study lets vary, and their bounds. `site` is its platform."""
+    assert spec.start.geometry
+    known = spec.start.geometry.parameters
+    of_points = [name for name in known if OF_A_POINT.fullmatch(name)]
+    if unknown := [
+        n for n in (*(well.vary or ()), *well.bounds) if OF_A_POINT.fullmatch(n) and n not in known
+    ]:
+        raise InputError(f"has no {unknown[0]}. Its points have: {', '.join(of_points) or '(it has none)'}.")
     # A directional well may start from top to base, but is then free to leave that shape.
-    default = ("x", "y") if top_to_base and well.shape == "vertical" else well.free_by_shape
-    wanted = default if well.vary is None else well.vary
-    free = tuple(name for name in (*GEOMETRY, *CONTROL_PARAMETERS) if name in wanted)
+    shape = ("x", "y") if top_to_base and well.shape == "vertical" else well.free_by_shape
+    default = ("points",) if well.is_curved else shape
+    wanted = _spelled_out(
+        {*default, "branches"} if well.vary is None else set(well.vary), spec.start.geometry
+    )
+    wanted |= {f"platform_{name}" for name in (site.vary if site else ())}
+    free = tuple(name for name in (*known, *CONTROL_PARAMETERS) if name in wanted)
     top_to_base = top_to_base and not set(free) & set(GEOMETRY[2:])
-    movable = ("x", "y") if top_to_base else well.free_by_shape
+    whole = () if well.is_curved else ("x", "y") if top_to_base else well.free_by_shape
+    movable = (*whole, *(name for name in known if name not in GEOMETRY))
     bounds = {str(name): limits for name, limits in well.bounds.items()}
+    bounds |= {f"platform_{name}": limits for name, limits in (site.bounds if site else {}).items()}
     return replace(
         spec, free=free, movable=movable if is_movable else (), bounds=bounds, top_to_base=top_to_base
     )
+
+
+def _spelled_out(wanted: set[str], geometry: Geometry) -> set[str]:
+    """With the parameters that "points", "branches" and "perforations" stand for."""
+    for word, prefix in (("branches", "branch"), ("perforations", "perforation")):
+        wanted |= {name for name in geometry.parameters if word in wanted and name.startswith(prefix)}
+    if not (isinstance(geometry, Trajectory) and isinstance(geometry.course, CurvedWell)):
+        return wanted
+    points = geometry.point_names[: len(geometry.points)]
+    wanted |= {"x", "y", *(name for names in points for name in names)} if "points" in wanted else set()
+    wanted |= {z for _, _, z in points} if "z" in wanted else set()
+    # The well's own x and y already move its middle point.
+    doubled = {name for name in points[geometry.course.middle][:2] if name[0] in wanted}
+    return wanted - {"z", *doubled}
 
 
 def _centre(well: Well, grid: Grid, own: StraightWell | None) -> tuple[float, float, float | None]:

@@ -5,9 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..study.drilling import WellModel
+from ..study.wells import GEOMETRY
 from ..wells.exact import exact_connections
 from ..wells.factors import is_too_wide
 from ..wells.pseudo import nearest_axis
+from ..wells.trajectory import PLATFORM_PARAMETERS
 from .connections import NoConnections, connected_wells, is_untouched
 from .feasibility import is_within_bounds
 from .realizations import Realization
@@ -43,18 +45,20 @@ def missed_rock(spec: WellSpec, realization: Realization, name_it: bool) -> str 
     try:
         connected_wells(spec, spec.start, realization, None)
     except NoConnections:
-        geometry = spec.geometry_in(realization, spec.start.geometry)
-        depths = realization.within(spec.layers).top_and_base(geometry.x, geometry.y)
-        there = f" There, the reservoir lies from {depths[0]:.6g} to {depths[1]:.6g}." if depths else ""
+        geometry, grid = spec.geometry_in(realization, spec.start.geometry), realization.within(spec.layers)
         which = f" of {realization.label}" if name_it else ""
-        return (
-            f"is outside the reservoir{which}: at z = {geometry.z:.10g} it crosses no permeable cell.{there}"
-        )
+        if spec.perforated and len(exact_connections(grid, geometry.path, spec.bore).cells):
+            return f"crosses no cell{which} that perforate allows."
+        x, y, z = geometry.centre.tolist()
+        depths = grid.top_and_base(x, y)
+        there = f" There, the reservoir lies from {depths[0]:.6g} to {depths[1]:.6g}." if depths else ""
+        return f"is outside the reservoir{which}: at z = {z:.10g} it crosses no permeable cell.{there}"
     return None
 
 
 def start_warnings(spec: WellSpec, realizations: list[Realization]) -> Iterator[str]:
     """What a user would not expect of a deck's well in the study."""
+    yield from spec.notes
     first = realizations[0]
     origins = [spec.origins[realization] for realization in realizations] if spec.in_deck else []
     if not origins or spec.start.geometry is None:
@@ -99,6 +103,10 @@ def _shape_problems(spec: WellSpec, realization: Realization, well_model: WellMo
             f"a diameter of {spec.bore.diameter:g} {realization.deck.units.length} with skin "
             f"{spec.bore.skin:g} is too wide for its cells. Check the unit of the diameter."
         )
+    elif well_model.smooth == "pseudo-wells" and (
+        spec.start.geometry.parameters.keys() - {*GEOMETRY, *PLATFORM_PARAMETERS}
+    ):
+        yield "pseudo-wells are straight, and open from heel to toe. Use the distributed model."
     elif well_model.smooth == "pseudo-wells":
         if len(found.cells) and nearest_axis(grid, found.cells, path)[1] > _MOST_PSEUDO_WELL_ANGLE:
             yield "pseudo-wells lie along a grid axis. Turn the well, or use the distributed model."

@@ -1,13 +1,18 @@
 """What stays the same about a well throughout a study."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from ..deck.events import Cell
 from ..deck.existing import DeckWell
 from ..wells.carried import CarriedWell
+from ..wells.curved import CurvedWell, as_points
 from ..wells.factors import Wellbore
-from ..wells.straight import StraightWell
+from ..wells.geometry import Geometry, straight_course, with_course
+from ..wells.straight import StraightWell, top_to_base
+from ..wells.trajectory import PLATFORM_PARAMETERS, Trajectory
 from .design import CONTROL_PARAMETERS, WellDesign
 from .realizations import Realization
 
@@ -55,6 +60,11 @@ class WellSpec:
     candidate_set: int | None = None
     """For a candidate, its entry in [[candidates]]."""
 
+    perforated: Mapping[Realization, np.ndarray] = field(default_factory=dict)
+    """With `perforate`: for each cell of its allowed layers, whether it may be opened."""
+    notes: tuple[str, ...] = ()
+    """Warnings about how its start was read."""
+
     group: str | None = None
     """For a new well, the group that the study names."""
     datum: float | None = None
@@ -78,24 +88,36 @@ class WellSpec:
 
     @property
     def moves(self) -> bool:
-        """Whether the search may change its geometry."""
-        return bool(set(self.free) - set(CONTROL_PARAMETERS))
+        """Whether the search may change its geometry in the reservoir."""
+        return bool(set(self.free) - {*CONTROL_PARAMETERS, *PLATFORM_PARAMETERS})
 
     @property
     def deck_geometry(self) -> StraightWell | None:
         """The geometry that stands for the deck's own completions. None for a new well."""
         return next((origin.geometry for origin in self.origins.values()), None)
 
-    def geometry_in(self, realization: Realization, geometry: StraightWell) -> StraightWell:
+    def geometry_in(self, realization: Realization, geometry: Geometry) -> Geometry:
         """Where the well lies in one realization, if it has `geometry` in the first.
 
         Where their decks put a well in different places, its heel and toe keep that offset as it moves.
         """
-        first = self.deck_geometry
+        first, straight = self.deck_geometry, straight_course(geometry)
         if first is None or (own := self.origins[realization].geometry) == first:
             return geometry
-        if geometry == first:
-            return own
+        if straight == first:
+            return with_course(geometry, own)
         order = 1 if own.direction @ first.direction >= 0 else -1
-        heel, toe = own.ends + (geometry.ends - first.ends)[::order]
-        return StraightWell.between(heel, toe)
+        if straight:
+            heel, toe = own.ends + (straight.ends - first.ends)[::order]
+            return with_course(geometry, StraightWell.between(heel, toe))
+        assert isinstance(geometry, Trajectory)
+        at_heel, at_toe = own.ends[::order] - first.ends
+        offsets = np.linspace(at_heel, at_toe, len(geometry.points))
+        return replace(geometry, course=CurvedWell(as_points((geometry.points + offsets)[::order])))
+
+    def drilled_in(self, realization: Realization, geometry: Geometry) -> Geometry | None:
+        """The same, but a well from top to base takes that realization's. None if it has no rock there."""
+        if not self.top_to_base:
+            return self.geometry_in(realization, geometry)
+        column = top_to_base(realization.within(self.layers), *geometry.centre[:2].tolist())
+        return None if column is None else with_course(geometry, column)

@@ -1,12 +1,32 @@
 """Wells and their connections, as the verbs return them."""
 
+import datetime
 from typing import Literal
 
-from .base import Frozen
+from .base import Frozen, Growing
+
+Point = tuple[float, float, float]
 
 
-class PlacedWell(Frozen):
-    """A well as the study file would give it. `control` is None where the deck's own controls apply."""
+class PlacedBranch(Frozen):
+    """A branch: x, y and true vertical depth from its junction to its toe."""
+
+    points: list[Point]
+
+
+class PeriodControl(Frozen):
+    """A well's rate and BHP from a date on."""
+
+    date: datetime.date
+    rate: float | None
+    bhp: float | None
+
+
+class PlacedWell(Growing):
+    """A well as the study file would give it. `control` is None where the deck's own controls apply.
+
+    For a curved well, the centre and the angles are those of the line from its heel to its toe.
+    """
 
     name: str
     type: Literal["producer", "injector"]
@@ -17,6 +37,22 @@ class PlacedWell(Frozen):
     azimuth: float
     inclination: float
     control: dict[str, float | int | str] | None
+    datum: float | None = None
+    """The depth at which its BHP holds."""
+    md: float | None = None
+    """The measured depth of its toe."""
+    max_dogleg: float | None = None
+    """In degrees for 30 m or 100 ft, from the wellhead down."""
+    points: list[Point] | None = None
+    """x, y and true vertical depth, from heel to toe."""
+    platform: str | None = None
+    wellhead: Point | None = None
+    perforations: list[tuple[float, float]] | None = None
+    """Measured depths. None if it is open from heel to toe."""
+    branches: list[PlacedBranch] | None = None
+    open_date: datetime.date | None = None
+    rig: str | None = None
+    controls: list[PeriodControl] | None = None
 
 
 class Connection(Frozen):

@@ -1,12 +1,15 @@
 """The wells and the candidate wells of a study."""
 
 import re
+from collections.abc import Iterator
 from datetime import date
+from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, PlainSerializer, WrapValidator, field_validator, model_validator
 
 from .base import Count, Layers, Number, Positive, Table, Word
+from .completions import Lateral, Multisegment, Perforate, Points, Stretches
 from .plans import Control, Planning
 
 MAX_WELLS = 1000
@@ -14,6 +17,20 @@ MAX_CANDIDATES = 5000
 GEOMETRY = ("x", "y", "z", "length", "azimuth", "inclination")
 
 Parameter = Annotated[Literal["x", "y", "z", "length", "azimuth", "inclination", "rate", "bhp"], Word]
+OF_A_POINT = re.compile(r"(branch\d+_)?[xyz]\d+")
+"""The name of one coordinate of one point, such as x1 for the heel's easting."""
+_OR_OF_A_POINT = WrapValidator(
+    lambda name, others: name.lower() if OF_A_POINT.fullmatch(str(name).lower()) else others(name)
+)
+Bounded = Annotated[Parameter, _OR_OF_A_POINT, PlainSerializer(str)]
+Varied = Annotated[
+    Literal[
+        "x", "y", "z", "length", "azimuth", "inclination", "rate", "bhp", "points", "branches", "perforations"
+    ],
+    Word,
+    _OR_OF_A_POINT,
+    PlainSerializer(str),
+]
 WellType = Annotated[Literal["producer", "injector"], Word]
 
 
@@ -49,7 +66,7 @@ class Well(Drilling, Planning):
 
     name: Annotated[str, AfterValidator(_printable)] = Field(description="A well of the deck, or a new one.")
     type: WellType | None = Field(None, description="Needed for a new well.")
-    shape: Annotated[Literal["directional", "vertical", "horizontal"], Word] = Field(
+    shape: Annotated[Literal["directional", "vertical", "horizontal", "curved"], Word] = Field(
         "directional", description="A vertical well holds both angles, a horizontal one its inclination."
     )
     platform: str | None = Field(None, description="The name of the platform that it is drilled from.")
@@ -66,18 +83,43 @@ class Well(Drilling, Planning):
     inclination: Annotated[Number, Field(ge=0, le=180)] | None = Field(
         None, description="Degrees from vertical. By default 0, or 90 for a horizontal well."
     )
+    points: Points | None = Field(None, description="`[[x, y, z], ...]` of a curved well, from heel to toe.")
+    survey: Path | None = Field(
+        None, description="In place of `points`: a planned path from ResInsight, RMS or Petrel."
+    )
+    heel_md: Number | None = Field(
+        None, description="Without a platform, the heel's measured depth. By default its true vertical depth."
+    )
+    branches: tuple[Lateral, ...] = Field((), description="`[{ points }, ...]`. See [drilling](drilling.md).")
+    perforations: Stretches | None = Field(
+        None, description="`[[top, base], ...]` in measured depth. By default from heel to toe."
+    )
+    perforate: Perforate | None = Field(
+        None, description="`{ layers, min, max }`: only such cells are opened."
+    )
+    multisegment: Multisegment | None = Field(
+        None, description="`true` or `{ diameter, roughness }`, for friction along a new well."
+    )
+    datum: Number | None = Field(
+        None, description="The depth of a new well's BHP. By default that of its first cell at the start."
+    )
     control: Control | None = Field(
         None, description="Needed for a new well. Replaces a deck well's rates and BHP."
     )
-    vary: tuple[Parameter, ...] | None = Field(
+    vary: tuple[Varied, ...] | None = Field(
         None, description="What to optimize. By default all geometry that the shape allows; `[]` for nothing."
     )
     remove: bool = Field(False, description="Leave this well of the deck undrilled.")
-    bounds: dict[Parameter, tuple[Number, Number]] = Field({}, description="`[low, high]` for any parameter.")
+    bounds: dict[Bounded, tuple[Number, Number]] = Field({}, description="`[low, high]` for any parameter.")
+
+    @field_validator("multisegment", mode="before")
+    @classmethod
+    def _may_be_a_flag(cls, given: object) -> object:
+        return ({} if given else None) if isinstance(given, bool) else given
 
     @model_validator(mode="after")
     def _agrees_with_itself(self) -> Self:
-        faults = []
+        faults = list(self._path_faults())
         if self.cell and any(value is not None for value in (self.x, self.y, self.z)[: len(self.cell)]):
             faults.append("gives both cell and coordinates. Keep one of them")
         if self.remove and self.model_fields_set - {"name", "remove"}:
@@ -89,8 +131,11 @@ class Well(Drilling, Planning):
             faults.append(f'a {self.shape} well has inclination {held:g}. Use shape = "directional"')
         for name in self.vary or ():
             if name in GEOMETRY and name not in self.free_by_shape:
-                faults.append(f'a {self.shape} well cannot vary {name}. Use shape = "directional"')
-            if name not in GEOMETRY and getattr(self.control, name, None) is None:
+                remedy = 'Vary "points"' if self.is_curved else 'Use shape = "directional"'
+                faults.append(
+                    f"a {'curved' if self.is_curved else self.shape} well cannot vary {name}. {remedy}"
+                )
+            if name in ("rate", "bhp") and getattr(self.control, name, None) is None:
                 faults.append(f"varies {name} but has no start for it. Give control = {{ {name} = ... }}")
         if self.control and self.control.rate == 0 and self.vary != ():
             faults.append("is shut at a rate of zero, so nothing about it can vary. Give vary = []")
@@ -108,7 +153,30 @@ class Well(Drilling, Planning):
     @property
     def free_by_shape(self) -> tuple[str, ...]:
         """The geometry that its shape leaves free."""
-        return GEOMETRY[: {"vertical": 4, "horizontal": 5, "directional": 6}[self.shape]]
+        return GEOMETRY[
+            : 3 if self.is_curved else {"vertical": 4, "horizontal": 5, "directional": 6}[self.shape]
+        ]
+
+    @property
+    def is_curved(self) -> bool:
+        """Whether it runs through points. Giving them says so, without `shape`."""
+        return self.shape == "curved" or self.points is not None or self.survey is not None
+
+    def _path_faults(self) -> Iterator[str]:
+        ways = [key for key in ("points", "survey") if getattr(self, key)]
+        if ways and self.shape != "curved" and "shape" in self.model_fields_set:
+            yield f'a {self.shape} well is straight, and has no {ways[0]}. Use shape = "curved"'
+        others = [key for key in (*ways[1:], *GEOMETRY, "cell") if getattr(self, key) is not None]
+        if ways and others:
+            yield f"gives both {ways[0]} and {', '.join(others)}. Keep one of them"
+        if self.platform is not None and self.heel_md is not None:
+            yield "has a platform, which gives its measured depths. Remove heel_md"
+        has = {"points": self.is_curved, "branches": self.branches, "perforations": self.perforations}
+        for name in (name for name in self.vary or () if name in has and not has[name]):
+            remedy = 'Use shape = "curved"' if name == "points" else f"Give {name} to start from"
+            yield f"varies {name} but has none. {remedy}"
+        for name in sorted(self.bounds.keys() & {"azimuth", "inclination"}) if self.is_curved else ():
+            yield f"a curved well has no one {name} to bound. Remove that, or see [drilling]"
 
 
 class Candidates(Drilling):

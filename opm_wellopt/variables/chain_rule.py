@@ -10,6 +10,8 @@ from ..problem.connections import NoConnections, connected_wells
 from ..problem.design import CONTROL_PARAMETERS
 from ..problem.problem import Problem
 from ..problem.valuation import Valuation
+from ..wells.trajectory import PLATFORM_PARAMETERS, Trajectory
+from .controls import control_derivative
 from .space import Space
 
 _NUDGE = 1e-4
@@ -25,26 +27,30 @@ def adjoint_gradient(problem: Problem, space: Space, u: np.ndarray, trial: Trial
     realizations = [problem.by_label[label] for label in trial.labels]
     counted = [entry for entry in zip(realizations, weights, sweeps, strict=True) if entry[1] > 0]
 
-    def first_order_worth(well: int, v: np.ndarray) -> float:
+    def first_order_worth(well: int, v: np.ndarray, only_cost: bool) -> float:
         """The NPV that this well's connections at `v` are worth to first order, less its cost."""
         spec, design = problem.wells[well], space.well_design(well, v)
         if design.geometry is None:
             raise NoConnections
         total = -sum(weight * problem.valuation.well_cost(spec, design, each) for each, weight, _ in counted)
-        for realization, weight, sweep in counted:
+        for realization, weight, sweep in () if only_cost else counted:
             connections = connected_wells(spec, design, realization, trial.fidelity.smoothing)[0].connections
             cells = realization.within(spec.layers).index[connections.cells]
-            by_cell = sweep.connections.get(spec.name, {})
-            total += weight * connections.cf @ [by_cell.get(cell, 0.0) for cell in cells.tolist()]
+            total += weight * connections.cf @ sweep.connection_worth(spec.name, cells)
         return total
 
     def geometric_derivative(n: int, well: int) -> float:
         # From both sides, because the model has kinks just where wells are often put: along an axis.
         values: dict[float, float] = {}
+        geometry = trial.design[well].geometry
+        # A platform moves no connection, unless a branch leaves the hole above the heel.
+        only_cost = space.variables[n].name in PLATFORM_PARAMETERS and not (
+            isinstance(geometry, Trajectory) and any(branch.junction < 0 for branch in geometry.branches)
+        )
         for side in (-_NUDGE, _NUDGE, 0.0):
             if len(values) < 2 and -1e-9 <= u[n] + side <= space.upper[n] + 1e-9:
                 try:
-                    values[side] = first_order_worth(well, u + side * (np.arange(len(u)) == n))
+                    values[side] = first_order_worth(well, u + side * (np.arange(len(u)) == n), only_cost)
                 except NoConnections:
                     continue
         if len(values) < 2:
@@ -55,13 +61,15 @@ def adjoint_gradient(problem: Problem, space: Space, u: np.ndarray, trial: Trial
     gradient = np.zeros(len(space))
     for n, variable in enumerate(space.variables):
         if variable.name in CONTROL_PARAMETERS:
-            name = problem.wells[variable.well].name
-            by_realization = (
-                weight * getattr(sweep, variable.name).get(name, 0.0) for _, weight, sweep in counted
+            spec = problem.wells[variable.well]
+            gradient[n] = variable.scale * sum(
+                weight * control_derivative(sweep, spec, variable.name, variable.period)
+                for _, weight, sweep in counted
             )
-            gradient[n] = variable.scale * sum(by_realization)
-        elif trial.design[variable.well].geometry:
-            gradient[n] = geometric_derivative(n, variable.well)
+        else:
+            gradient[n] = sum(
+                geometric_derivative(n, well) for well in space.shaped_by(n) if trial.design[well].geometry
+            )
     return gradient
 
 

@@ -6,14 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..grid import Grid
-from ..problem.design import CONTROL_PARAMETERS, WellDesign
 from ..problem.well_spec import WellSpec
 from ..wells.straight import StraightWell, top_to_base
 
 _WIDEST_ANGLE_STEP = 36.0
 """Degrees. §5.4 takes a fifth of the range."""
 _STEPS_IN_A_RANGE = 10
-"""For rates, pressures and the length of a well that may turn, which have no cell to be measured by."""
+"""For the length of a well that may turn, which has no cell to be measured by."""
 _EDGE_INSET = 1e-3
 """In cells. It keeps a well off the grid's outermost faces."""
 _LONGEST_IN_CELLS = 3
@@ -30,19 +29,24 @@ class Variable:
     low: float
     high: float
     scale: float
+    period: int | None = None
+    """For a rate or a BHP, which of several periods it holds in, from 0."""
+
+    @property
+    def label(self) -> str:
+        """Its name, with its period counted from 1."""
+        return self.name if self.period is None else f"{self.name}[{self.period + 1}]"
 
 
-def variable(index: int, name: str, spec: WellSpec, well: WellDesign, grid: Grid, turn: float) -> Variable:
-    """The variable for a parameter of a drilled well. Angles go `turn` degrees either way by default."""
-    value, given = well.value(name), spec.bounds.get(name)
+def variable(index: int, name: str, spec: WellSpec, well: StraightWell, grid: Grid, turn: float) -> Variable:
+    """The variable for a parameter of a straight well. Angles go `turn` degrees either way by default."""
+    value, given = well.parameters[name], spec.bounds.get(name)
     low, high, scale = _default_range(name, spec, well, grid, turn)
-    if given and not spec.is_candidate:  # elimination keeps a candidate's max_rate itself
+    if given:
         low, high = (max(low, given[0]), min(high, given[1])) if name in ("x", "y") else given
         value = low + (value - low) % 360 if name == "azimuth" else value
         # A narrow range would otherwise shrink the first steps of all variables (Eq. 4.22).
         scale = min(scale, high - low)
-    if name in CONTROL_PARAMETERS:
-        scale = (high - low) / _STEPS_IN_A_RANGE
     return Variable(index, name, value, min(low, value), max(high, value), scale)
 
 
@@ -59,6 +63,14 @@ def depth_share(geometry: StraightWell, grid: Grid) -> float:
     return 0.5 + (geometry.z - column.z) / column.length if column else 0.5
 
 
+def map_range(grid: Grid, axis: int) -> tuple[float, float, float]:
+    """The grid's least and greatest x, y or depth, and a cell's size that way."""
+    cell = grid.mean_size
+    scale = float(cell[2] if axis == 2 else np.hypot(*(grid.map_axes[:, axis] * cell[:2])))
+    low, high = grid.boxes[:, 0, axis].min(), grid.boxes[:, 1, axis].max()
+    return float(low + _EDGE_INSET * scale), float(high - _EDGE_INSET * scale), scale
+
+
 def angle_scales(length: float, cell: np.ndarray) -> tuple[float, float]:
     """The degrees of azimuth and of inclination that move a well's ends by a cell of this size (§5.4)."""
 
@@ -69,25 +81,19 @@ def angle_scales(length: float, cell: np.ndarray) -> tuple[float, float]:
 
 
 def _default_range(
-    name: str, spec: WellSpec, well: WellDesign, grid: Grid, turn: float
+    name: str, spec: WellSpec, geometry: StraightWell, grid: Grid, turn: float
 ) -> tuple[float, float, float]:
     """The lower and upper bound, and the scale."""
-    assert well.geometry
-    geometry, cell, value = well.geometry, grid.mean_size, well.value(name)
+    cell, value = grid.mean_size, geometry.parameters[name]
     if name in ("x", "y", "z"):
-        axis = "xyz".index(name)
-        scale = cell[2] if name == "z" else float(np.hypot(*(grid.map_axes[:, axis] * cell[:2])))
-        low, high = grid.boxes[:, 0, axis].min(), grid.boxes[:, 1, axis].max()
-        return float(low + _EDGE_INSET * scale), float(high - _EDGE_INSET * scale), scale
+        return map_range(grid, "xyz".index(name))
     if name == "length":
         return _length_range(geometry, grid, may_tilt="inclination" in spec.free)
     if name == "azimuth":
         return value - turn, value + turn, angle_scales(geometry.length, cell)[0]
-    if name == "inclination":
-        # Tilting through the vertical would reverse an azimuth that is meant to stay.
-        low, high = (-360, 360) if "azimuth" in spec.free and "azimuth" not in spec.bounds else (0, 180)
-        return max(value - turn, low), min(value + turn, high), angle_scales(geometry.length, cell)[1]
-    return 0.0, 2 * value, 2 * value / _STEPS_IN_A_RANGE
+    # Tilting through the vertical would reverse an azimuth that is meant to stay.
+    low, high = (-360, 360) if "azimuth" in spec.free and "azimuth" not in spec.bounds else (0, 180)
+    return max(value - turn, low), min(value + turn, high), angle_scales(geometry.length, cell)[1]
 
 
 def _length_range(geometry: StraightWell, grid: Grid, may_tilt: bool) -> tuple[float, float, float]:

@@ -5,11 +5,16 @@ from collections.abc import Callable
 import numpy as np
 
 from ..errors import InputError
-from ..problem.connections import NoConnections, real_connections
+from ..problem.connections import is_connected
 from ..problem.constraints import Margin
-from ..problem.design import UNDRILLED, Design, with_well
+from ..problem.design import UNDRILLED, Design
 from ..problem.feasibility import is_wholly_in_rock
 from ..problem.problem import Problem
+from ..wells.geometry import straight_course
+from ..wells.trajectory import Trajectory
+from .margins import NUDGE, pushed_out
+from .points import turned
+from .rate_limits import RateLimits
 from .space import Space
 
 _WAY_BACK = np.linspace(0, 1, 13)[1:]
@@ -20,8 +25,8 @@ _SPREADS = np.linspace(0.05, 1, 25)
 """How far a well of a broken start is thrown, as shares of the way to a random place."""
 _ATTEMPTS, _ATTEMPTS_NEARBY = 8, 2
 _THROWS_TO_HIT_ROCK = 200
-_NUDGE = 1e-3
-"""In cells, for the slope of a margin. A Newton step also overshoots by twice this, to end inside."""
+_STRETCHES = (0.7, 2.0)
+"""How much shorter or longer a curved well may come out when it is thrown."""
 
 
 class Repair:
@@ -32,11 +37,12 @@ class Repair:
         self._space, self._specs, self._study_path = space, problem.wells, problem.study.path
         self._constraints, self._realizations = problem.constraints, problem.realizations
         self._drops_wells, self._needs_all_in_rock = settings.inactive == "drop", settings.feasible == "all"
-        self._moving = [n for n in space.wells if problem.wells[n].moves]
+        self._moving = [n for n in range(len(space.specs)) if space.shaping(n)]
+        self.limits = RateLimits(problem, space)
 
     def __call__(self, u: np.ndarray, anchor: np.ndarray) -> tuple[np.ndarray, Design]:
         """The nearby drillable vector and its design. `anchor` is drillable: as a rule, the best so far."""
-        space, u = self._space, np.clip(u, 0, self._space.upper)
+        space, u = self._space, self.limits.nearest(np.clip(u, 0, self._space.upper))
         for well in () if self._drops_wells else self._moving:
             if not self.in_rock(well, u):
                 u = self._into_rock(well, u, anchor)
@@ -52,6 +58,7 @@ class Repair:
             u = _toward(u, anchor, moved, lambda v: not self._faulty(v) & wells)  # noqa: B023
             if wells == set(self._moving):
                 break
+        u = self.limits.nearest(u)  # the way back to the anchor has moved single wells' rates
         return u, self._design(u)
 
     def in_rock(self, well: int, u: np.ndarray) -> bool:
@@ -62,17 +69,14 @@ class Repair:
             return True
         if design.geometry is None:  # which is fine if its rate made it so
             return any(u[n] <= 0 for n in space.indices(well, "rate"))
-        try:
-            for realization in self._realizations:
-                real_connections(spec, design, realization)
-        except NoConnections:
+        if not all(is_connected(spec, design, realization) for realization in self._realizations):
             return False
         if self._needs_all_in_rock:
             return is_wholly_in_rock(spec, design, self._realizations)
-        if spec.top_to_base or self._drops_wells:
+        grid, geometry = space.grid(well), straight_course(design.geometry)
+        if spec.top_to_base or self._drops_wells or geometry is None:
             return True
-        grid, geometry = space.grid(well), design.geometry
-        return grid.passage(geometry.centre, geometry.direction, _NUDGE * grid.mean_size.min()).length > 0
+        return grid.passage(geometry.centre, geometry.direction, NUDGE * grid.mean_size.min()).length > 0
 
     def is_drillable(self, u: np.ndarray) -> bool:
         """Whether the vector needs no repair."""
@@ -93,7 +97,7 @@ class Repair:
             if not faulty & set(self._moving):
                 break
             u = self.random(rng) if attempt % 2 else trial
-        rules = [margin.rule for margin in self._broken(self._space.design(trial))]
+        rules = [margin.words for margin in self._broken(self._space.design(trial))]
         rules += [
             f"{self._specs[n].name} is not in active cells"
             for n in self._moving
@@ -126,8 +130,16 @@ class Repair:
         return u
 
     def _thrown(self, well: int, u: np.ndarray, rng: np.random.Generator, spread: float) -> np.ndarray:
-        own, u = self._space.indices(well), u.copy()
-        u[own] += spread * (rng.uniform(0, self._space.upper[own]) - u[own])
+        space, u = self._space, u.copy()
+        own, geometry = space.indices(well), space.base[well].geometry
+        target = u.copy()
+        target[own] = rng.uniform(0, space.upper[own])
+        if isinstance(geometry, Trajectory):  # points that are thrown one by one would make a knot
+            angle, stretch = rng.uniform(-np.pi, np.pi), rng.uniform(*_STRETCHES)
+            for name, value in turned(geometry, angle, stretch).items():
+                for n in space.indices(well, name):
+                    target[n] = np.clip((value - space.low[n]) / space.scale[n], 0, space.upper[n])
+        u[own] += spread * (target[own] - u[own])
         return u
 
     def _design(self, u: np.ndarray) -> Design:
@@ -153,35 +165,7 @@ class Repair:
         return moved
 
     def _pushed_out(self, u: np.ndarray, only: int | None = None) -> np.ndarray:
-        """After Newton steps on the worst margin. They let a search slide along a constraint."""
-        upper = self._space.upper
-        most_steps = 3 * len(self._moving) + 6  # a few for each well, and some for wells that push each other
-        for _ in range(most_steps):
-            design = self._space.design(u)
-            broken = self._broken(design, only)
-            if not broken:
-                break
-            worst = min(broken, key=lambda margin: margin.value)
-            slope = self._slope(worst, u, design, only)
-            slope[((u <= 0) & (slope < 0)) | ((u >= upper) & (slope > 0))] = 0
-            if np.linalg.norm(slope) < 1e-6:
-                break
-            step = slope * (-worst.value / (slope @ slope) + 2 * _NUDGE / np.linalg.norm(slope))
-            u = np.clip(u + step, 0, upper)
-        return u
-
-    def _slope(self, margin: Margin, u: np.ndarray, design: Design, only: int | None) -> np.ndarray:
-        """The margin's derivative for each variable."""
-        space, slope = self._space, np.zeros(len(u))
-        for well in (well for well in margin.wells if well in self._moving and only in (None, well)):
-            for n in space.indices(well):
-                nudge = _NUDGE if u[n] < space.upper[n] / 2 else -_NUDGE
-                nudged = with_well(
-                    design, well, space.well_design(well, u + nudge * (np.arange(len(u)) == n))
-                )
-                after = {m.rule: m.value for m in self._constraints.margins(self._specs, nudged, [well])}
-                slope[n] = (after.get(margin.rule, margin.value) - margin.value) / nudge
-        return slope
+        return pushed_out(self._constraints, self._space, self._moving, u, only)
 
 
 def _toward(

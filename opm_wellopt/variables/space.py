@@ -3,18 +3,21 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
 from ..grid import Grid
-from ..problem.design import UNDRILLED, Design, WellDesign
+from ..problem.design import CONTROL_PARAMETERS, UNDRILLED, Design, WellDesign
 from ..problem.problem import Problem
-from ..problem.well_spec import WellSpec
+from ..study.wells import GEOMETRY
+from ..wells.geometry import Geometry, straight_course, with_course
 from ..wells.straight import StraightWell, top_to_base
+from ..wells.trajectory import PLATFORM_PARAMETERS, Trajectory
+from .angles import fitting_angles, has_a_heel, heel_first
+from .controls import control_ranges
+from .points import point_value, reshaped, trajectory_variable
 from .ranges import Variable, angle_scales, depth_share, depth_variable, variable
-
-_STEEPEST_CLIMB = 100.0
-"""An inclination, in degrees. A well that points up more steeply is drilled from its other end."""
 
 
 class Space:
@@ -39,14 +42,25 @@ class Space:
         line is there once, but between walls.
         """
         self.specs, self.base, self._true_depth = problem.wells, base or problem.start, true_depth
-        self._frame = problem.realizations[0]
-        self.variables = [self._variable(n, name, turn) for n, names in enumerate(free) for name in names]
+        self._frame, self.turn = problem.realizations[0], turn
+        self.variables: list[Variable] = []
+        for n, names in enumerate(free):
+            for name in names:
+                if name not in PLATFORM_PARAMETERS or not any(
+                    v.name == name and n in self._sharing(v) for v in self.variables
+                ):
+                    self.variables += self._variables(n, name)
         self.low = np.array([v.low for v in self.variables])
         self.scale = np.array([v.scale for v in self.variables])
         self.start = (np.array([v.start for v in self.variables]) - self.low) / self.scale
         self.upper = (np.array([v.high for v in self.variables]) - self.low) / self.scale
         self.wells = sorted({v.well for v in self.variables})
-        """The positions in a design of the wells that have a variable."""
+        """The positions in a design of the wells that have a variable. A platform's go to its first well."""
+        self._shaping: dict[int, list[int]] = {}
+        for n, each in enumerate(self.variables):
+            for well in self._sharing(each):
+                self._shaping.setdefault(well, []).extend([] if each.name in CONTROL_PARAMETERS else [n])
+        self._geometry = lru_cache(maxsize=512)(self._changed_geometry)
 
     def __len__(self) -> int:
         return len(self.variables)
@@ -55,26 +69,38 @@ class Space:
         """The positions in a vector of a well's variables, or of those with these names."""
         return [n for n, v in enumerate(self.variables) if v.well == well and (not names or v.name in names)]
 
+    def shaping(self, well: int) -> list[int]:
+        """The positions of the variables that change a well's geometry, its platform's included."""
+        return self._shaping.get(well, [])
+
+    def shaped_by(self, position: int) -> list[int]:
+        """The wells that one variable changes: its own, or all those of its platform."""
+        return self._sharing(self.variables[position])
+
     def grid(self, well: int) -> Grid:
         """The well's allowed layers in the first realization."""
         return self._frame.within(self.specs[well].layers)
 
     def design(self, u: np.ndarray) -> Design:
         """The design of a vector. A well with no rock beneath its centre comes out as not drilled."""
-        return tuple(self.well_design(n, u) if n in self.wells else well for n, well in enumerate(self.base))
+        return tuple(
+            self.well_design(n, u) if n in self._shaping else well for n, well in enumerate(self.base)
+        )
 
     def well_design(self, well: int, u: np.ndarray) -> WellDesign:
         """One well of `design(u)`."""
-        # Unchanged values stay exact, so that the starting vector is the starting design.
-        changed = {
-            self.variables[n].name: float(f"{self.low[n] + u[n] * self.scale[n]:.12g}")
-            for n in self.indices(well)
-            if u[n] != self.start[n]
-        }
-        base = self.base[well]
-        rate, bhp = changed.pop("rate", base.rate), changed.pop("bhp", base.bhp)
-        geometry = self._geometry(well, changed) if changed else base.geometry
-        return UNDRILLED if geometry is None else replace(base, geometry=geometry).with_control(rate, bhp)
+
+        def changed(positions: list[int]) -> list[tuple[Variable, float]]:
+            # Unchanged values stay exact, so that the starting vector is the starting design.
+            values = ((n, self.low[n] + u[n] * self.scale[n]) for n in positions if u[n] != self.start[n])
+            return [(self.variables[n], float(f"{value:.12g}")) for n, value in values]
+
+        base, shape = self.base[well], tuple((v.name, value) for v, value in changed(self.shaping(well)))
+        geometry = self._geometry(well, shape) if shape else base.geometry
+        if geometry is None:
+            return UNDRILLED
+        targets = {(v.name, v.period): value for v, value in changed(self.indices(well, *CONTROL_PARAMETERS))}
+        return replace(base, geometry=geometry).with_targets(targets)
 
     def vector(self, design: Design) -> np.ndarray:
         """The inverse of `design`."""
@@ -83,11 +109,7 @@ class Space:
             well = design[each.well]
             if well.geometry is None or well == self.base[each.well]:
                 continue
-            value = well.value(each.name)
-            if each.name == "z" and not self._true_depth:
-                value = depth_share(well.geometry, self.grid(each.well))
-            elif each.name in ("azimuth", "inclination"):
-                value = self._angles(each.well, well.geometry)[each.name]
+            value = self._value(each, well)
             u[n] = np.clip((value - each.low) / each.scale, 0, self.upper[n])
         return u
 
@@ -95,7 +117,7 @@ class Space:
         """How far each variable must go to move the well by a cell, now that its length may have changed."""
         steps, design = np.ones(len(self)), self.design(u)
         for n, each in enumerate(self.variables):
-            geometry = design[each.well].geometry
+            geometry = straight_course(design[each.well].geometry)
             if each.name not in ("azimuth", "inclination") or geometry is None:
                 continue
             azimuth, inclination = angle_scales(geometry.length, self.grid(each.well).mean_size)
@@ -106,16 +128,60 @@ class Space:
             ) / each.scale
         return steps
 
-    def _variable(self, well: int, name: str, turn: float) -> Variable:
-        base = self.base[well]
-        assert base.geometry
-        if name == "z" and not self._true_depth:
-            return depth_variable(well, base.geometry, self.grid(well))
-        return variable(well, name, self.specs[well], base, self.grid(well), turn)
+    def _sharing(self, variable: Variable) -> list[int]:
+        if variable.name not in PLATFORM_PARAMETERS:
+            return [variable.well]
+        heads = [
+            well.geometry.wellhead if isinstance(well.geometry, Trajectory) else None for well in self.base
+        ]
+        names = [head and head.platform for head in heads]
+        return [n for n, name in enumerate(names) if name == names[variable.well]]
 
-    def _geometry(self, well: int, changed: dict[str, float]) -> StraightWell | None:
-        spec, start, grid = self.specs[well], self.base[well].geometry, self.grid(well)
-        assert start
+    def _variables(self, well: int, name: str) -> list[Variable]:
+        spec, geometry, grid = self.specs[well], self.base[well].geometry, self.grid(well)
+        if name in CONTROL_PARAMETERS:
+            return [Variable(well, name, *numbers) for numbers in control_ranges(name, spec, self.base[well])]
+        straight = straight_course(geometry)
+        if straight is None or name not in GEOMETRY:
+            assert isinstance(geometry, Trajectory)
+            return [trajectory_variable(well, name, spec, geometry, grid, self._true_depth)]
+        if name == "z" and not self._true_depth:
+            return [depth_variable(well, straight, grid)]
+        turn = 180.0 if name == "azimuth" and has_a_heel(spec) else self.turn
+        return [variable(well, name, spec, straight, grid, turn)]
+
+    def _value(self, each: Variable, well: WellDesign) -> float:
+        """The variable's value, in its own unit, for a drilled well."""
+        straight, start, grid = (
+            straight_course(well.geometry),
+            self.base[each.well].geometry,
+            self.grid(each.well),
+        )
+        if straight and each.name == "z" and not self._true_depth:
+            return depth_share(straight, grid)
+        if straight and each.name in ("azimuth", "inclination"):
+            angles = (self.variables[n] for n in self.indices(each.well, "azimuth", "inclination"))
+            return fitting_angles(straight, self.specs[each.well], {v.name: v for v in angles})[each.name]
+        if start and isinstance(well.geometry, Trajectory) and each.name not in CONTROL_PARAMETERS:
+            shift = (well.geometry.centre - start.centre) * [
+                bool(self.indices(each.well, name)) for name in "xyz"
+            ]
+            return point_value(well.geometry, each.name, shift, grid, self._true_depth)
+        return well.value(each.name, each.period)
+
+    def _changed_geometry(self, well: int, changes: tuple[tuple[str, float], ...]) -> Geometry | None:
+        geometry, changed = self.base[well].geometry, dict(changes)
+        straight = straight_course(geometry)
+        if isinstance(geometry, Trajectory):
+            geometry = reshaped(geometry, changed, self.grid(well), self._true_depth)
+        own = {name: value for name, value in changes if name in GEOMETRY}
+        if geometry is None or straight is None or not own:
+            return geometry
+        course = self._straight(well, straight, own)
+        return None if course is None else with_course(geometry, course)
+
+    def _straight(self, well: int, start: StraightWell, changed: dict[str, float]) -> StraightWell | None:
+        spec, grid = self.specs[well], self.grid(well)
         geometry = replace(start, **changed)
         if spec.top_to_base or (changed.keys() & {"x", "y", "z"} and not self._true_depth):
             column = top_to_base(grid, geometry.x, geometry.y)
@@ -124,33 +190,4 @@ class Space:
             z = column.z + (changed.get("z", depth_share(start, grid)) - 0.5) * column.length
             z = start.z if abs(z - start.z) < 1e-9 * abs(z) else z
             geometry = replace(geometry, z=float(np.clip(z, *spec.bounds.get("z", (z, z)))))
-        return _heel_first(geometry, spec) if changed.keys() & {"azimuth", "inclination"} else geometry
-
-    def _angles(self, well: int, geometry: StraightWell) -> dict[str, float]:
-        """Of the ways to give a line's direction, the one that best fits the variables' ranges."""
-        ranges = {
-            self.variables[n].name: self.variables[n] for n in self.indices(well, "azimuth", "inclination")
-        }
-
-        def excess(angles: dict[str, float]) -> float:
-            return sum(max(v.low - angles[name], angles[name] - v.high, 0) for name, v in ranges.items())
-
-        low, tilt = ranges["azimuth"].low if "azimuth" in ranges else 0.0, geometry.inclination
-        ways = ((0, tilt), (180, -tilt), (180, 180 - tilt), (0, tilt - 180), (0, tilt + 180))
-        turned = [
-            {"azimuth": low + (geometry.azimuth + turn - low + 1e-9) % 360 - 1e-9, "inclination": inclination}
-            for turn, inclination in ways
-        ]
-        return min(turned, key=excess)
-
-
-def _heel_first(geometry: StraightWell, spec: WellSpec) -> StraightWell:
-    """The same line in drilling angles, and not drilled steeply upward."""
-    azimuth, inclination = geometry.azimuth, geometry.inclination
-    if not 0 <= inclination <= 180:
-        azimuth, inclination = azimuth + 180, -inclination % 360
-    may_reverse = "azimuth" in spec.free and not spec.bounds.keys() & {"azimuth", "inclination"}
-    if inclination > _STEEPEST_CLIMB and may_reverse:
-        azimuth, inclination = azimuth + 180, 180 - inclination
-    is_as_bounded = "azimuth" in spec.bounds and azimuth == geometry.azimuth
-    return replace(geometry, azimuth=azimuth if is_as_bounded else azimuth % 360, inclination=inclination)
+        return heel_first(geometry, spec) if changed.keys() & {"azimuth", "inclination"} else geometry

@@ -3,14 +3,10 @@
 import numpy as np
 
 from ..grid import Grid
-from ..grid.hexahedra import unit_coordinates
-from .factors import Connections, Wellbore, along_cell_axes, connect
-from .path import Leg, WellPath
+from .factors import Connections, Wellbore, connect
+from .in_rock import length_in_rock
+from .path import WellPath
 
-_FADE = 0.25
-"""How far outside a face, in cells, a stretch of well still counts in part."""
-_BINS = 200
-"""Pieces into which a leg is cut for that. Finer ones cost time and change nothing that a search sees."""
 _FARTHEST_CENTRE = 0.75
 """Squared, in cells: as far as the nearest centre can be from a point of a uniform grid."""
 
@@ -23,26 +19,33 @@ def distributed_connections(
     Every nearby cell is crossed through its centre, with its CF multiplied by β (Eq. 5.30). Cells with
     less than `epsilon` of the largest share are left out.
     """
-    inside = sum(length_in_rock(grid, leg) for leg in path.legs)
-    cells, gamma = _shares(grid, path, alpha, epsilon) if inside else (np.zeros(0, dtype=int), np.zeros(0))
-    _, nearest_leg, measured_depth = _nearest_points(grid, cells, path)
-    parts = np.zeros((len(cells), 3))
-    for n, leg in enumerate(path.legs):
-        parts[nearest_leg == n] = along_cell_axes(grid, cells[nearest_leg == n], leg.direction)
+    inside = length_in_rock(grid, path)
+    if not inside:
+        return connect(grid, np.zeros(0, dtype=int), np.zeros((0, 3)), bore)
+    cells, gamma, squared, along = _shares(grid, path, alpha, epsilon)
+    # Each cell takes a blend of the legs near it, or its factor would jump where the nearest one changes.
+    weights = path.lengths[:, None] * np.exp((squared.min(axis=0) - squared) / alpha**2)
+    by_leg = np.abs(grid.to_cell_axes[cells] @ path.directions.T)
+    parts = np.einsum("nal,ln->na", by_leg, weights / weights.sum(axis=0))
+    nearest = squared.argmin(axis=0)
+    measured_depth = path.starts[nearest] + path.lengths[nearest] * along[nearest, np.arange(len(cells))]
     crossing = 1 / (parts / grid.sizes[cells]).max(axis=1)  # Eq. 5.6
     beta = gamma * inside / (gamma @ crossing or 1.0)
     spans = measured_depth[:, None] + np.outer(crossing, [-0.5, 0.5])
     return connect(grid, cells, parts * crossing[:, None], bore, spans).scaled(beta).flowing()
 
 
-def _shares(grid: Grid, path: WellPath, alpha: float, epsilon: float) -> tuple[np.ndarray, np.ndarray]:
-    """The cells near the well and their shares γ, ordered by depth so that no move reorders them."""
+def _shares(grid: Grid, path: WellPath, alpha: float, epsilon: float) -> tuple[np.ndarray, ...]:
+    """The cells near the well, their shares γ, and their `_nearest_points`.
+
+    They are ordered by depth, so that no move reorders them.
+    """
     cutoff = -np.log(epsilon) * alpha**2
     nearest = _FARTHEST_CENTRE
     for _ in range(2):
-        reach = np.sqrt(nearest + cutoff) * grid.mean_size[:2].max()
-        cells = np.unique(np.concatenate([grid.near(leg.ends, reach) for leg in path.legs]))
-        squared = _nearest_points(grid, cells, path)[0]
+        cells = grid.near(path.ends.reshape(-1, 3), np.sqrt(nearest + cutoff) * grid.mean_size[:2].max())
+        by_leg, along = _nearest_points(grid, cells, path)
+        squared = by_leg.min(axis=0)
         if squared.min() <= nearest:
             break
         nearest = squared.min()
@@ -50,56 +53,28 @@ def _shares(grid: Grid, path: WellPath, alpha: float, epsilon: float) -> tuple[n
     gamma = np.exp((squared.min() - squared) / alpha**2) - epsilon
     kept = np.flatnonzero(gamma > 0)
     kept = kept[np.argsort(grid.centres[cells[kept], 2], kind="stable")]
-    return cells[kept], gamma[kept] / gamma[kept].sum()
+    return cells[kept], gamma[kept] / gamma[kept].sum(), by_leg[:, kept], along[:, kept]
 
 
-def _nearest_points(grid: Grid, cells: np.ndarray, path: WellPath) -> tuple[np.ndarray, ...]:
-    """For each cell centre: its squared distance to the path, the nearest leg, and the measured depth there.
+def _nearest_points(grid: Grid, cells: np.ndarray, path: WellPath) -> tuple[np.ndarray, np.ndarray]:
+    """For each leg and cell centre: their squared distance, and the share of the leg above the nearest point.
 
     Distances are in mean cell sizes (Eq. 5.12). Depth is measured from the cell's own dipping plane, or a
     steep layer would seem far from itself.
     """
+    size, dips = grid.mean_size, grid.dips[cells]
+    centres, legs = grid.centres[cells] - path.centres[0], path.centres - path.centres[0]
+    halves = path.directions * path.lengths[:, None] / 2
 
-    def stretched(vectors: np.ndarray) -> np.ndarray:
-        below = vectors[:, 2] - (vectors[:, :2] * grid.dips[cells]).sum(axis=1)
-        return np.column_stack([vectors[:, :2] @ grid.map_axes.T, below]) / grid.mean_size
+    def on_map(vectors: np.ndarray) -> np.ndarray:
+        return (vectors[:, :2] @ grid.map_axes.T / size[:2]).T
 
-    squared, depths = np.zeros((2, len(path.legs), len(cells)))
-    for n, leg in enumerate(path.legs):
-        offset = stretched(grid.centres[cells] - leg.centre)
-        half = stretched(np.tile(leg.direction * leg.length / 2, (len(cells), 1)))
-        along = np.clip((offset * half).sum(axis=1) / (half**2).sum(axis=1), -1, 1)
-        squared[n] = ((offset - along[:, None] * half) ** 2).sum(axis=1)
-        depths[n] = leg.start + leg.length * (along + 1) / 2
-    nearest, each = squared.argmin(axis=0), np.arange(len(cells))
-    return squared[nearest, each], nearest, depths[nearest, each]
+    def below_each_plane(vectors: np.ndarray) -> np.ndarray:
+        return (vectors[:, 2:] - vectors[:, :2] @ dips.T) / size[2]
 
-
-def length_in_rock(grid: Grid, leg: Leg) -> float:
-    """The length inside active cells, for Eq. 5.29.
-
-    That length jumps when a well slides sideways out of the reservoir, so a stretch that runs just outside
-    a face, and along it, still counts in part. A well that leaves through a face gains next to nothing.
-    """
-    passage = leg.passage(grid)
-    if passage.length > leg.length * (1 - 1e-6):
-        return leg.length
-    bounds = np.linspace(-0.5, 0.5, _BINS + 1) * leg.length
-    covered = np.clip(bounds[:, None], passage.enter, passage.leave).sum(axis=1)
-    outside = np.maximum(np.diff(bounds) - np.diff(covered), 0.0)
-    bins = np.flatnonzero(outside > 1e-9 * leg.length)
-    points = leg.centre + np.outer((bounds[bins] + bounds[bins + 1]) / 2, leg.direction)
-
-    cells = grid.near(leg.ends, grid.mean_size[:2].max())
-    margin = _FADE * (grid.boxes[cells, 1] - grid.boxes[cells, 0])
-    low, high = grid.boxes[cells, 0] - margin, grid.boxes[cells, 1] + margin
-    close = ((low <= leg.ends.max(axis=0)) & (high >= leg.ends.min(axis=0))).all(axis=1)
-    along = points.T[:, :, None]
-    within = (along >= low[close].T[:, None]) & (along <= high[close].T[:, None])
-    point, cell = np.nonzero(within[0] & within[1] & within[2])
-    cells, owners = np.unique(cells[close][cell], return_inverse=True)
-    travel = np.abs(leg.length * leg.direction @ np.linalg.inv(grid.edges[cells]))[owners]
-    beyond = np.abs(unit_coordinates(grid.corners[cells], owners, points[point])) - 0.5
-    nearness = np.zeros(len(bins))
-    np.maximum.at(nearness, point, 1 - (beyond / (_FADE * np.maximum(1 - travel, 0.02))).max(axis=1))
-    return passage.length + float(outside[bins] @ np.minimum(nearness, 1.0))
+    own_depth = (centres[:, 2] - (centres[:, :2] * dips).sum(axis=1)) / size[2]
+    (i, j), k = on_map(centres)[:, None] - on_map(legs)[..., None], own_depth - below_each_plane(legs)
+    (half_i, half_j), half_k = on_map(halves)[..., None], below_each_plane(halves)
+    along = np.clip((i * half_i + j * half_j + k * half_k) / (half_i**2 + half_j**2 + half_k**2), -1, 1)
+    squared = (i - along * half_i) ** 2 + (j - along * half_j) ** 2 + (k - along * half_k) ** 2
+    return squared, (along + 1) / 2

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..grid import Grid
-from .factors import Connections, Wellbore, along_cell_axes, connect
+from .factors import Connections, Wellbore, connect
 from .path import WellPath
 
 _EDGE_ANGLE = 3.0
@@ -43,9 +43,9 @@ def exact_connections(grid: Grid, path: WellPath, bore: Wellbore) -> Connections
     """
     cells, by_leg, spans = _crossings(grid, path)
     found = connect(grid, cells, _along_axes(grid, cells, path, by_leg), bore, spans)
-    directions = np.array([leg.direction for leg in path.legs])[by_leg.argmax(axis=1)]
+    shares = by_leg / by_leg.sum(axis=1, keepdims=True)
     edge_lengths = np.linalg.norm(grid.edges[cells], axis=2)
-    cosines = np.abs(np.einsum("nax,nx->na", grid.edges[cells], directions)) / edge_lengths
+    cosines = np.einsum("nal,nl->na", np.abs(grid.edges[cells] @ path.directions.T), shares) / edge_lengths
     axis, each = cosines.argmax(axis=1), np.arange(len(cells))
     turned = np.minimum(np.degrees(np.arccos(np.minimum(cosines[each, axis], 1.0))) / _EDGE_ANGLE, 1.0)
     nearness = 1 - turned**2 * (3 - 2 * turned)
@@ -67,27 +67,20 @@ def exact_connections(grid: Grid, path: WellPath, bore: Wellbore) -> Connections
 
 def _crossings(grid: Grid, path: WellPath) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The cells from heel to toe, the length of each leg in each as (cells, legs), and their spans."""
-    passages = [leg.passage(grid) for leg in path.legs]
-    pairs = list(zip(path.legs, passages, strict=True))
-    enter = np.concatenate([leg.start + leg.length / 2 + passage.enter for leg, passage in pairs])
-    pieces = np.concatenate([passage.leave - passage.enter for passage in passages])
-    leg_of_piece = np.repeat(np.arange(len(passages)), [len(passage.cells) for passage in passages])
+    leg_of_piece, passage = path.passage(grid)
+    enter = (path.starts + path.lengths / 2)[leg_of_piece] + passage.enter
+    pieces = passage.leave - passage.enter
     # A well may pass through a cell twice.
-    cells, first, cell_of_piece = np.unique(
-        np.concatenate([passage.cells for passage in passages]), return_index=True, return_inverse=True
-    )
-    by_leg = np.zeros((len(cells), len(passages)))
+    cells, first, cell_of_piece = np.unique(passage.cells, return_index=True, return_inverse=True)
+    by_leg = np.zeros((len(cells), len(path.legs)))
     np.add.at(by_leg, (cell_of_piece, leg_of_piece), pieces)
     lengths, order = by_leg.sum(axis=1), np.argsort(first)
     # Grid files are single precision, so a well that ends on a face may seem to scratch the next cell.
-    order = order[lengths[order] > min(2e-7 * abs(path.legs[0].centre[2]), 0.01 * path.length)]
+    order = order[lengths[order] > min(2e-7 * np.abs(path.centres[:1, 2]).sum(), 0.01 * path.length)]
     starts = enter[first[order]]
     return cells[order], by_leg[order], np.column_stack([starts, starts + lengths[order]])
 
 
 def _along_axes(grid: Grid, cells: np.ndarray, path: WellPath, by_leg: np.ndarray) -> np.ndarray:
     """How far the well runs along each cell's three axes, as (cells, 3)."""
-    by_axis = [
-        along_cell_axes(grid, cells, leg.direction) * by_leg[:, [n]] for n, leg in enumerate(path.legs)
-    ]
-    return np.sum(by_axis, axis=0)
+    return np.einsum("nal,nl->na", np.abs(grid.to_cell_axes[cells] @ path.directions.T), by_leg)

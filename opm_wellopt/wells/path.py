@@ -49,10 +49,17 @@ class WellPath:
 
     legs: tuple[Leg, ...]
 
-    @property
+    @cached_property
     def length(self) -> float:
         """The length of all its legs."""
         return sum(leg.length for leg in self.legs)
+
+    def passage(self, grid: Grid) -> tuple[np.ndarray, Passage]:
+        """The leg of each stretch inside a cell, and the stretches, with distances from its centre."""
+        if len(self.legs) != 1:
+            return grid.passages(self.centres, self.directions, self.lengths / 2)
+        passage = self.legs[0].passage(grid)
+        return np.zeros(len(passage.cells), dtype=int), passage
 
     @cached_property
     def centres(self) -> np.ndarray:

@@ -69,15 +69,14 @@ class Survey:
         points = self.points[arc] + ahead * self.directions[arc] + aside * self._bends[arc]
         return Survey(md, points, np.cos(angle) * self.directions[arc] + ahead * self._bends[arc])
 
-    def every(self, step: float) -> np.ndarray:
+    def every(self, step: float, only_bends: bool = False) -> np.ndarray:
         """The measured depths of its stations, and of more at each `step` below them.
 
         As an arc grows, a new depth is born at its end, so the line through them changes continuously.
         """
-        ends = zip(self.md[:-1], self.md[1:], strict=True)
-        return np.concatenate(
-            [*(np.arange(top, base - _NO_LENGTH, step) for top, base in ends), self.md[-1:]]
-        )
+        steps = np.where(only_bends & (self.turns < 1e-9), np.diff(self.md), step)
+        arcs = zip(self.md[:-1], self.md[1:] - _NO_LENGTH, steps, strict=True)
+        return np.concatenate([*(np.arange(*arc) for arc in arcs), self.md[-1:]])
 
     def nearest(self, points: np.ndarray, step: float) -> tuple[np.ndarray, np.ndarray]:
         """For each of (n, 3) points, the measured depth of the hole's nearest point, and the distance."""

@@ -94,7 +94,7 @@ def starting_gradient(problem: Problem, jobs: int) -> Gradient:
     drilled = (spec.name for spec in problem.wells if spec.start.geometry)
     wells = {name: _control_derivatives(problem, trial, name) if by_adjoint else {} for name in drilled}
     for variable, value in zip(space.variables, found, strict=True):
-        wells[problem.wells[variable.well].name][variable.name] = float(value / variable.scale)
+        wells[problem.wells[variable.well].name][variable.label] = float(value / variable.scale)
     columns = _opportunities(problem, trial) if by_adjoint else []
     return Gradient(npv=trial.score, source=gradients.source, wells=wells, opportunity=columns)
 

@@ -56,7 +56,8 @@ def along_parameter(
 ) -> ScanDesigns:
     """Evenly spaced values, by default between its bounds. The other parameters stay, true depth included."""
     spec = problem.wells[well]
-    geometry = GEOMETRY[:4] if spec.top_to_base else spec.movable
+    whole = GEOMETRY[:4] if spec.top_to_base else GEOMETRY[:3] if spec.movable else ()
+    geometry = dict.fromkeys((*whole, *spec.movable))
     known = [*geometry, *(name for name in CONTROL_PARAMETERS if getattr(spec.start, name))]
     if parameter not in known:
         raise InputError(
@@ -67,7 +68,7 @@ def along_parameter(
         specs = (*problem.wells[:well], replace(spec, top_to_base=False), *problem.wells[well + 1 :])
         problem = replace(problem, wells=specs)
     space = _space(problem, well, (parameter,), true_depth=True)
-    (variable,) = space.variables
+    variable = space.variables[0]  # a rate has one for each period, and they all take the value
     low, high = variable.low if low is None else low, variable.high if high is None else high
     is_range = (
         low < high and np.isfinite([low, high]).all() and (low > 0 or parameter not in ("length", "bhp"))

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from models import NEW, corner_point, deck_text, write_study
 
 from opm_wellopt import load_study
-from opm_wellopt.problem.constraints import distances
 from opm_wellopt.problem.problem import Problem
+from opm_wellopt.problem.spacing import distances
 from opm_wellopt.workflows.setup import SearchSetup
 
 SLANTED = NEW | {
@@ -86,7 +86,7 @@ def test_a_well_in_inactive_cells_is_repaired_or_dropped(tmp_path, inactive, fea
 def test_the_distance_between_paths_is_the_least_between_their_points(numbers):
     a, b = np.reshape(numbers, (2, 2, 3)) + np.array([[0, 0, 0], [0, 0, 0.5]])
     sampled = np.linalg.norm(np.linspace(*a, 300)[:, None] - np.linspace(*b, 300), axis=2).min()
-    assert sampled - 0.1 <= distances(a, b[None])[0] <= sampled + 1e-9
+    assert sampled - 0.1 <= distances(a[None], b[None])[0, 0] <= sampled + 1e-9
 
 
 @given(st.lists(st.floats(0.01, 0.99), min_size=6, max_size=6))

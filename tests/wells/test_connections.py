@@ -13,9 +13,10 @@ from opm.io.schedule import Schedule
 
 import opm_wellopt
 from opm_wellopt.variables.ranges import angle_scales
-from opm_wellopt.wells.distributed import distributed_connections, length_in_rock
+from opm_wellopt.wells.distributed import distributed_connections
 from opm_wellopt.wells.exact import exact_connections
 from opm_wellopt.wells.factors import Wellbore
+from opm_wellopt.wells.in_rock import length_in_rock
 from opm_wellopt.wells.path import Leg, WellPath
 from opm_wellopt.wells.pseudo import pseudo_wells
 from opm_wellopt.wells.straight import StraightWell
@@ -79,9 +80,7 @@ def test_rock_outside_adds_no_productivity():
         distributed_connections(BOX, StraightWell(475, 475, 8100, n, 0, 0).path, BORE) for n in (200, 500)
     )
     assert beyond.cf.sum() == pytest.approx(through.cf.sum(), rel=2e-3)
-    assert length_in_rock(BOX, StraightWell(0, 475, 8090, 400, 90, 90).path.legs[0]) == pytest.approx(
-        200, rel=2e-3
-    )
+    assert length_in_rock(BOX, StraightWell(0, 475, 8090, 400, 90, 90).path) == pytest.approx(200, rel=2e-3)
 
 
 @pytest.mark.parametrize(("direction", "across"), [((90, 90), (1, 2)), ((0, 90), (0, 2)), ((0, 0), (0, 1))])

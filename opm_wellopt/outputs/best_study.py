@@ -1,0 +1,121 @@
+"""The answer as a study file, which `evaluate` takes as it is and `optimize` can go on from."""
+
+import glob
+import shlex
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+
+from ..problem.design import Design, WellDesign
+from ..problem.problem import Problem
+from ..problem.well_spec import WellSpec
+from ..study import Study
+from ..study.wells import GEOMETRY, Drilling
+from ..wells.geometry import straight_course
+from ..wells.trajectory import Trajectory
+from .placed_wells import path_fields
+from .plans import report_dates, with_plan_fixed
+
+Table = dict[str, Any]
+
+_HEADING = "# Written by opm-wellopt: the study, with its wells where the answer has them.\n"
+_OF_THE_START = (*GEOMETRY, "cell", "points", "survey", "branches", "perforations", "heel_md")
+_CHOICES_MADE = ("wells", "candidates", "rigs", "totals")
+
+
+def best_study(problem: Problem, design: Design) -> str:
+    """The text of best.toml. Its paths are absolute, so that it can be moved."""
+    study = problem.study
+    given = study.model_dump(exclude_unset=True, exclude_none=True)
+    table = {key: value for key, value in given.items() if key not in _CHOICES_MADE} | _paths(study, given)
+    if study.optimizer.method == "elimination":
+        table["optimizer"] = {**table["optimizer"], "method": "auto"}
+    if dates := report_dates(problem):
+        table["schedule"] = {**table.get("schedule", {}), "report_dates": dates}
+    heads = [well.geometry.wellhead for well in design if isinstance(well.geometry, Trajectory)]
+    places = {head.platform: {"x": head.x, "y": head.y} for head in heads if head}
+    table["platforms"] = [site | places.get(site["name"], {}) for site in given.get("platforms", ())]
+    listed = {well["name"].upper(): well for well in given.get("wells", ())}
+    wells = (
+        _well(problem, spec, well, listed.get(spec.name.upper()) or _candidate(given, spec))
+        for spec, well in zip(problem.wells, design, strict=True)
+    )
+    table["wells"] = [well for well in wells if well]
+    return _HEADING + tomlkit.dumps({key: _in_toml(value, 0) for key, value in table.items() if value})
+
+
+def _well(problem: Problem, spec: WellSpec, well: WellDesign, given: Table) -> Table | None:
+    if well.geometry is None:
+        if not spec.in_deck or spec.start.geometry is None:
+            return given if spec.in_deck else None
+        is_sunk = any(origin.is_sunk for origin in spec.origins.values())
+        return {"name": spec.name} | ({"vary": [], "control": {"rate": 0.0}} if is_sunk else {"remove": True})
+    table = dict(given)
+    if spec.movable:
+        table = {key: value for key, value in given.items() if key not in _OF_THE_START}
+        table |= _place(spec, well) | ({} if spec.in_deck else {"datum": spec.datum})
+    targets = {name: value for name, value in (("rate", well.rate), ("bhp", well.bhp)) if value}
+    if targets:
+        table["control"] = {**table.get("control", {}), **targets}
+    return with_plan_fixed(problem, spec, well, table)
+
+
+def _place(spec: WellSpec, well: WellDesign) -> Table:
+    geometry, straight = well.geometry, straight_course(well.geometry)
+    place: Table = {}
+    if straight:
+        # A well from top to base takes the depth and the length of each realization.
+        place = {name: straight.parameters[name] for name in (("x", "y") if spec.top_to_base else GEOMETRY)}
+    if isinstance(geometry, Trajectory):
+        fields = path_fields(geometry)
+        place |= {key: fields[key] for key in ("branches", "perforations") if fields[key]}
+        place |= {} if straight else {"shape": "curved", "points": geometry.points}
+        place |= {"heel_md": geometry.heel_md} if geometry.detour else {}
+    return place
+
+
+def _candidate(given: Table, spec: WellSpec) -> Table:
+    entry = given["candidates"][spec.candidate_set]
+    shared = {
+        key: value for key, value in entry.items() if key in (*Drilling.model_fields, "type", "control")
+    }
+    return {"name": spec.name, "shape": "vertical", **shared}
+
+
+def _paths(study: Study, given: Table) -> Table:
+    """The keys that name files, as they must be outside the study's own folder."""
+    folder, changed = study.path.parent.absolute(), dict[str, Any]()
+    if study.deck:
+        changed["deck"] = folder / Path(str(study.deck).replace("\\", "/")).expanduser()
+    if ensemble := given.get("ensemble"):
+        patterns = {key: ensemble[key].replace("\\", "/") for key in ("decks", "files") if key in ensemble}
+        changed["ensemble"] = ensemble | {k: Path(glob.escape(str(folder))) / v for k, v in patterns.items()}
+    if command := study.simulator.command:
+        words = list(command)
+        if isinstance(command, str):
+            words = [command] if " " in command and _is_file(folder / command) else shlex.split(command)
+        are_files = [_is_file(folder / word) and (n > 0 or "/" in word) for n, word in enumerate(words)]
+        whole = [folder / word if is_file else word for word, is_file in zip(words, are_files, strict=True)]
+        changed["simulator"] = given["simulator"] | {"command": whole}
+    return changed
+
+
+def _is_file(path: Path) -> bool:
+    try:
+        return path.is_file()
+    except OSError:  # a long argument is no file name
+        return False
+
+
+def _in_toml(value: Any, depth: int) -> Any:
+    """With tables inside tables on one line, as a person would write them."""
+    if isinstance(value, dict):
+        table = tomlkit.inline_table() if depth else tomlkit.table()
+        table.update({str(key): _in_toml(item, depth + 1) for key, item in value.items()})
+        return table
+    if isinstance(value, list | tuple):
+        items = tomlkit.array() if depth else tomlkit.aot()
+        items.extend([_in_toml(item, depth) for item in value])
+        return items
+    return str(value) if isinstance(value, Path) else value

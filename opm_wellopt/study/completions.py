@@ -1,0 +1,61 @@
+"""A well's branches, what it perforates, and its segments."""
+
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field
+
+from .base import Layers, Number, Positive, Table, Word
+
+MAX_POINTS = 200
+
+CellProperty = Annotated[Literal["soil", "swat", "sgas", "permx", "permy", "permz", "poro", "ntg"], Word]
+
+
+def _apart(points: tuple[tuple[float, float, float], ...]) -> tuple[tuple[float, float, float], ...]:
+    for n in range(1, len(points)):
+        if points[n - 1] == points[n]:
+            raise ValueError(f"points {n} and {n + 1} are the same. Leave one out")
+    return points
+
+
+def _downward(stretches: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
+    depths = [depth for stretch in stretches for depth in stretch]
+    if depths != sorted(depths) or any(top == base for top, base in stretches):
+        raise ValueError("the measured depths do not rise. Write [[top, base], ...] from heel to toe")
+    return stretches
+
+
+Points = Annotated[
+    tuple[tuple[Number, Number, Number], ...],
+    Field(min_length=2, max_length=MAX_POINTS),
+    AfterValidator(_apart),
+]
+Stretches = Annotated[tuple[tuple[Number, Number], ...], Field(min_length=1), AfterValidator(_downward)]
+
+
+class Lateral(Table):
+    """A branch of a well."""
+
+    points: Points = Field(
+        description="`[[x, y, z], ...]` to its toe. A first point on the main bore is the junction."
+    )
+
+
+class Perforate(Table):
+    """Which of the cells along a well are perforated."""
+
+    layers: Annotated[tuple[Layers, ...], Field(min_length=1)] | None = Field(
+        None, description="`[[first, last], ...]`. The well may cross others, and is blank there."
+    )
+    min: dict[CellProperty, Number] = Field(
+        {},
+        description="The least initial `soil`, `swat`, `sgas`, or `permx`, `permy`, `permz`, `poro`, `ntg`.",
+    )
+    max: dict[CellProperty, Number] = Field({}, description="The most of any of them.")
+
+
+class Multisegment(Table):
+    """The pipe of a new well that is written with WELSEGS and COMPSEGS."""
+
+    diameter: Positive | None = Field(None, description="Inside the liner. By default the wellbore's.")
+    roughness: Positive | None = Field(None, description="In the deck's length unit. By default 0.015 mm.")

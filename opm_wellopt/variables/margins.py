@@ -1,0 +1,90 @@
+"""Follow the margins of a study's limits back to zero, by Newton steps."""
+
+import numpy as np
+
+from ..optimizers.projection import shortest_step
+from ..problem.constraints import Constraints, Margin
+from ..problem.design import Design, with_well
+from .space import Space
+
+NUDGE = 1e-3
+"""In cells, for the slope of a margin. A step also overshoots by twice this, to end inside."""
+_STEPS_FOR_A_WELL, _STEPS_FOR_A_TRAJECTORY, _SPARE_STEPS = 3, 8, 6
+"""The spare ones are for wells that push each other."""
+_NO_SLOPE = 1e-6
+
+
+def pushed_out(
+    constraints: Constraints, space: Space, moving: list[int], u: np.ndarray, only: int | None = None
+) -> np.ndarray:
+    """The vector after steps on its worst margin, of all wells or `only` one. So it slides on limits."""
+    each = _STEPS_FOR_A_TRAJECTORY if constraints.limits_shapes else _STEPS_FOR_A_WELL
+    stuck: set[tuple[int, ...]] = set()
+    for _ in range(each * len(moving) + _SPARE_STEPS):
+        design = space.design(u)
+        broken = constraints.broken(space.specs, design, None if only is None else [only])
+        broken = [margin for margin in broken if margin.wells not in stuck]
+        if not broken:
+            break
+        worst = min(broken, key=lambda margin: margin.value)
+        wells = [well for well in worst.wells if well in moving and only in (None, well)]
+        if constraints.limits_shapes:
+            # The limits on one shape pull against each other, so they are met together.
+            margins = constraints.margins(space.specs, design, wells)
+            step = _joint_step(
+                margins, _slopes(constraints, space, margins, wells, u, design), u, space.upper
+            )
+        else:
+            step = _step(worst, _slopes(constraints, space, [worst], wells, u, design)[0], u, space.upper)
+        if step is not None:
+            u = np.clip(u + step, 0, space.upper)
+        elif constraints.limits_shapes:
+            stuck.add(worst.wells)
+        else:
+            break
+    return u
+
+
+def _step(margin: Margin, slope: np.ndarray, u: np.ndarray, upper: np.ndarray) -> np.ndarray | None:
+    slope = np.where(((u <= 0) & (slope < 0)) | ((u >= upper) & (slope > 0)), 0.0, slope)
+    size = np.linalg.norm(slope)
+    return slope * (-margin.value / (slope @ slope) + 2 * NUDGE / size) if size >= _NO_SLOPE else None
+
+
+def _joint_step(
+    margins: list[Margin], slopes: np.ndarray, u: np.ndarray, upper: np.ndarray
+) -> np.ndarray | None:
+    """The shortest step that meets all the margins to first order, or else one on the worst alone."""
+    values, sizes = np.array([margin.value for margin in margins]), np.linalg.norm(slopes, axis=1)
+    has_slope, used = sizes >= _NO_SLOPE, np.flatnonzero(slopes.any(axis=0))
+    if not (values[has_slope] < 0).any():
+        return None
+    cells = values[has_slope] / sizes[has_slope]
+    rows = slopes[has_slope][:, used] / sizes[has_slope, None]
+    found = shortest_step(rows, 2 * NUDGE - cells, -u[used], (upper - u)[used])
+    if found is None:
+        worst = np.flatnonzero(has_slope)[cells.argmin()]
+        return _step(margins[worst], slopes[worst], u, upper)
+    step = np.zeros(len(u))
+    step[used] = found
+    return step
+
+
+def _slopes(
+    constraints: Constraints,
+    space: Space,
+    margins: list[Margin],
+    wells: list[int],
+    u: np.ndarray,
+    design: Design,
+) -> np.ndarray:
+    """Each margin's derivative for each variable that shapes one of `wells`, as (margins, variables)."""
+    slopes = np.zeros((len(margins), len(u)))
+    for n in sorted({n for well in wells for n in space.shaping(well)}):
+        nudge = NUDGE if u[n] < space.upper[n] / 2 else -NUDGE
+        nudged, shaped = design, space.shaped_by(n)
+        for well in shaped:
+            nudged = with_well(nudged, well, space.well_design(well, u + nudge * (np.arange(len(u)) == n)))
+        after = {(m.rule, m.part): m.value for m in constraints.margins(space.specs, nudged, shaped)}
+        slopes[:, n] = [(after.get((m.rule, m.part), m.value) - m.value) / nudge for m in margins]
+    return slopes
