@@ -65,11 +65,14 @@ def with_states(deck: Deck, mnemonics: str) -> Deck:
     return replace(deck, schedule=deck.schedule.adding(deck.first_day, request))
 
 
-def with_state_on(deck: Deck, day: float) -> Deck:
-    """Write the state on one day, to restart from."""
-    schedule = deck.schedule
-    before = schedule.steps[schedule.index(day) - 1].start
-    return replace(deck, schedule=schedule.adding(before, _rptrst("BASIC=2")).adding(day, _rptrst("BASIC=0")))
+def with_state_on(deck: Deck, day: float, mnemonics: str = "") -> Deck:
+    """Write the state on one day. For several days, ask for the earliest first."""
+    schedule, request = deck.schedule, _rptrst(f"BASIC=2 {mnemonics}")
+    if schedule.index(day) == schedule.index(deck.first_day):
+        deck = deck.adding("SOLUTION", request)
+    else:
+        schedule = schedule.adding(schedule.steps[schedule.index(day) - 1].start, request)
+    return replace(deck, schedule=schedule.adding(day, _rptrst("BASIC=0")))
 
 
 def _rptrst(mnemonics: str) -> Keyword:

@@ -1,14 +1,40 @@
 """What the journal keeps of a run's output."""
 
+import io
+from itertools import pairwise
 from pathlib import Path
 
+import resfo
+
 from ..flow.simulator import CASE
-from .requests import RunRequest
+from .fluid_states import FLUIDS_FILE, IN_PLACE_ARRAYS, packed_fluids
+from .requests import STATE_FILE, RunRequest
 
 
 def kept_files(folder: Path, request: RunRequest) -> dict[str, bytes]:
     """The files to store, by name, from the folder of a finished run."""
     suffixes = [".SMSPEC", ".UNSMRY"] if request.keep_summary else []
-    suffixes += [".UNRST"] if request.keep_state else []
     paths = [(folder / CASE).with_suffix(suffix) for suffix in suffixes]
-    return {path.name: path.read_bytes() for path in paths if path.exists()}
+    files = {path.name: path.read_bytes() for path in paths if path.exists()}
+    if request.keep_state and (folder / STATE_FILE).exists():
+        files[STATE_FILE] = _first_state((folder / STATE_FILE).read_bytes())
+    if request.keep_summary and (fluids := packed_fluids(folder)):
+        files[FLUIDS_FILE] = fluids
+    return files
+
+
+def _first_state(restart: bytes) -> bytes:
+    """A restart file less what was written for the report alone, since the keys of restarts hash it."""
+    starts: list[tuple[str, int]] = []
+    try:
+        for entry in resfo.lazy_read(io.BytesIO(restart), resfo.Format.UNFORMATTED):
+            starts.append((entry.read_keyword().strip(), entry.start))
+    except (ValueError, resfo.ResfoParsingError):
+        return restart  # a restart from it is checked against the whole run before it is relied on
+    kept = []
+    for (name, start), (_, end) in pairwise([*starts, ("", len(restart))]):
+        if name == "SEQNUM" and kept:
+            break
+        if name not in IN_PLACE_ARRAYS:
+            kept.append(restart[start:end])
+    return b"".join(kept)

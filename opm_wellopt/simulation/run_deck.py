@@ -6,6 +6,7 @@ from ..deck.dense_gas import as_dense_gas
 from ..deck.outputs import with_state_on, with_states, with_summary
 from ..deck.schedule import Schedule
 from ..deck.wells import with_wells
+from .fluid_states import days_to_keep
 from .requests import BaseDeck, RunRequest
 
 _WELL_VECTORS = ("WOPR", "WWPR", "WGPR", "WWIR", "WGIR", "WBHP")
@@ -21,7 +22,10 @@ def run_deck(base: BaseDeck, request: RunRequest) -> Deck:
     if request.gradient_at:
         deck = deck.with_schedule(_schedule_for_sweep(deck, base.decision_day, request.flow_steps))
         deck, vectors = with_states(deck, RESTART_MNEMONICS), (*vectors, *SUMMARY_VECTORS)
-    if request.keep_state:
+    days = days_to_keep(base, request, deck)
+    for day in days:
+        deck = with_state_on(deck, day, "FIP")
+    if request.keep_state and not days:
         deck = with_state_on(deck, base.decision_day)
     return with_summary(as_dense_gas(deck) if request.dense_gas else deck, vectors)
 
