@@ -157,12 +157,12 @@ def _wells(model: Realization, table: dict[str, object]) -> Iterator[str]:
             continue
         path, opens = spec.start.geometry, spec.origins[model].drilled_day
         assert path
-        longest = max(2 * path.length, 3 * model.grid.mean_size[:2].max())
+        longest = max(2 * path.open_length, 3 * model.grid.mean_size[:2].max())
         entry = [
             "[[wells]]",
             f"name = {_quoted(name)}  # starts from its completions and keeps its controls",
             'shape = "directional"  # or "vertical", "horizontal"',
-            f"bounds = {{ length = [{float(f'{path.length / 4:.2g}')}, {float(f'{longest:.2g}')}] }}",
+            f"bounds = {{ length = [{float(f'{path.open_length / 4:.2g}')}, {float(f'{longest:.2g}')}] }}",
         ]
         is_planned = opens is not None and opens > model.deck.first_day
         chosen = opens is not None and (is_planned or not spec.injector) and moved < _MOST_WELLS

@@ -1,6 +1,6 @@
 """Pictures and pages for a person to read."""
 
 from .files import write_opportunity, write_scan
-from .page import write_report
+from .page import write_interim_report, write_report
 
-__all__ = ["write_opportunity", "write_report", "write_scan"]
+__all__ = ["write_interim_report", "write_opportunity", "write_report", "write_scan"]

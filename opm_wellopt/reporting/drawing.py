@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..units import Units
+from .words import compact
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 BEFORE, AFTER, PRODUCER, INJECTOR, FAINT = "#8a8f98", "#0b6e4f", "#c1272d", "#0057b7", "#c9ccd1"
+OIL, GAS, WATER, INK = "#2e9e4f", "#e0452f", "#3d8fd6", "#1d2228"
 
 
 def figure(
@@ -44,6 +46,37 @@ def data_uri(made: "Figure") -> str:
 def literal(text: str) -> str:
     """Matplotlib would read dollar signs as mathematics."""
     return text.replace("$", r"\$")
+
+
+def date_axis(axis: Any) -> None:
+    """Give an axis a few short dates."""
+    from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+
+    axis.set_major_locator(locator := AutoDateLocator(minticks=2, maxticks=5))
+    axis.set_major_formatter(ConciseDateFormatter(locator))
+
+
+def number_axis(axis: Any) -> None:
+    """Give an axis numbers that need no exponent beside it: 2,500 or 1.5M."""
+    axis.set_major_formatter(lambda value, _: compact(value))
+
+
+def rock_style(values: Any) -> dict[str, Any]:
+    """The colours for a permeability. They are pale, so that wells and their names stand out."""
+    from matplotlib.colors import LogNorm
+
+    positive = [value for value in values if value > 0] or [1.0]
+    low, high = np.percentile(positive, [1, 99])
+    low, high = (low, high) if high > 1.5 * low else (low / 2, high * 2)
+    return {"cmap": pale("YlOrBr", 0.7), "norm": LogNorm(low, high, clip=True)}
+
+
+def pale(name: str, share: float) -> Any:
+    """The first `share` of one of Matplotlib's colour scales."""
+    from matplotlib import colormaps
+    from matplotlib.colors import ListedColormap
+
+    return ListedColormap(colormaps[name](np.linspace(0.02, share, 64)))
 
 
 def draw_columns(panel: Any, outlines: Any, values: Any, units: Units, **style: Any) -> Any:

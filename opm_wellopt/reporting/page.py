@@ -1,66 +1,93 @@
 """report.html: one file that needs nothing else."""
 
-from contextlib import closing
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from pydantic import ValidationError
-
-from ..errors import InputError
-from ..outputs.report_data import REPORT_NOTE, ReportData
-from ..results import FORMAT, Result
+from ..outputs.report_data import ReportData
+from ..results import Result
 from ..store.files import write_file
-from ..store.folder import JOURNAL, RESULT
-from ..store.journal import Journal
-from ..text import read_text
-from ..units import UNIT_SYSTEMS
-from . import figures
+from ..units import UNIT_SYSTEMS, Units
+from . import figures, findings, maps, money_figures, well_figures, words
 from .drawing import data_uri
-from .words import amount, describe_control
+from .stored import read_output
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_NAME = "report.html"
 
 
 def write_report(folder: Path) -> Path:
     """Write report.html from what an output folder holds, and return its path."""
+    write_file(folder / _NAME, _page(*read_output(folder), state=None))
+    return folder / _NAME
+
+
+def write_interim_report(folder: Path, outputs: Path, state: str) -> Path:
+    """The same for a search that is "running" or "stopped", from the outputs written for it elsewhere."""
+    write_file(folder / _NAME, _page(*read_output(outputs), state=state))
+    return folder / _NAME
+
+
+def _page(result: Result, data: ReportData, state: str | None) -> str:
     import jinja2
 
-    result, data = _stored(folder)
-    units = UNIT_SYSTEMS[result.units]
-    drawn = {
-        "maps": figures.well_maps(result, data, units),
-        "sections": figures.sections(data, units),
-        "convergence": figures.convergence(result, data),
-        "production": figures.production(data, units),
-        "opportunity": figures.opportunity(result, data, units),
-        "spread": figures.spread(result),
+    units, phase = UNIT_SYSTEMS[result.units], maps.main_phase(result, data)
+    pictures = {
+        "field": _picture(maps.field(data, phase, units)),
+        "left": _picture(maps.left_in_place(data, phase, units)),
+        "opportunity": _picture(maps.opportunity(data, phase, units)),
+        "gain": _picture(money_figures.gain(result)),
+        "cash_flow": _picture(money_figures.cash_flow(result)),
+        "order": _picture(money_figures.drilling_order(data)),
+        "paths": _picture(well_figures.paths(data, units)),
+        "convergence": _picture(figures.convergence(result, data)),
+        "production": _picture(figures.production(data, units)),
+        "spread": _picture(figures.spread(result)),
     }
     environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
-    page = environment.get_template("report.html.jinja").render(
-        result=result,
-        data=data,
-        units=units,
-        decision=datetime.fromisoformat(data["start"]) + timedelta(data["decision_day"]),
-        pictures={name: made and data_uri(made) for name, made in drawn.items()},
-        amount=amount,
-        describe_control=describe_control,
+    start = datetime.fromisoformat(data["start"])
+    environment.globals |= {
+        "result": result,
+        "data": data,
+        "units": units,
+        "pictures": pictures,
+        "words": words,
+        "like": max(abs(result.best.npv), abs(result.initial.npv)),
+        "on_day": lambda day: words.date_text(start + timedelta(day + 1e-3)),  # days are single precision
+        "on_date": lambda text: words.date_text(date.fromisoformat(text)),
+    }
+    return environment.get_template("report.html.jinja").render(
+        state=state,
+        phase=phase,
+        source=findings.main_source(result),
+        certainty=findings.gains_by_realization(result),
+        details=_well_details(result, data, units),
     )
-    write_file(folder / "report.html", page)
-    return folder / "report.html"
 
 
-def _stored(folder: Path) -> tuple[Result, ReportData]:
-    path, remedy = folder / RESULT, "Run optimize with this folder first."
-    if not path.is_file() or not (folder / JOURNAL).is_file():
-        raise InputError(f"{folder}: holds no result.json and {JOURNAL}. {remedy}")
-    with closing(Journal(folder / JOURNAL, migrate=False)) as journal:
-        data = journal.note(REPORT_NOTE)
-    try:
-        result = Result.model_validate_json(read_text(path))
-    except ValidationError as error:
-        raise InputError(f"{path}: is damaged ({error.errors()[0]['msg']}). {remedy}") from None
-    if result.format > FORMAT or data is None:
-        raise InputError(f"{path}: is from a later opm-wellopt, or not from this journal. {remedy}")
-    return result, data
+def _well_details(result: Result, data: ReportData, units: Units) -> list[dict[str, Any]]:
+    """For each well of the answer that has something to show: what changed, and its pictures."""
+    before, views = {w.name: w for w in result.initial.wells}, {w["name"]: w for w in data["wells"]}
+    details = [
+        {
+            "well": well,
+            "changes": findings.what_changed(before.get(well.name), well, units),
+            "sections": _picture(well_figures.sections(views[well.name], units)),
+            "rates": _picture(well_figures.rates(views[well.name], data, units)),
+        }
+        for well in result.best.wells
+        if views.get(well.name, {}).get("after")
+    ]
+    return [entry for entry in details if entry["sections"] or entry["rates"]]
+
+
+def _picture(made: "Figure | None") -> str | None:
+    return data_uri(made) if made else None

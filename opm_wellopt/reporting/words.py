@@ -1,8 +1,20 @@
 """Numbers and controls in words."""
 
 from collections.abc import Mapping
+from datetime import date
 
 from ..units import Units
+
+STREAM_NAMES = {
+    "oil": "Oil",
+    "gas": "Gas",
+    "water_production": "Produced water",
+    "water_injection": "Injected water",
+    "gas_injection": "Injected gas",
+    "operating": "Operating",
+    "drilling": "Drilling",
+}
+"""The columns of the cash flow."""
 
 
 def money_scale(largest: float) -> tuple[float, str]:
@@ -19,6 +31,32 @@ def amount(value: float, like: float | None = None, sign: str = "") -> str:
     return f"{value / size:{sign},.{1 if abs(value) >= 10 * size else 2}f} {name}".strip().replace("-", "−")
 
 
+def compact(value: float) -> str:
+    """A number for an axis: 2,500 or 1.5M."""
+    size, letter = next(((s, name) for s, name in ((1e9, "G"), (1e6, "M")) if abs(value) >= s), (1.0, ""))
+    return f"{value / size:,.7g}{letter}".replace("-", "−")
+
+
+def rounded(value: float | str, digits: int = 4) -> str:
+    """A number to so many significant digits, without an exponent where that can be helped: 12,350."""
+    return f"{float(f'{value:.{digits}g}'):,.14g}"
+
+
+def counted(count: int, thing: str) -> str:
+    """A count with its noun: "1 warning" or "2 warnings"."""
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"
+
+
+def rate_of_return(rate: float | None) -> str:
+    """A yearly rate. Beyond tenfold it only tells how early the first money comes."""
+    return "none" if rate is None else "over 1,000%" if rate > 10 else f"{rate:.0%}".replace("-", "−")
+
+
+def date_text(when: date) -> str:
+    """A date as 3 Sep 2022."""
+    return f"{when.day} {when:%b %Y}"
+
+
 def describe_control(control: Mapping[str, float | str] | None, units: Units | None = None) -> str:
     """A result's `control` in words, with units if they are given."""
     if not control:
@@ -28,18 +66,14 @@ def describe_control(control: Mapping[str, float | str] | None, units: Units | N
     volume = units and (units.gas if control.get("phase") == "gas" else units.liquid)
     rate_unit, pressure_unit = (f" {volume}/{units.time}", f" {units.pressure}") if units else ("", "")
     rate = (
-        f"{control.get('phase', '')} rate {_rounded(control['rate'])}{rate_unit}".strip()
+        f"{control.get('phase', '')} rate {rounded(control['rate'])}{rate_unit}".strip()
         if "rate" in control
         else ""
     )
     bhp = (
-        (f"BHP{' limit' if rate else ''} {_rounded(control['bhp'])}{pressure_unit}")
+        (f"BHP{' limit' if rate else ''} {rounded(control['bhp'])}{pressure_unit}")
         if "bhp" in control
         else ""
     )
-    thp = f"THP limit {_rounded(control['thp'])}{pressure_unit}" if "thp" in control else ""
+    thp = f"THP limit {rounded(control['thp'])}{pressure_unit}" if "thp" in control else ""
     return ", ".join(filter(None, (rate, bhp, thp)))
-
-
-def _rounded(value: float | str) -> str:
-    return f"{float(f'{value:.4g}'):,.10g}"

@@ -15,13 +15,16 @@ from .requests import BaseDeck, RunRequest
 
 FLUIDS_FILE = "fluids.npz"
 """The name among an outcome's files."""
-IN_PLACE_ARRAYS = ("FIPFAMNA", *(f"{kind}{phase}" for kind in ("FIP", "SFIP") for phase in ("OIL", "GAS", "WAT")))
+IN_PLACE_ARRAYS = (
+    "FIPFAMNA",
+    *(f"{kind}{phase}" for kind in ("FIP", "SFIP") for phase in ("OIL", "GAS", "WAT")),
+)
 """What the mnemonic FIP adds to a restart file."""
 _FIRST_RELEASE_WITH_FIP = 2024
 _LEVELS = 50
 """Saturations are kept in so many steps. The eye sees no more."""
 _HARD_TO_SAVE = ("ACTIONX", "UDQ", "PYACTION", "BRANPROP", "WSEGLINK")
-"""Flow stops at a restart record that cannot hold one of these. Before and after the run, that does no harm."""
+"""Flow stops at a restart record that cannot hold one of these. At the run's two ends, that is harmless."""
 
 
 @dataclass(frozen=True)

@@ -67,4 +67,6 @@ def test_it_works_offline_in_a_browser(finished, tmp_path):
     shown = subprocess.run(
         [*command, "--dump-dom", page.as_uri()], capture_output=True, text=True, timeout=120, check=True
     )
-    assert "[5 of 5 pictures, 0 requests, 0 injected, overflow false]" in shown.stdout
+    count = page.read_text().count("<img ")
+    assert count >= 10
+    assert f"[{count} of {count} pictures, 0 requests, 0 injected, overflow false]" in shown.stdout

@@ -1,0 +1,117 @@
+"""Each well before and after, as plain data: its path, a section along it, and its rates."""
+
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from resdata.summary import Summary
+
+from ..evaluation.trials import ValuedDesign
+from ..flow.simulator import CASE
+from ..grid import Grid
+from ..problem.problem import Problem
+from ..store.journal import Journal
+from ..wells.geometry import Geometry, dogleg_interval, drawn_paths, in_full
+from ..wells.trajectory import Trajectory
+from .field_maps import Fluids
+
+_MOST_IN_DETAIL = 16
+"""Wells that get a section and rates. Each adds a second to the report, and 0.1 MB."""
+_STRIPS_IN_A_SECTION = 91
+_CELLS_BEYOND_A_WELL = 4
+_VECTORS = ("WOPR", "WGPR", "WWPR", "WWIR", "WGIR", "WBHP")
+
+
+def well_views(
+    problem: Problem, journal: Journal, designs: dict[str, ValuedDesign], fluids: Fluids
+) -> list[dict[str, Any]]:
+    """An entry for each well that the design "before" or "after" has, in the first realization."""
+    realization = problem.realizations[0]
+    interval = dogleg_interval(realization.deck.units.metres)
+    drilled = [n for n, well in enumerate(designs["after"].design) if well.geometry]
+    detailed = sorted(drilled, key=lambda n: not problem.wells[n].moves)[:_MOST_IN_DETAIL]
+    names = [problem.wells[n].name for n in detailed]
+    rates = {when: _rates(journal.files(trial.keys[0]), names) for when, trial in designs.items()}
+
+    def view(n: int, when: str) -> dict[str, Any] | None:
+        spec = problem.wells[n]
+        geometry: Geometry | None = designs[when].design[n].geometry
+        if geometry is None:
+            return None
+        holes, open_stretches = drawn_paths(geometry, interval)
+        states = {"start": fluids.get("start"), "end": fluids.get(when)}
+        saturations = {name: state.saturations for name, state in states.items() if state}
+        has_section = n in detailed and spec.movable  # else its geometry only stands in for its cells
+        return {
+            "has_wellhead": bool(in_full(geometry, interval).wellhead),
+            "holes": [line.round(2) for line in holes],
+            "open": [line.round(2) for line in open_stretches],
+            "section": _section(realization.grid, in_full(geometry, interval), saturations)
+            if has_section
+            else None,
+            "rates": rates[when].get(spec.name),
+        }
+
+    return [
+        {"name": spec.name, "injector": spec.injector, "before": view(n, "before"), "after": view(n, "after")}
+        for n, spec in enumerate(problem.wells)
+        if any(trial.design[n].geometry for trial in designs.values())
+    ]
+
+
+def _rates(files: dict[str, bytes], wells: list[str]) -> dict[str, dict[str, np.ndarray]]:
+    """By well, its vectors in a run's summary, and TIME. All are in the deck's units."""
+    names = [str(Path(CASE).with_suffix(suffix)) for suffix in (".SMSPEC", ".UNSMRY")]
+    if not wells or not files.keys() >= set(names):
+        return {}
+    with tempfile.TemporaryDirectory(prefix="wellopt-") as folder:
+        for name in names:
+            Path(folder, name).write_bytes(files[name])
+        summary = Summary(str(Path(folder, CASE).with_suffix("")), include_restart=False, lazy_load=False)
+    return {
+        well: {"TIME": summary.numpy_vector("TIME")}
+        | {key: summary.numpy_vector(f"{key}:{well}") for key in _VECTORS if f"{key}:{well}" in summary}
+        for well in wells
+        if f"WBHP:{well}" in summary
+    }
+
+
+def _section(grid: Grid, well: Trajectory, saturations: dict[str, np.ndarray]) -> dict[str, Any]:
+    """The rock above and below the main bore from heel to toe, unrolled, and a little beyond both ends.
+
+    It comes as narrow strips: distance from the heel on the map, top, base and permeability.
+    """
+    line = well.lower.at(well.lower.every(well.step))
+    steps = np.diff(line.points[:, :2], axis=0)
+    lengths = np.linalg.norm(steps, axis=1)
+    along = np.append(0.0, np.cumsum(lengths))
+    headings = (steps / np.maximum(lengths, 1e-12)[:, None])[lengths > 1e-6]
+    first, last = headings[[0, -1]] if len(headings) else grid.map_axes[[0, 0]]
+    beyond = _CELLS_BEYOND_A_WELL * grid.mean_size[:2].max()
+    trace = np.vstack(
+        [line.points[0, :2] - beyond * first, line.points[:, :2], line.points[-1, :2] + beyond * last]
+    )
+    stations = np.concatenate([[-beyond], along, [along[-1] + beyond]])
+
+    distances, depth = np.linspace(stations[0], stations[-1], _STRIPS_IN_A_SECTION), well.centre[2]
+    strips, cells = [], []
+    for distance in distances:
+        point = np.array([*(np.interp(distance, stations, axis) for axis in trace.T), depth])
+        found = grid.passage(point, np.array([0.0, 0.0, 1.0]), 1e4 * grid.mean_size[2])
+        tops, bases, rock = depth + found.enter, depth + found.leave, grid.permeability[found.cells, 0]
+        strips += np.column_stack([np.full(len(rock), distance), tops, bases, rock]).round(3).tolist()
+        cells += found.cells.tolist()
+
+    def unrolled(top: float, base: float) -> np.ndarray:
+        md = np.unique(np.clip(line.md, top, base))
+        return np.column_stack([np.interp(md, line.md, values) for values in (along, line.points[:, 2])])
+
+    return {
+        "strips": strips,
+        "width": distances[1] - distances[0],
+        "azimuth": np.degrees(np.arctan2(*(trace[-1] - trace[0]))) % 360,
+        "well": unrolled(0.0, line.md[-1]),
+        "open": [unrolled(top, base) for bore, _, top, base in well.open_stretches if bore == 0],
+        "saturations": {name: values[:, cells].T for name, values in saturations.items()},
+    }
