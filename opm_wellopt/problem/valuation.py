@@ -34,7 +34,7 @@ class _Steps:
     """Each day on which it changes, with the new value."""
 
     @classmethod
-    def of(cls, price: Dated, deck: Deck | None, decision_day: float) -> "_Steps":
+    def of(cls, price: Dated, deck: Deck, decision_day: float) -> "_Steps":
         """From the decision day on. The first value of a table also holds before its date."""
         if not isinstance(price, dict):
             return cls(price)

@@ -78,18 +78,22 @@ def _changes(before: PlacedWell, after: PlacedWell, units: Units) -> Iterator[st
         yield f"azimuth from {before.azimuth:.0f}° to {after.azimuth:.0f}°"
     if abs(after.inclination - before.inclination) >= _NOTICEABLE:
         yield f"inclination from {before.inclination:.0f}° to {after.inclination:.0f}°"
-    old, new = before.model_dump(), after.model_dump()
-    if old.get("open_date") != new.get("open_date") and old.get("open_date") and new.get("open_date"):
-        yield f"opens on {date_text(new['open_date'])} in place of {date_text(old['open_date'])}"
+    if before.open_date and after.open_date and before.open_date != after.open_date:
+        yield f"opens on {date_text(after.open_date)} in place of {date_text(before.open_date)}"
     old_control, new_control = (describe_control(well.control, units) for well in (before, after))
-    if len(new.get("controls") or ()) > 1:
-        if _targets(old) != _targets(new):
+    if len(after.controls or ()) > 1:
+        if _targets(before) != _targets(after):
             yield "its targets change, as the table of periods shows"
     elif old_control != new_control:
         yield f"{new_control}, in place of {old_control}"
-    if not moves and any(old.get(key) != new.get(key) for key in ("points", "branches", "perforations")):
-        yield "its path or its perforations change, as the sections show"
+    if before.perforations != after.perforations and after.perforations:
+        stretches = " and ".join(f"{top:,.0f}–{base:,.0f}" for top, base in after.perforations)
+        yield f"open at {stretches} {units.length} MD"
+    if before.branches != after.branches:
+        yield "its branches move too" if moves else "its branches move"
+    if not moves and before.points != after.points and len(after.points or ()) > 2:
+        yield "it bends otherwise"
 
 
-def _targets(well: dict[str, Any]) -> list[tuple[float | None, float | None]]:
-    return [(period.get("rate"), period.get("bhp")) for period in well.get("controls") or ()]
+def _targets(well: PlacedWell) -> list[tuple[float | None, float | None]]:
+    return [(period.rate, period.bhp) for period in well.controls or ()]

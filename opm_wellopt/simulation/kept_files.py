@@ -31,7 +31,7 @@ def _first_state(restart: bytes) -> bytes:
             starts.append((entry.read_keyword().strip(), entry.start))
     except (ValueError, resfo.ResfoParsingError):
         return restart  # a restart from it is checked against the whole run before it is relied on
-    kept = []
+    kept: list[bytes] = []
     for (name, start), (_, end) in pairwise([*starts, ("", len(restart))]):
         if name == "SEQNUM" and kept:
             break

@@ -20,7 +20,18 @@ SCRATCH = ".wellopt-scratch"
 _LOCK = ".wellopt-lock"
 _SECONDS_FOR_A_LOOK = 0.2
 """`is_claimed` holds the lock for a moment, and that must not turn a search away."""
-_OURS = (RESULT, "report.html", "history.csv", "wells.dev", "best", "summary", "failed", SCRATCH, "best.toml", "surveys")
+_OURS = (
+    RESULT,
+    "report.html",
+    "history.csv",
+    "wells.dev",
+    "best",
+    "summary",
+    "failed",
+    SCRATCH,
+    "best.toml",
+    "surveys",
+)
 
 
 @contextmanager
