@@ -13,6 +13,7 @@ from ..variables.objective import Objective
 from ..variables.rate_limits import RateLimits
 from ..variables.repair import Repair
 from ..variables.space import Space
+from ..wells.trajectory import PLATFORM_PARAMETERS, Trajectory
 from .plan_model import Gains, PlanModel
 
 _CHANGES_AHEAD = 4
@@ -63,8 +64,16 @@ def with_plan(objective: Objective, design: Design) -> Objective:
 
 
 def with_undrilled_from(design: Design, spare: Design) -> Design:
-    """The design, with each well that it leaves out as `spare` has it."""
-    return tuple(well if well.geometry else other for well, other in zip(design, spare, strict=True))
+    """The design, with each well that it leaves out as `spare` has it, but from where its platform now is."""
+    wells = [well if well.geometry else other for well, other in zip(design, spare, strict=True)]
+    places: dict[str, dict[str, float]] = {}
+    for n in sorted(range(len(wells)), key=lambda n: design[n].geometry is None):
+        geometry = wells[n].geometry
+        if isinstance(geometry, Trajectory) and geometry.wellhead:
+            own = {name: geometry.parameters[name] for name in PLATFORM_PARAMETERS}
+            if (place := places.setdefault(geometry.wellhead.platform, own)) != own:
+                wells[n] = replace(wells[n], geometry=geometry.having(place))
+    return tuple(wells)
 
 
 class _PlanSearch:

@@ -12,6 +12,8 @@ _RANGES = (0.7, 1.4, 2.8)
 """The distances over which the function may bend, in units of the points' coordinates."""
 _SLOPE_ERRORS = (0.1, 0.4, 1.5)
 """How far a derivative may be from that of the smooth trend, as a share of a typical one."""
+_TRUST_IN_SLOPES = 0.5
+"""The weight of a prior for small errors, which decides while there are few values to tell by."""
 _VALUE_ERROR = 0.01
 _UNKNOWN_LEVEL = 100.0
 """The variance of the function's mean, in units of that of its slopes."""
@@ -55,7 +57,8 @@ class Kriging:
         factor = cho_factor(covariance + np.diag(np.where(self._is_value, _VALUE_ERROR, slope_error) ** 2))
         count = len(self._data)
         variance = float(self._data @ cho_solve(factor, self._data)) / max(count - 1, 1) or 1.0
-        return -(count - 1) / 2 * np.log(variance) - np.log(np.diag(factor[0])).sum(), reach, variance, factor
+        likelihood = -(count - 1) / 2 * np.log(variance) - np.log(np.diag(factor[0])).sum()
+        return likelihood - _TRUST_IN_SLOPES * np.log(slope_error), reach, variance, factor
 
     def _covariance(
         self, points: np.ndarray, directions: np.ndarray, is_value: np.ndarray, reach: float

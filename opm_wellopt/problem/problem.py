@@ -107,7 +107,7 @@ class Problem:
     def violations(self, design: Design) -> list[str]:
         """Every limit of the study that a design breaks, in words. The answer must have none."""
         settings = self.study.optimizer
-        found = [margin.rule for margin in self.constraints.broken(self.wells, design)]
+        found = [margin.words for margin in self.constraints.broken(self.wells, design)]
         found += [f"{self.wells[n].name} {clash}" for n, clash in self.plan.clashes(design)]
         found += broken_rate_limits(self.plan, self.wells, design)
         for n, (spec, well) in enumerate(zip(self.wells, design, strict=True)):

@@ -6,14 +6,16 @@ from ..adjoint import Sensitivities
 
 _SAME_REPORT = 0.01
 """In days. A sweep's days come from a restart file."""
+_FIRST_DAYS = 14.0
+"""A shorter step would show only the burst with which a well starts."""
 
 
 def worth_of_earlier_day(sweep: Sensitivities, well: str, open_day: float) -> float:
-    """What opening the well a day earlier would add to NPV: a day more of the flow of its first step."""
-    flow, step = sweep.flow_by_step.get(well), int(np.searchsorted(sweep.days, open_day - _SAME_REPORT))
-    if not flow or step >= len(flow):
-        return 0.0
-    return flow[step] / (sweep.days[step + 1] - sweep.days[step])
+    """What opening the well a day earlier would add to NPV: a day more of its first weeks' flow."""
+    flow, days = sweep.flow_by_step.get(well, []), sweep.days
+    first = int(np.searchsorted(days, open_day - _SAME_REPORT))
+    last = min(int(np.searchsorted(days, open_day + _FIRST_DAYS)), len(flow))
+    return sum(flow[first:last]) / (days[last] - days[first]) if first < last else 0.0
 
 
 def worth_of_flow(sweep: Sensitivities, well: str) -> float:
