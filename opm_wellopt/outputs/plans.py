@@ -29,7 +29,8 @@ def with_plan_fixed(
     problem: Problem, spec: WellSpec, well: WellDesign, table: dict[str, Any]
 ) -> dict[str, Any]:
     """A drilled well's table for a study file, with the design's dates and periods and no choice of them."""
-    table = {key: value for key, value in table.items() if key not in Planning.model_fields}
+    settled = Planning.model_fields.keys() - {"max_change"}
+    table = {key: value for key, value in table.items() if key not in settled}
     if well.open_day is not None and well.rig:
         table["open_date"] = _date(problem, well.open_day)
     if len(well.controls) > 1:
@@ -42,6 +43,15 @@ def with_plan_fixed(
         control = {**table.get("control", {}), **{name: value for name, value in targets.items() if value}}
         table |= {"control": control, "controls": controls}
     return table
+
+
+def kept_totals(problem: Problem, design: Design) -> list[dict[str, Any]]:
+    """The study's [[totals]], for a study file that has only the wells which the design drills."""
+    totals = [
+        {"wells": [problem.wells[n].name for n in wells if design[n].geometry], "max_rate": most}
+        for wells, most in problem.plan.totals
+    ]
+    return [total for total in totals if total["wells"]]
 
 
 def report_dates(problem: Problem) -> list[date]:
