@@ -1,0 +1,12 @@
+"""Small models that stand for a large one: its cells joined into blocks, in a deck without a grid.
+
+Wells stay on the true grid. Their connections are summed by block just before Flow gets the deck, and a
+block's derivatives go back to each of its cells.
+"""
+
+from .blocks import BlockPlan
+from .cells import Cells, read_cells
+from .model import LumpedModel, lumped_model
+from .obstacles import can_skip_history, obstacle
+
+__all__ = ["BlockPlan", "Cells", "LumpedModel", "can_skip_history", "lumped_model", "obstacle", "read_cells"]

@@ -1,0 +1,112 @@
+"""A lumped model, and the runs that are made of it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..adjoint import Sensitivities
+from ..deck import Deck
+from ..deck.dimensions import with_room
+from ..deck.existing import DeckWell
+from ..deck.keywords import Keyword, Record
+from ..deck.schedule import Step
+from .blocks import BlockPlan, block_numbers
+from .cells import Cells
+from .sections import block_column, lumped_sections, scales_end_points
+from .wells import BlockMap, LumpedWells
+
+_VERSION = 1
+"""Raise it when the same blocks come to give other wells or derivatives, so that stored runs are not used."""
+_LIFT_TABLES = ("VFPPROD", "VFPINJ")
+
+
+@dataclass(frozen=True, eq=False)
+class LumpedModel:
+    """The blocks of one realization."""
+
+    deck: Deck
+    """With blocks for cells, but with the schedule of the full model, so that wells can be written in."""
+    blocks: BlockMap
+    first_day: float
+    """The day after START whose state it begins with."""
+    kh: np.ndarray
+    """Each active cell's share in what a well would draw from its column."""
+
+    @property
+    def share(self) -> float:
+        """Its blocks for each active cell of the full model."""
+        return self.blocks.widths.shape[1] / len(self.kh)
+
+    def fingerprint(self) -> bytes:
+        """All that a run depends on beside the text of `deck`."""
+        return f"{_VERSION} {self.first_day}".encode() + self.blocks.block.tobytes()
+
+    def wells(self, deck: Deck, deck_wells: Mapping[str, DeckWell]) -> LumpedWells:
+        """The wells of an edited copy of `deck`, by block. Their deck's START is on `first_day`."""
+        wells = LumpedWells(_beginning_on(deck, self.first_day), self.blocks, deck_wells)
+        wells.deck = with_room(wells.deck)
+        return wells
+
+    def on_true_grid(self, found: Sensitivities, wells: LumpedWells) -> Sensitivities:
+        """The derivatives of a run of `wells.deck`, for the cells, columns and days of the full model."""
+        (nx, ny, _), active = self.blocks.shape, np.flatnonzero(self.blocks.block >= 0)
+        column, position = active % (nx * ny), block_column(self.blocks.block[active]) - 1
+        weight = np.bincount(column, self.kh, nx * ny)
+
+        def by_column(by_block: np.ndarray) -> np.ndarray:
+            total = np.bincount(column, self.kh * by_block[position], nx * ny)
+            return np.divide(total, weight, out=np.full(nx * ny, np.nan), where=weight > 0)
+
+        return replace(
+            found,
+            connections={well: wells.by_cell(well, values) for well, values in found.connections.items()},
+            injection=by_column(found.injection),
+            production=by_column(found.production),
+            days=[day + self.first_day for day in found.days],
+        )
+
+
+def lumped_model(deck: Deck, cells: Cells, plan: BlockPlan, first_day: float) -> LumpedModel:
+    """Lump a deck whose `cells` have the state of `first_day`. The deck must have no obstacle."""
+    aquifer_cells = [
+        np.ravel_multi_index([record.integer(item) - 1 for item in (2, 3, 4)], cells.shape, order="F")
+        for keyword in deck.all("AQUNUM")
+        for record in keyword.records
+    ]
+    blocks = block_numbers(cells, plan, scales_end_points(deck), [int(cell) for cell in aquifer_cells])
+    by_number = np.full(np.prod(cells.shape), -1, dtype=np.int32)
+    by_number[cells.index] = blocks
+    rock = cells.arrays
+    kh = np.sqrt(rock["PERMX"] * rock.get("PERMY", rock["PERMX"])) * rock["DZ"] * rock.get("NTG", 1.0)
+    return LumpedModel(
+        deck=replace(deck, sections=lumped_sections(deck, cells, blocks), files={}),
+        blocks=BlockMap(cells.shape, by_number, _widths(cells, blocks)),
+        first_day=first_day,
+        kh=np.maximum(kh, 1e-20),
+    )
+
+
+def _widths(cells: Cells, blocks: np.ndarray) -> np.ndarray:
+    """For a well along each axis, the root of the cells in each block's mean slice across it."""
+    sizes, widths = np.bincount(blocks), []
+    for position, count in zip(cells.ijk, cells.shape, strict=True):
+        slices = np.bincount(np.unique(blocks.astype(np.int64) * count + position) // count)
+        widths.append(np.sqrt(sizes / slices))
+    return np.array(widths)
+
+
+def _beginning_on(deck: Deck, day: float) -> Deck:
+    """The deck with its START on `day`, when all that the schedule did before then happens at once."""
+    if not day:
+        return deck
+    schedule, first = deck.schedule, deck.schedule.index(day)
+    past = [keyword for step in schedule.steps[:first] for keyword in step.keywords]
+    if schedule.steps[0].start:  # the schedule begins at a restart, whose file has the wells
+        past = [*deck.all(*_LIFT_TABLES), *deck.restart_keywords, *past]
+    steps = [Step(s.keywords, s.start - day, s.end - day, s.dated) for s in schedule.steps[first:]]
+    steps[0] = replace(steps[0], keywords=(*past, *steps[0].keywords))
+    (start,) = schedule.report(Step((), day, day, dated=True)).records
+    deck = deck.without("START").adding("RUNSPEC", Keyword.of("START", [Record(start)], closed=False))
+    later = replace(schedule, origin=schedule.moment(day), steps=tuple(steps))
+    return replace(deck, schedule=later, first_day=0.0, restart_keywords=())
