@@ -13,7 +13,7 @@ from contest import contest
 from peers import PEERS
 from standings import METHODS, print_standings, save_plots
 
-from opm_wellopt.simulation.workers import core_count
+from opm_wellopt.simulation.machine import core_count
 
 
 def budget(case: str, method: str) -> int:

@@ -1,7 +1,8 @@
 """How far a search or a scan has come, for whoever is watching."""
 
+import math
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -9,14 +10,14 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Progress:
-    """The state of the work, in runs."""
+    """The state of the work, in runs of the full model."""
 
     finished: int
     planned: int
-    simulated: int
+    simulated: float
     """Those of the finished runs that did not come from the journal."""
     leaders: dict[str, float]
-    """The highest NPV so far of each kind of run: real, quick and smooth."""
+    """The highest NPV so far of each kind of run: real, quick, smooth and lumped."""
 
 
 Listener = Callable[[Progress], None]
@@ -26,7 +27,14 @@ _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 @contextmanager
 def watched_by(listener: Listener) -> Iterator[None]:
     """Have the work that is started within the block report to `listener`, from any thread."""
-    token = _listener.set(listener)
+    outer = _listener.get()
+
+    def both(progress: Progress) -> None:
+        listener(progress)
+        if outer:
+            outer(progress)
+
+    token = _listener.set(both)
     try:
         yield
     finally:
@@ -39,21 +47,21 @@ class ProgressMeter:
     def __init__(self, planned: int) -> None:
         """With nothing planned, it keeps quiet."""
         self._planned, self._listener = planned, _listener.get()
-        self._finished: set[str] = set()
-        self._simulated = 0
+        self._finished: dict[str, float] = {}
+        self._simulated = 0.0
         self._leaders: dict[str, float] = {}
         self._lock = threading.Lock()
 
-    def count_stored(self, keys: Iterable[str]) -> None:
-        """Count runs that the journal has."""
+    def count_stored(self, costs: Mapping[str, float]) -> None:
+        """Count runs that the journal has, given the cost of each key in runs of the full model."""
         with self._lock:
-            self._finished.update(keys)
+            self._finished.update(costs)
 
-    def count_simulated(self, key: str) -> None:
+    def count_simulated(self, key: str, cost: float = 1.0) -> None:
         """Count a run that has just ended."""
         with self._lock:
-            self._finished.add(key)
-            self._simulated += 1
+            self._finished[key] = cost
+            self._simulated += cost
             self._tell()
 
     def count_npv(self, kind: str, npv: float) -> None:
@@ -64,4 +72,5 @@ class ProgressMeter:
 
     def _tell(self) -> None:
         if self._listener and self._planned:
-            self._listener(Progress(len(self._finished), self._planned, self._simulated, dict(self._leaders)))
+            finished = math.floor(math.fsum(self._finished.values()))
+            self._listener(Progress(finished, self._planned, self._simulated, dict(self._leaders)))

@@ -9,7 +9,7 @@ from .phases import table_keyword, tables
 # Anything else might mean something different for gas than for oil.
 _UNDERSTOOD = {
     "PROPS": {"SWOF", "PVDO", "PVCDO", "PVTW", "ROCK", "DENSITY", "AQUTAB"},
-    "SOLUTION": {"EQUIL", "AQUCT", "AQUFETP", "AQUANCON"},
+    "SOLUTION": {"EQUIL", "PRESSURE", "SWAT", "AQUCT", "AQUFETP", "AQUANCON"},
     "SCHEDULE": {"WELSPECS", "COMPDAT", "COMPORD", "WCONPROD", "WCONINJE", "WELOPEN", "WEFAC", "WPIMULT"},
 }
 _NEUTRAL = {"GRUPTREE", "TUNING", "ECHO", "NOECHO", "MESSAGES", "RPTRST"}

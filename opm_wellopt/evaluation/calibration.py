@@ -1,5 +1,6 @@
 """Cheaper ways to run, each checked on the starting design in every realization before it is relied on."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -8,10 +9,13 @@ import numpy as np
 from ..deck.dense_gas import can_be_dense_gas
 from ..deck.wells import with_wells
 from ..economics import present_value
+from ..lumping import BlockPlan
 from ..problem.problem import Problem
+from ..problem.realizations import Realization
 from .budget import Budget
 from .evaluator import Evaluator, Request
 from .fidelity import FULL, Fidelity, Restart
+from .panels import part_of
 from .trials import Trial
 
 # How far a shortcut may change NPV, as a share of all the money that moves.
@@ -32,6 +36,8 @@ class Calibration:
     quick: Fidelity = FULL
     """The cheapest that can guide the search, with real wells."""
     warnings: tuple[str, ...] = ()
+    lumped: Fidelity | None = None
+    """That of lumped runs with real wells, if the search makes any."""
 
     def to_json(self) -> dict[str, Any]:
         """In JSON's types."""
@@ -44,9 +50,13 @@ class Calibration:
         def fidelity(fields: dict[str, Any]) -> Fidelity:
             given = fields["restart"]
             restart = given and Restart(tuple(given["state_keys"]), given["is_exact"])
-            return replace(Fidelity(**fields), restart=restart, flow_steps=tuple(fields["flow_steps"]))
+            plan = fields.get("lumping") and BlockPlan(fields["lumping"]["share"])
+            return replace(
+                Fidelity(**fields), restart=restart, flow_steps=tuple(fields["flow_steps"]), lumping=plan
+            )
 
-        return cls(fidelity(stored["real"]), fidelity(stored["quick"]), tuple(stored["warnings"]))
+        lumped = stored.get("lumped") and fidelity(stored["lumped"])
+        return cls(fidelity(stored["real"]), fidelity(stored["quick"]), tuple(stored["warnings"]), lumped)
 
 
 def first_fidelity(problem: Problem) -> Fidelity:
@@ -66,13 +76,28 @@ def first_fidelity(problem: Problem) -> Fidelity:
     return Fidelity(keep_state=problem.study.simulator.shortcuts and can_restart)
 
 
-def calibrate(evaluator: Evaluator, budget: Budget, initial: Trial) -> Calibration:
-    """Try the shortcuts in the realizations of `initial`, the first run, and return those that pass."""
-    assert initial.outcomes[0].production
-    flow_steps = tuple(np.unique(initial.outcomes[0].production.days.round()).tolist())
-    calibration, reference = _with_restart(evaluator, budget, initial)
-    quick = _quickest(evaluator, budget, reference, calibration.quick)
-    return replace(calibration, quick=replace(quick, flow_steps=flow_steps))
+def calibrate(
+    evaluator: Evaluator, budget: Budget, initial: Trial, among: Sequence[Realization] | None = None
+) -> Calibration:
+    """Try the shortcuts in the realizations of `initial`, the first run, and return those that pass.
+
+    If they are tried only `among` some, they may guide the search, but none is used for the answer.
+    """
+    tried = part_of(evaluator.problem, initial, among) if among else initial
+    calibration, reference = _with_restart(evaluator, budget, tried)
+    quick = replace(
+        _quickest(evaluator, budget, reference, calibration.quick), flow_steps=flow_steps(initial)
+    )
+    if tried.labels == initial.labels:
+        return replace(calibration, quick=quick)
+    restart = quick.restart and replace(quick.restart, is_exact=False)
+    return replace(calibration, real=FULL, quick=replace(quick, restart=restart))
+
+
+def flow_steps(trial: Trial) -> tuple[float, ...]:
+    """The whole days on which Flow's time steps ended in the trial's first run."""
+    assert trial.outcomes[0].production
+    return tuple(np.unique(trial.outcomes[0].production.days.round()).tolist())
 
 
 def _with_restart(evaluator: Evaluator, budget: Budget, initial: Trial) -> tuple[Calibration, Trial]:
@@ -85,7 +110,7 @@ def _with_restart(evaluator: Evaluator, budget: Budget, initial: Trial) -> tuple
     if budget.designs_left < _FEWEST_DESIGNS_TO_RESTART and not budget.is_free(request):
         return Calibration(), initial
     (trial,) = budget.evaluate([request])
-    gap = _gap(evaluator.problem, initial, trial)
+    gap = npv_gap(evaluator.problem, initial, trial)
     if gap <= _RESTART_FOR_ANSWER:
         return Calibration(exact, exact), trial
     if gap <= _RESTART_FOR_SEARCH:
@@ -99,21 +124,26 @@ def _quickest(evaluator: Evaluator, budget: Budget, reference: Trial, plain: Fid
     if not problem.study.simulator.shortcuts:
         return plain
     loose = replace(plain, loose=True)
-    runs = evaluator.prepare(Request(problem.start, loose)).runs
-    suits_dense_gas = all(
-        not (run.base.simulator.command or run.base.deck.first_day or run.base.state)
-        and can_be_dense_gas(with_wells(run.base.deck, run.base.wells, run.request.edits))
-        for run in runs
-    )
-    choices = [replace(loose, dense_gas=True)] if suits_dense_gas else []
-    choices += [loose] if all(run.base.simulator.release for run in runs) else []  # else it is not Flow
-    is_worth_a_check = budget.designs_left * len(runs) >= _FEWEST_RUNS_TO_LOOSEN
+    choices = [replace(loose, dense_gas=True)] if suits_dense_gas(evaluator, loose) else []
+    choices += (
+        [loose] if all(each.simulator.release for each in problem.realizations) else []
+    )  # else it is not Flow
+    is_worth_a_check = budget.designs_left * len(problem.realizations) >= _FEWEST_RUNS_TO_LOOSEN
     for fidelity in choices:
         request = _same_but_for(fidelity, reference, problem)
         can_check = budget.is_free(request) or (is_worth_a_check and budget.designs_left)
-        if can_check and _gap(problem, reference, *budget.evaluate([request])) <= _QUICK:
+        if can_check and npv_gap(problem, reference, *budget.evaluate([request])) <= _QUICK:
             return fidelity
     return plain
+
+
+def suits_dense_gas(evaluator: Evaluator, fidelity: Fidelity) -> bool:
+    """Whether every realization's runs at this fidelity could have their dead oil written as a dense gas."""
+    return all(
+        not (run.base.simulator.command or run.base.deck.first_day or run.base.state)
+        and can_be_dense_gas(with_wells(run.base.deck, run.base.wells, run.request.edits))
+        for run in evaluator.prepare(Request(evaluator.problem.start, fidelity)).runs
+    )
 
 
 def _same_but_for(fidelity: Fidelity, trial: Trial, problem: Problem) -> Request:
@@ -121,7 +151,7 @@ def _same_but_for(fidelity: Fidelity, trial: Trial, problem: Problem) -> Request
     return Request(trial.design, fidelity, tuple(problem.by_label[label] for label in trial.labels))
 
 
-def _gap(problem: Problem, reference: Trial, trial: Trial) -> float:
+def npv_gap(problem: Problem, reference: Trial, trial: Trial) -> float:
     """The worst realization's change in NPV, over all the money that moves: NPV itself may be near zero."""
     turnover = problem.valuation.prices.turnover()
     gaps = []

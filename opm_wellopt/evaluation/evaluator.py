@@ -1,12 +1,12 @@
 """From designs to NPV, through the journal and the workers, so that nothing is simulated twice."""
 
 import logging
+import math
 import threading
 from collections.abc import Sequence
-from concurrent.futures import CancelledError, Future
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from dataclasses import asdict, dataclass, replace
 
-from ..deck.outputs import quiet
 from ..flow.process import Stopped
 from ..problem.connections import NoConnections
 from ..problem.design import Design
@@ -19,7 +19,8 @@ from ..simulation.keys import run_key
 from ..simulation.requests import STATE_FILE, BaseDeck, Outcome, RunRequest
 from ..simulation.workers import Workers
 from ..store.journal import Journal, StoredRequest
-from .fidelity import FULL, Fidelity, Restart
+from .base_decks import BaseDecks
+from .fidelity import FULL, Fidelity
 from .format_1_keys import Format1Runs
 from .trials import Trial, valued
 
@@ -64,43 +65,47 @@ class PreparedRequest:
         """The key of each run, by realization."""
         return {run.label: run.key for run in self.runs}
 
+    @property
+    def costs(self) -> dict[str, float]:
+        """The cost of each run, by its key, in runs of the full model."""
+        return {run.key: run.base.cost for run in self.runs}
+
     def as_stored(self) -> StoredRequest:
         """The request as the journal keeps it."""
         fidelity, keys = self.request.fidelity, {run.position: run.key for run in self.runs}
-        return StoredRequest(fidelity.kind, design_to_json(self.request.design), keys, fidelity.width)
+        shares = {key: cost for key, cost in self.costs.items() if cost != 1}
+        return StoredRequest(fidelity.kind, design_to_json(self.request.design), keys, fidelity.width, shares)
 
 
 class Evaluator:
     """Safe to use from several threads."""
 
     def __init__(
-        self, problem: Problem, workers: Workers, journal: Journal, meter: ProgressMeter | None = None
+        self,
+        problem: Problem,
+        workers: Workers,
+        journal: Journal,
+        meter: ProgressMeter | None = None,
+        jobs: int = 1,
     ) -> None:
-        self.problem = problem
+        """`jobs` is how many processes this machine can take at once."""
+        self.problem, self.jobs = problem, jobs
         self._workers, self._journal, self._meter = workers, journal, meter or ProgressMeter(0)
         self._format_1_runs = Format1Runs(problem, journal)
         self._positions = {label: n for n, label in enumerate(problem.by_label)}
-        self._base_decks: dict[tuple[Realization, Restart | None], BaseDeck] = {}
+        self._base_decks = BaseDecks(problem.realizations, journal)
         self._timeout = problem.study.simulator.timeout
         self._running: dict[str, Future[Outcome]] = {}
         self._lock = threading.RLock()
 
-    def base_deck(self, realization: Realization, restart: Restart | None = None) -> BaseDeck:
-        """What the runs of a realization share. One that is held out has no state to restart from."""
-        used = self.problem.realizations
-        restart = restart and replace(restart, is_exact=True) if realization in used else None
-        with self._lock:
-            if (realization, restart) not in self._base_decks:
-                files = self._journal.files(restart.state_keys[used.index(realization)]) if restart else {}
-                state = files.get(STATE_FILE)
-                shared = (
-                    quiet(realization.deck),
-                    realization.wells,
-                    realization.simulator,
-                    realization.decision_day,
-                )
-                self._base_decks[realization, restart] = BaseDeck(*shared, state)
-            return self._base_decks[realization, restart]
+    def base_deck(self, realization: Realization, fidelity: Fidelity = FULL) -> BaseDeck:
+        """What the runs of a realization share at this fidelity."""
+        return self._base_decks.of(realization, fidelity.restart, fidelity.lumping)
+
+    def cost(self, fidelity: Fidelity, realizations: Sequence[Realization]) -> float:
+        """That of a design in these realizations, in runs of the full model. Lumps them side by side."""
+        with ThreadPoolExecutor(self.jobs) as pool:
+            return math.fsum(pool.map(lambda each: self.base_deck(each, fidelity).cost, realizations))
 
     def prepare(self, request: Request) -> PreparedRequest:
         """Work out a request's runs and their keys, without making them."""
@@ -120,7 +125,7 @@ class Evaluator:
                 keep_state=fidelity.keep_state,
                 timeout=self._timeout,
             )
-            base = self.base_deck(realization, fidelity.restart)
+            base = self.base_deck(realization, fidelity)
             old_key = self._format_1_runs.key_of(base, run, realization, request.design, fidelity.smoothing)
             label = realization.label
             runs.append(PlannedRun(label, self._positions[label], base, run, old_key or run_key(base, run)))
@@ -169,7 +174,7 @@ class Evaluator:
                 )
                 with self._lock:
                     del self._running[run.key]
-                self._meter.count_simulated(run.key)
+                self._meter.count_simulated(run.key, run.base.cost)
                 if outcome.error:
                     logger.warning("A run failed and is recorded. %s", outcome.error.split("\n")[0])
                 recorded.set_result(replace(outcome, files={}))
@@ -181,7 +186,7 @@ class Evaluator:
                 return self._running[run.key]
             stored = self._journal.outcome(run.key)
             if stored and not _has_more_time(stored, run.request):
-                self._meter.count_stored([run.key])
+                self._meter.count_stored({run.key: run.base.cost})
                 recorded.set_result(stored)
                 return recorded
             self._running[run.key] = recorded

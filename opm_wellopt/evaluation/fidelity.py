@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from ..lumping import BlockPlan
 from ..problem.connections import Smoothing
 
-Kind = Literal["real", "quick", "smooth"]
+Kind = Literal["real", "quick", "smooth", "lumped", "landed"]
 
 
 @dataclass(frozen=True)
@@ -34,10 +35,18 @@ class Fidelity:
     """The days on which Flow's time steps ended in the first run. They show where a sweep needs reports."""
     keep_state: bool = False
     """The run keeps its state on the decision day, to restart from."""
+    lumping: BlockPlan | None = None
+    """The model's cells are joined into blocks. With a `restart`, they begin with its state."""
+    landed: bool = False
+    """The wells lie where a design's may really land. Nobody planned that, so it cannot be the answer."""
 
     @property
     def kind(self) -> Kind:
         """Only a "real" run gives an NPV to report."""
+        if self.landed:
+            return "landed"
+        if self.lumping:
+            return "lumped"
         if self.smoothing:
             return "smooth"
         is_approximate = (

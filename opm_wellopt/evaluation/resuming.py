@@ -9,6 +9,7 @@
 """
 
 import math
+import statistics
 import threading
 from dataclasses import replace
 
@@ -16,11 +17,14 @@ from ..problem.design import Design
 from ..problem.design_json import design_from_json, design_to_json
 from ..results import Result
 from ..store.journal import Journal
+from .budget import exceeds
 from .calibration import Calibration
 from .evaluator import Evaluator, PreparedRequest
 from .format_1_searches import import_format_1_search
 from .stages import Stage, read_stages, search_name, write_stages
 from .trials import ValuedDesign, merit, valued
+
+_MOST_LEADERS = 3
 
 
 class Overdrawn(Exception):
@@ -62,7 +66,7 @@ class ResumeState:
             return self.stage.stop_reason is None
         has_had = max((stage.max_runs for stage in self._stages if stage.stop_reason), default=0)
         answer = self.answer()
-        if answer and max_runs <= max(has_had, len(self._counted)):
+        if answer and max_runs <= max(has_had, math.fsum(self._counted.values())):
             return False
         stage = Stage(
             max_runs=max_runs,
@@ -85,16 +89,26 @@ class ResumeState:
         A true replay asks for all the stored runs, so only one that strays can do that.
         """
         with self._lock:
-            new = {key for request in requests for key in request.keys.values()} - self._counted
-            if new and len(self._counted) + len(new) > self.stage.max_runs:
+            asked = {key: cost for request in requests for key, cost in request.costs.items()}
+            if asked.keys() - self._counted.keys() and exceeds(self._counted | asked, self.stage.max_runs):
                 raise Overdrawn
-            self._counted |= new
+            self._counted |= asked
         self._journal.add_requests(self._name, [request.as_stored() for request in requests if request.runs])
 
-    def finished_runs(self) -> set[str]:
-        """The keys of all the runs that the search has finished, in any stage."""
-        asked = {key for request in self._journal.requests(self._name) for key in request.keys.values()}
-        return asked & self._journal.order().keys()
+    def finished_runs(self) -> dict[str, float]:
+        """By key, the cost of each run that the search has finished, in any stage."""
+        ended = self._journal.order()
+        return {
+            key: request.shares.get(key, 1.0)
+            for request in self._journal.requests(self._name)
+            for key in request.keys.values()
+            if key in ended
+        }
+
+    @property
+    def earlier_runs(self) -> dict[str, float]:
+        """The same for those that it had finished when the latest stage began."""
+        return {key: self._counted.get(key, 1.0) for key in self.stage.earlier_runs}
 
     def trials(self, kind: str | None = None) -> list[ValuedDesign]:
         """Every design whose runs have all ended, or those of one kind, in the order of asking.
@@ -116,21 +130,41 @@ class ResumeState:
         return next(iter(self._reportable()), None)
 
     def answer(self) -> ValuedDesign | None:
-        """The best real run that keeps every limit, or else the start. Ties go to the start."""
+        """The best real run that keeps every limit, or else the start. Ties go to the start.
+
+        Where wells were tried with landing errors, it is the best with those errors.
+        """
+        leaders, initial = self.leaders(), self.initial()
+        tried = [(trial, changes) for trial in leaders if (changes := self.landing_changes(trial.design))]
+        if tried:
+            return max(tried, key=lambda pair: merit(self._problem, pair[0]) + statistics.mean(pair[1]))[0]
+        return leaders[0] if leaders else initial
+
+    def leaders(self) -> list[ValuedDesign]:
+        """The best few real runs that keep every limit and beat the start, best first, or the start."""
         problem, real_wells, trials = self._problem, self._evaluator.real_wells, self._reportable()
         if not trials:
-            return None
+            return []
         initial, start_is_feasible = trials[0], problem.is_feasible(problem.start)
         # Merit may prefer a little less NPV, but never less than an earlier stage has reported.
         earlier = self.earlier_answer if self._stages else None
         floor = max((t.score for t in trials[1:] if t.design == earlier != problem.start), default=-math.inf)
+        found: dict[tuple[str, ...], ValuedDesign] = {}
         # Keys break ties, since the order of asking depends on timing.
         for trial in sorted(trials, key=lambda t: (merit(problem, t), t.keys, repr(t.design)), reverse=True):
             # The start may have run twice, once from a restart. Only the whole run stands for it.
             is_start = start_is_feasible and real_wells(trial.design) == real_wells(initial.design)
             if not is_start and trial.score >= floor and problem.is_feasible(trial.design):
-                return initial if start_is_feasible and initial.score >= trial.score else trial
-        return initial
+                if len(found) == _MOST_LEADERS or (start_is_feasible and initial.score >= trial.score):
+                    break
+                found.setdefault(real_wells(trial.design), trial)
+        return list(found.values()) or [initial]
+
+    def landing_changes(self, design: Design) -> list[float]:
+        """What each of the latest stage's tries with landing errors changed in the design's NPV."""
+        landings = self.stage.landings if self._stages else []
+        tried = (each for each in landings if design_from_json(each["design"], self._problem.start) == design)
+        return next((each["changes"] for each in tried), [])
 
     def _reportable(self) -> list[ValuedDesign]:
         return [t for t in self.trials("real") if t.labels == self._problem.labels and t.npv is not None]

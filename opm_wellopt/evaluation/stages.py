@@ -5,6 +5,7 @@ import json
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from ..problem.design_json import design_to_json
 from ..store.journal import Journal
 from .evaluator import Evaluator
 
@@ -24,6 +25,8 @@ class Stage:
     """None until the stage has ended."""
     gradient_source: str | None = None
     warnings: list[str] = field(default_factory=list)
+    landings: list[dict[str, Any]] = field(default_factory=list)
+    """For each `design` that was tried with landing errors, the `changes` that they made in its NPV."""
 
 
 def read_stages(journal: Journal, search: str) -> list[Stage]:
@@ -48,5 +51,7 @@ def search_name(evaluator: Evaluator) -> str:
     if "epsilon" in study.well_model.model_fields_set:  # even its default means something once it is given
         given.setdefault("well_model", {})["epsilon"] = study.well_model.epsilon
     settings = json.dumps({key: value for key, value in given.items() if value}, sort_keys=True)
+    if any(well.survey for well in study.wells):  # the study only names those files
+        settings += json.dumps(design_to_json(problem.start))
     decks = "".join(evaluator.base_deck(each).fingerprint for each in problem.by_label.values())
     return hashlib.sha256((settings + decks).encode()).hexdigest()[:16]

@@ -15,8 +15,13 @@ from .simulator import CASE
 class RunSummary:
     """The summary of a run that reached its end. Raises SimulationError for any other."""
 
-    def __init__(self, folder: Path, deck: Deck, *, ended_by_exit: bool = False) -> None:
-        """The end is the deck's last date or, with `ended_by_exit`, any of its report dates."""
+    def __init__(
+        self, folder: Path, deck: Deck, *, ended_by_exit: bool = False, late_by: float = 0.0
+    ) -> None:
+        """The end is the deck's last date or, with `ended_by_exit`, any of its report dates.
+
+        `late_by` is how many days the deck's START lies after the one from which days are to count.
+        """
         root = (folder / CASE).with_suffix("")
         try:
             # resdata aborts the interpreter on some damaged files, where resfo raises.
@@ -34,6 +39,7 @@ class RunSummary:
         ends = [step.end for step in steps] if ended_by_exit else [deck.schedule.end]
         if min(abs(self.days[-1] - end) for end in ends) > 3e-7 * deck.schedule.end + rounding:
             raise SimulationError(f"on day {self.days[-1]:.6g} of {deck.schedule.end:.6g}")
+        self.days, self._late_by = self.days + late_by, late_by
 
     def vector(self, key: str) -> np.ndarray:
         """A vector at every time step; zeros if Flow left it out because the deck lacks that phase."""
@@ -53,7 +59,7 @@ class RunSummary:
             return np.append(0.0, totals)
 
         totals = map(total, ("FOP", "FGP", "FWP", "FWI", "FGI"))
-        return Production(np.append(self._first_day, self.days), *totals)
+        return Production(np.append(self._first_day + self._late_by, self.days), *totals)
 
 
 def grid_arrays(folder: Path) -> dict[str, np.ndarray]:

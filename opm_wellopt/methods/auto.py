@@ -7,8 +7,10 @@ from ..variables.objective import Objective
 from .bobyqa import run_bobyqa
 from .climbing import climbs, effort, verify_gradient
 from .columns import choose_column
+from .generations import breed_climbs, runs_in_a_round
 from .gradient import ascend_and_settle, reason_for_ending_climbs, settle
 from .layouts import Layouts, distance
+from .race import race
 from .walk import Randomness, StopReason, Walk, reason_for_ending
 
 _SHORT_STEPS = 4
@@ -20,6 +22,8 @@ _FEWEST_CLIMBS_TO_EXPLORE = 7
 _CLIMBS_OF_BUDGET_FOR_A_PAIR = 7.5
 """Each pair of starts takes two of these, so about a quarter of the budget goes on the first round."""
 _PAIRS_FOR_TWO_LEADERS = 3
+_AT_ONCE = 4
+"""The climbs that exploring has under way anyhow. A batch of no more than that changes nothing."""
 _SAME_PLACE = 3.0
 """In cells. Walks that end closer than this have found the same maximum."""
 
@@ -27,6 +31,8 @@ _SAME_PLACE = 3.0
 def run_auto(objective: Objective, start: np.ndarray, settings: Optimizer) -> StopReason:
     """Choose the way of searching that suits the variables and the budget."""
     space = objective.space
+    if objective.samples:
+        return race(objective, start)
     if len(space.wells) == 1 and {variable.name for variable in space.variables} == {"x", "y"}:
         choose_column(objective, start)
         return reason_for_ending(objective, start)
@@ -34,7 +40,9 @@ def run_auto(objective: Objective, start: np.ndarray, settings: Optimizer) -> St
         return run_bobyqa(objective, start, settings)
     first = verify_gradient(objective, start)
     can_explore = objective.designs_left >= _FEWEST_CLIMBS_TO_EXPLORE * effort(objective, _SHORT_STEPS)
-    if can_explore and objective.smooth().smoothing:
+    if runs_in_a_round(objective.batch, objective.designs_left) > _AT_ONCE:
+        breed_climbs(objective, first)
+    elif can_explore and objective.smooth().smoothing:
         _explore_and_settle(objective, first)
     else:
         ascend_and_settle(start, objective)

@@ -50,7 +50,13 @@ def climb(
 
         def visit(vector: np.ndarray) -> Point:
             ((u, trial),) = walk.visit([vector])
-            return Point(u, trial.score, lambda: gradients.at(share.budget, space, u, trial, probe=probe))
+
+            def slope() -> np.ndarray | None:
+                return objective.repair.limits.along(
+                    u, gradients.at(share.budget, space, u, trial, probe=probe)
+                )
+
+            return Point(u, trial.score, slope)
 
         radii = radius * space.cell_steps(start)
         ascend(visit, start, space.upper, radii, patience, free_gradients=fidelity.gradient)
@@ -58,13 +64,18 @@ def climb(
 
 
 def climbs(
-    objective: Objective, fidelity: Fidelity, starts: Sequence[np.ndarray], designs: int, radius: float = 1.0
+    objective: Objective,
+    fidelity: Fidelity,
+    starts: Sequence[np.ndarray],
+    designs: int,
+    radius: float | Sequence[float] = 1.0,
 ) -> list[Walk]:
-    """A climb of up to `designs` from each start, side by side."""
+    """A climb of up to `designs` from each start, side by side. Each may have its own first `radius`."""
     walks: dict[int, Walk] = {}
+    radii = np.broadcast_to(radius, len(starts))
 
     def task(n: int, share: Objective) -> None:
-        walks[n] = climb(share, fidelity, starts[n], share.designs_left, radius)
+        walks[n] = climb(share, fidelity, starts[n], share.designs_left, float(radii[n]))
 
     objective.side_by_side([partial(task, n) for n in range(len(starts))], designs * len(starts))
     return [walks[n] for n in sorted(walks)]

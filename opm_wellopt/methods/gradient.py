@@ -11,8 +11,10 @@ import numpy as np
 from ..study.search import Optimizer
 from ..variables.objective import Objective
 from .climbing import climb, climbs, effort, verify_gradient
+from .generations import breed_climbs
 from .neighbours import step_to_neighbours
-from .walk import StopReason, Walk, from_each_start, reason_for_ending
+from .race import race, race_on
+from .walk import StopReason, Walk, from_each_start, random_starts, reason_for_ending
 
 # Wide wells get a third of the budget, within these limits: they near their maximum in about ten steps.
 _FEWEST_WIDE_DESIGNS, _MOST_WIDE_STEPS = 4, 10
@@ -31,8 +33,13 @@ _WIDE_PROBE = 4.0
 
 def run_gradient(objective: Objective, start: np.ndarray, settings: Optimizer) -> StopReason:
     """Climb and settle from each start."""
+    if objective.samples:
+        return race(objective, start, settings.starts)
     first = verify_gradient(objective, start)
-    from_each_start(objective, start, settings.starts, ascend_and_settle)
+    if objective.batch > settings.starts:
+        breed_climbs(objective, first, random_starts(objective, start, settings.starts))
+    else:
+        from_each_start(objective, start, settings.starts, ascend_and_settle)
     return reason_for_ending_climbs(objective, first)
 
 
@@ -44,6 +51,16 @@ def ascend_and_settle(start: np.ndarray, objective: Objective) -> None:
         return
     designs = max(min(left // 3, effort(objective, _MOST_WIDE_STEPS)), min(left, _FEWEST_WIDE_DESIGNS))
     settle(objective, [climb(objective, wide, start, designs, patience=2).best_u])
+
+
+def refine(objective: Objective, u: np.ndarray) -> None:
+    """Go on from a vector that a search with wide wells, or on another model, has already made good."""
+    if objective.samples:
+        race_on(objective, u, _NARROW_RADIUS)
+    elif objective.smooth().smoothing:
+        settle(objective, [u])
+    else:
+        _climb_on_controls(objective, u)
 
 
 def settle(objective: Objective, rivals: Sequence[np.ndarray]) -> None:
@@ -80,8 +97,7 @@ def reason_for_ending_climbs(objective: Objective, first: Walk) -> StopReason:
     gradient = objective.gradients.at(objective.budget, space, u, first.best)
     if gradient is None or not gradient.any():
         return reason
-    is_held = (gradient == 0) | ((u <= 0) & (gradient < 0)) | ((u >= space.upper) & (gradient > 0))
-    return "converged" if is_held.all() else reason
+    return reason if objective.uphill(u, gradient).any() else "converged"
 
 
 def _climb_on_controls(objective: Objective, start: np.ndarray) -> None:

@@ -26,6 +26,8 @@ class Randomness(IntEnum):
     GENETIC = 2
     LAYOUTS = 3
     COLUMNS = 4
+    DRAWS = 5
+    GENERATIONS = 6
 
 
 class Walk:
@@ -70,16 +72,22 @@ class Walk:
             self.best_u, self.best_score, self.best = u, trial.score, trial
 
 
-def from_each_start(
-    objective: Objective, start: np.ndarray, count: int, search: Callable[[np.ndarray, Objective], object]
-) -> None:
-    """Run a local search side by side from `start` and from random starts, `count` in all."""
+def random_starts(objective: Objective, start: np.ndarray, count: int) -> list[np.ndarray]:
+    """`start`, and drillable vectors far from it and from each other: `count` in all."""
     rng, starts = objective.rng(Randomness.STARTS), [start]
     for _ in range(count - 1):
         throws = [
             objective.repair(objective.repair.random(rng), start)[0] for _ in range(_THROWS_FOR_A_START)
         ]
         starts.append(max(throws, key=lambda u: min(np.linalg.norm(u - other) for other in starts)))
+    return starts
+
+
+def from_each_start(
+    objective: Objective, start: np.ndarray, count: int, search: Callable[[np.ndarray, Objective], object]
+) -> None:
+    """Run a local search side by side from `start` and from random starts, `count` in all."""
+    starts = random_starts(objective, start, count)
     while objective.designs_left:
         before = len(objective.budget.paid)
         ran_out = objective.side_by_side([partial(search, u) for u in starts], objective.designs_left)

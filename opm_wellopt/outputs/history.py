@@ -2,12 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 
+from ..evaluation.budget import whole_runs
 from ..evaluation.trials import ValuedDesign
 from ..problem.problem import Problem
 from ..store.files import csv_text
+from .plans import plan_columns
 
 _KINDS_WITH_A_COLUMN = ("real", "quick", "smooth")
+_RARER_KINDS = ("lumped", "landed", "sample")
+"""They get a column, at the end, only in a search that has them."""
 
 
 @dataclass(frozen=True)
@@ -15,24 +20,31 @@ class HistoryRow:
     """One simulated design."""
 
     run: int
-    """How many of the search's runs had ended when it did."""
+    """The cost of the runs that had ended when it did, in runs of the full model and rounded up."""
     kind: str
-    """That of its fidelity, or "check" if it ran on other realizations than the search sees."""
+    """That of its fidelity. It is "sample" if it ran on only some realizations, and "check" if held out."""
     trial: ValuedDesign
 
 
 def history(
-    problem: Problem, trials: Sequence[ValuedDesign], run_numbers: Mapping[str, int]
+    problem: Problem, trials: Sequence[ValuedDesign], costs: Mapping[str, float], order: Mapping[str, int]
 ) -> list[HistoryRow]:
-    """A row for each set of runs, with the first design that asked for it. `run_numbers` are by key."""
+    """A row for each set of runs, with the first design that asked for it.
+
+    By key, `costs` has that of each of the search's runs, and `order` its place among those that ended.
+    """
+    ended = sorted(costs, key=order.__getitem__)
+    spent = dict(zip(ended, accumulate(costs[key] for key in ended), strict=True))
     first = {trial.keys: trial for trial in reversed(trials)}
-    rows = [
-        HistoryRow(
-            max(run_numbers[key] for key in keys), t.kind if t.labels == problem.labels else "check", t
-        )
-        for keys, t in first.items()
-    ]
-    return sorted(rows, key=lambda row: row.run)
+    totals = {keys: max(spent[key] for key in keys) for keys in first}
+
+    def kind(trial: ValuedDesign) -> str:
+        if trial.labels == problem.labels or trial.kind == "landed":
+            return trial.kind
+        return "sample" if trial.labels[0] in problem.labels else "check"
+
+    rows = sorted(first.items(), key=lambda item: totals[item[0]])
+    return [HistoryRow(whole_runs([totals[keys]]), kind(trial), trial) for keys, trial in rows]
 
 
 def history_csv(problem: Problem, rows: Sequence[HistoryRow]) -> str:
@@ -44,11 +56,19 @@ def history_csv(problem: Problem, rows: Sequence[HistoryRow]) -> str:
     ]
     header = ["run", "kind", "npv", "quick_npv", "smooth_npv", "seconds", "error"]
     header += [f"{problem.wells[n].name}.{name}" for n, name in columns]
+    plans = plan_columns(problem)
+    rarer = [kind for kind in _RARER_KINDS if any(row.kind == kind for row in rows)]
+    header += [*plans, *(f"{kind}_npv" for kind in rarer), *(["realizations"] if "sample" in rarer else [])]
     table = []
     for row in rows:
         trial = row.trial
         npvs = [trial.npv if row.kind == kind else None for kind in _KINDS_WITH_A_COLUMN]
         seconds = round(sum(outcome.seconds + outcome.sweep_seconds for outcome in trial.outcomes), 3)
         values = [trial.design[n].value(name) if trial.design[n].geometry else None for n, name in columns]
-        table.append([row.run, row.kind, *npvs, seconds, trial.error and trial.error.split("\n")[0], *values])
+        more = [value(trial.design) for value in plans.values()]
+        more += [trial.npv if row.kind == kind else None for kind in rarer]
+        more += [" ".join(trial.labels) if row.kind == "sample" else None] if "sample" in rarer else []
+        table.append(
+            [row.run, row.kind, *npvs, seconds, trial.error and trial.error.split("\n")[0], *values, *more]
+        )
     return csv_text(header, table)

@@ -2,17 +2,19 @@
 
 from .derivatives import Gradient, Opportunity
 from .evaluation import Evaluation
-from .search import FORMAT, Check, FailedRun, Result
+from .search import FORMAT, Agreement, Check, FailedRun, Lumping, Result
 from .wells import Completions, Connection, PlacedWell
 
 __all__ = [
     "FORMAT",
+    "Agreement",
     "Check",
     "Completions",
     "Connection",
     "Evaluation",
     "FailedRun",
     "Gradient",
+    "Lumping",
     "Opportunity",
     "PlacedWell",
     "Result",

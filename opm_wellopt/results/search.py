@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
-from pydantic import PrivateAttr
+from pydantic import Field, PrivateAttr
 
-from .base import Frozen
+from .base import Frozen, Growing
 from .evaluation import Evaluation
 
 if TYPE_CHECKING:
@@ -23,17 +23,42 @@ class FailedRun(Frozen):
     """Flow's log, relative to the output folder."""
 
 
-class Result(Frozen):
+class Agreement(Frozen):
+    """The NPV of one design's real wells in one realization, by the full model and by a lumped one."""
+
+    design: Literal["initial", "best", "other"]
+    realization: str
+    npv: float
+    lumped_npv: float
+
+
+class Lumping(Frozen):
+    """The lumped models that a search used."""
+
+    share: float
+    """Their blocks for each cell of the full model, before any were refined."""
+    simulations: int
+    agreement: list[Agreement]
+
+
+class Result(Growing):
     """The content of result.json."""
 
     format: int = FORMAT
     method: str
     stop_reason: Literal["converged", "max_runs", "stalled", "interrupted"]
     runs: int
+    """The cost in runs of the full model, rounded up."""
+    simulations: int | None = None
+    """How many there were, lumped ones included."""
     units: str
     initial: Evaluation
     best: Evaluation
-    gradient_source: Literal["adjoint", "ensemble"] | None = None
+    gradient_source: Literal["adjoint", "ensemble"] | None = Field(default_factory=lambda: None)
+    """Its default is no plain None, so that it is always written, as the first release did."""
+    lumping: Lumping | None = None
+    landed_npvs: list[float] | None = None
+    """The answer's NPV in each try with its wells where they may really land."""
     warnings: list[str]
     failed_runs: list[FailedRun]
     _folder: Path = PrivateAttr(Path())
@@ -54,6 +79,12 @@ class Check(Frozen):
     realizations: int
     active_cells: int
     max_runs: int
+    fixed_runs: int | None = None
+    """Those that the start and the answer take, on all realizations. The rest are for the search."""
+    lumped_share: float | None = None
+    """About what a lumped run will cost, in runs of the full model. None if there will be none."""
     seconds_per_run: float | None
     estimated_seconds: float | None
+    estimated_memory: float | None = None
+    """In bytes: for all jobs on this machine, or for one worker of a cluster."""
     warnings: list[str]

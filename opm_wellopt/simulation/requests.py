@@ -11,6 +11,7 @@ from ..deck.edits import WellEdit
 from ..deck.existing import DeckWell
 from ..economics import Prices, Production
 from ..flow.simulator import Simulator
+from ..lumping import LumpedModel
 
 STATE_FILE = "CASE.UNRST"
 """The name, among an outcome's files, of the state on the decision day."""
@@ -26,6 +27,13 @@ class BaseDeck:
     decision_day: float
     state: bytes | None = None
     """The restart file of the decision day, if runs start there."""
+    lumped: LumpedModel | None = None
+    """If the deck's cells are blocks."""
+
+    @property
+    def cost(self) -> float:
+        """That of one run, in runs of the full model."""
+        return self.lumped.share if self.lumped else 1.0
 
     def started(self, deck: Deck) -> Deck:
         """An edited copy of the deck, made to begin where these runs do."""
@@ -38,6 +46,8 @@ class BaseDeck:
         digest = hashlib.sha256(f"{self.simulator.fingerprint()}{deck.text()}".encode())
         for content in deck.files.values():
             digest.update(content)
+        if self.lumped:
+            digest.update(self.lumped.fingerprint())
         return digest.hexdigest()
 
 

@@ -10,13 +10,13 @@ import numpy as np
 
 from ..adjoint import Sensitivities
 from ..deck import Deck
-from ..deck.edits import WellEdit
 from ..economics import Prices
 from ..errors import SimulationError
 from ..flow import log
 from ..flow.process import Children
 from ..flow.results import RunSummary
 from ..flow.simulator import CASE
+from .held_rates import lowest_rate
 from .kept_files import kept_files
 from .requests import BaseDeck, Outcome, RunRequest
 from .run_deck import run_deck
@@ -26,9 +26,6 @@ Sweep = Callable[[Path, Prices], Sensitivities]
 
 _LOG_TAIL = 50_000
 """Characters of a failed run's log to keep."""
-_PLAINLY_SHORT = 0.7
-"""Below this share of its target a well is held back. Above it, that is believed only at its BHP limit,
-since rates also miss by Flow's tolerance."""
 
 
 def simulate(
@@ -36,16 +33,20 @@ def simulate(
 ) -> Outcome:
     """Run Flow in a fresh folder under `scratch`, and the adjoint if asked. A failure is an outcome."""
     deck = run_deck(base, request)
+    lumped = base.lumped
+    wells = lumped and lumped.wells(deck, base.wells)
     began = time.perf_counter()
     try:
         with tempfile.TemporaryDirectory(prefix="wellopt-", dir=scratch, ignore_cleanup_errors=True) as name:
-            outcome = _run(base, request, deck, Path(name), children)
+            outcome = _run(base, request, wells.deck if wells else deck, Path(name), children)
             outcome = replace(outcome, seconds=time.perf_counter() - began)
             if (prices := request.gradient_at) is None or outcome.production is None:
                 return outcome
             prices = prices.for_sweep(outcome.production, request.dense_gas)
             try:
-                outcome = replace(outcome, sensitivities=sweep(Path(name) / CASE, prices))
+                found = sweep(Path(name) / CASE, prices.counted_from(lumped.first_day) if lumped else prices)
+                found = lumped.on_true_grid(found, wells) if lumped and wells else found
+                outcome = replace(outcome, sensitivities=found)
             except SimulationError as error:
                 outcome = replace(outcome, error=f"The adjoint failed: {error}")
             return replace(outcome, sweep_seconds=time.perf_counter() - began - outcome.seconds)
@@ -65,9 +66,10 @@ def _run(base: BaseDeck, request: RunRequest, deck: Deck, folder: Path, children
     text = log.read_log(folder)
     on_rate = [edit for edit in request.edits if edit.control and edit.control.rate]
     try:
-        summary = RunSummary(folder, deck, ended_by_exit=log.ended_by_exit(text))
+        late_by = base.lumped.first_day if base.lumped else 0.0
+        summary = RunSummary(folder, deck, ended_by_exit=log.ended_by_exit(text), late_by=late_by)
         production = summary.production()
-        lowest = {edit.name: _lowest_rate(summary, edit, edit.name in base.wells) for edit in on_rate}
+        lowest = {edit.name: lowest_rate(summary, edit, edit.name in base.wells) for edit in on_rate}
     except SimulationError as error:
         said = log.reason(text, folder, deck)
         return Outcome(
@@ -80,19 +82,3 @@ def _run(base: BaseDeck, request: RunRequest, deck: Deck, folder: Path, children
         production = replace(production, oil=production.gas, gas=np.zeros_like(production.gas))
     files = kept_files(folder, request)
     return Outcome(production=production, lowest_rates=lowest, shut_wells=log.shut_wells(text), files=files)
-
-
-def _lowest_rate(summary: RunSummary, edit: WellEdit, in_deck: bool) -> float:
-    """The least rate of a well while it is held back, or its target if it never is."""
-    control = edit.control
-    assert control
-    assert control.rate
-    letters = "OW" if control.phase == "liquid" else control.phase[0].upper()
-    direction = "I" if control.injector else "P"
-    rates = sum(summary.vector(f"W{letter}{direction}R:{edit.name}") for letter in letters)
-    bhp = summary.vector(f"WBHP:{edit.name}")
-    is_held_back = np.isclose(bhp, control.bhp or 0.0, rtol=1e-3) | (rates < _PLAINLY_SHORT * control.rate)
-    is_due = summary.days > edit.day * (1 + 3e-7)  # summary times are single precision
-    if in_deck:  # it is shut when its deck says so, and then has no pressure
-        is_due &= bhp > 0
-    return float(np.min(rates, where=is_held_back & is_due, initial=control.rate))

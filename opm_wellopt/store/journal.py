@@ -5,7 +5,7 @@ import sqlite3
 import threading
 import zlib
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -47,6 +47,8 @@ class StoredRequest:
     """The key of each run, by the realization's position. Its name is not part of a search's identity."""
     width: float = 0.0
     """That of its smooth wells, in cells."""
+    shares: dict[str, float] = field(default_factory=dict)
+    """By key, what a run of a lumped model costs, in runs of the full one."""
 
 
 @dataclass(frozen=True)
@@ -119,7 +121,12 @@ class Journal:
         """Note that a search asked for these, unless it has before."""
         statements = []
         for request in requests:
-            runs = json.dumps(list(request.keys.items()))
+            runs = json.dumps(
+                [
+                    [n, key, request.shares[key]] if key in request.shares else [n, key]
+                    for n, key in request.keys.items()
+                ]
+            )
             # Designs that differ within a cell have the same runs, yet not all of them may be feasible.
             digest = zlib.crc32(runs.encode()) << 31 ^ zlib.crc32(json.dumps(request.design).encode())
             row = search, digest, request.kind, _packed(request.design), runs, request.width
@@ -131,10 +138,14 @@ class Journal:
         rows = self._run(
             ("SELECT kind, design, runs, width FROM requests WHERE search = ? ORDER BY rowid", search)
         )
-        return [
-            StoredRequest(kind, _unpacked(design), dict(json.loads(runs)), width)
-            for kind, design, runs, width in rows
-        ]
+        found = []
+        for kind, design, text, width in rows:
+            runs = json.loads(text)
+            shares = {key: share[0] for _, key, *share in runs if share}
+            found.append(
+                StoredRequest(kind, _unpacked(design), {n: key for n, key, *_ in runs}, width, shares)
+            )
+        return found
 
     def format_1_keys(self) -> set[str]:
         """The keys of the runs that the first release stored."""

@@ -44,6 +44,13 @@ class Optimizer(Table):
     max_runs: Count = Field(200, description="Every simulation counts, checks included.")
     seed: Annotated[int, Field(strict=True, ge=0)] = Field(0, description="Same seed, same answer.")
     starts: Count = Field(1, description="For `bobyqa` and `gradient`: starts that share the budget.")
+    batch: Annotated[Count, Field(le=10_000)] = Field(
+        1,
+        description="Runs that `auto` and `gradient` plan at once. Like the seed, it is part of the search.",
+    )
+    lumping: Annotated[Literal["auto", "off"], Word] = Field(
+        "auto", description="Whether a large model is first searched with its cells joined into blocks."
+    )
     inactive: Annotated[Literal["repair", "drop"], Word] = Field(
         "repair", description="What becomes of a well that the search moves out of the active cells."
     )

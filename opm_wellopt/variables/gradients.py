@@ -13,6 +13,7 @@ from ..evaluation.evaluator import Request
 from ..evaluation.fidelity import Fidelity
 from ..evaluation.trials import Trial
 from ..optimizers.simplex import perturbations, simplex_gradient
+from ..problem.design import Design
 from ..problem.editing import well_edits
 from ..problem.problem import Problem
 from .chain_rule import adjoint_gradient
@@ -70,7 +71,7 @@ class Gradients:
         if not (lacking := self._uncovered(trial)):
             return
         ahead, behind = _probes(u, gradient, space.upper)
-        trials = budget.evaluate([Request(space.design(end), trial.fidelity) for end in (ahead, behind)])
+        trials = budget.evaluate([self._beside(trial, space.design(end)) for end in (ahead, behind)])
         predicted, found = float(gradient @ (ahead - behind)), trials[0].score - trials[1].score
         finding = (
             f"The adjoint is not known to cover {', '.join(lacking)}. "
@@ -105,6 +106,11 @@ class Gradients:
             self._known[key] = adjoint_gradient(self._problem, space, u, trial)
         return self._known[key]
 
+    def _beside(self, trial: Trial, design: Design) -> Request:
+        """The request for another design at a trial's fidelity, in its realizations."""
+        among = tuple(self._problem.by_label[label] for label in trial.labels)
+        return Request(design, trial.fidelity, None if among == self._problem.realizations else among)
+
     def _give_up(self, cause: str) -> None:
         self._warn(f"{cause} An ensemble gradient is used instead, which takes more runs.")
         self.source = "ensemble"
@@ -132,7 +138,7 @@ class Gradients:
         steps = perturbations(sizes, most_runs, rng)
         leaves_bounds = (u + steps < 0) | (u + steps > space.upper)
         points = np.clip(u + np.where(leaves_bounds, -steps, steps), 0, space.upper)
-        others = budget.evaluate([Request(space.design(point), trial.fidelity) for point in points])
+        others = budget.evaluate([self._beside(trial, space.design(point)) for point in points])
 
         def drilled(each: Trial) -> list[bool]:
             return [well.geometry is not None for well in each.design]

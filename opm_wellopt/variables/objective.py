@@ -1,8 +1,9 @@
 """All that a method sees: NPV and its gradient over a space of vectors, and a budget to pay for them."""
 
-from collections.abc import Callable, Iterator, Sequence
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from ..evaluation.trials import Trial
 from ..problem.connections import Smoothing
 from ..problem.design import Design
 from ..problem.problem import Problem
+from ..problem.realizations import Realization
 from ..study.drilling import WellModel
 from .gradients import Gradients
 from .repair import Repair
@@ -36,6 +38,17 @@ class Objective:
     budget: Budget
     well_model: WellModel
     seed: int
+    batch: int = 1
+    """How many runs to plan at once."""
+    samples: bool = False
+    """Whether climbs should take stochastic steps. Their finalists are then compared on the panel."""
+    start_npvs: Mapping[str, float] = field(default_factory=dict)
+    """The start's NPV on the full model, in each realization that the search sees."""
+
+    @property
+    def panel(self) -> tuple[Realization, ...]:
+        """The realizations that a design runs on."""
+        return self.budget.panel
 
     @property
     def designs_left(self) -> int:
@@ -64,6 +77,13 @@ class Objective:
         """Simulate designs side by side, as they are."""
         return self.budget.evaluate([Request(design, fidelity) for design in designs])
 
+    def uphill(self, u: np.ndarray, gradient: np.ndarray) -> np.ndarray:
+        """The gradient at `u`, less what would only press against a bound or a limit on rates."""
+        along = self.repair.limits.along(u, gradient)
+        assert along is not None
+        is_blocked = ((u <= 0) & (along < 0)) | ((u >= self.space.upper) & (along > 0))
+        return np.where(is_blocked, 0.0, along)
+
     def rng(self, purpose: int) -> np.random.Generator:
         """Random numbers from the study's seed, that no other purpose draws on."""
         return np.random.default_rng([self.seed, purpose])
@@ -72,6 +92,14 @@ class Objective:
     def portion(self, designs: int) -> Iterator["Objective"]:
         """The same objective with a part of the budget. The block ends quietly when that is spent."""
         with self.budget.portion(designs) as budget:
+            yield replace(self, budget=budget)
+
+    @contextmanager
+    def on(
+        self, panel: tuple[Realization, ...], fidelity: Fidelity | None = None, runs: float = math.inf
+    ) -> Iterator["Objective"]:
+        """The same objective on other realizations, with up to `runs` full runs for designs of `fidelity`."""
+        with self.budget.lending(runs, fidelity or self.quick, panel) as budget:
             yield replace(self, budget=budget)
 
     def side_by_side(self, tasks: Sequence[Callable[["Objective"], object]], designs: int) -> bool:

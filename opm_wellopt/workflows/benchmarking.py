@@ -54,7 +54,7 @@ class Bench:
     def run_optimizer(self, minimize: Callable[[Loss, np.ndarray], object]) -> None:
         """Give `minimize` a loss and a start: real wells, with our variables, repairs and shortcuts."""
         problem, setup, study = self.problem, self.setup, self.problem.study
-        budget = Budget(self._evaluator, study.optimizer.max_runs, (), self._state.add_requests)
+        budget = Budget(self._evaluator, study.optimizer.max_runs, {}, self._state.add_requests)
         (initial,) = budget.evaluate([Request(problem.start, first_fidelity(problem))])
         calibration = calibrate(self._evaluator, budget, initial)
         parts = setup.space, setup.repair, Gradients(problem, print), calibration, budget
@@ -75,7 +75,7 @@ class Bench:
 
     def history(self) -> list[HistoryRow]:
         """The designs that the search simulated, in order."""
-        return history(self.problem, self._state.trials(), self._journal.order())
+        return history(self.problem, self._state.trials(), self._state.finished_runs(), self._journal.order())
 
     def real_npv(self, design: Design) -> float:
         """The NPV of a design run in full, outside the budget and the history."""
@@ -91,7 +91,7 @@ def open_bench(study: Study, jobs: int = 1, journal_file: Path | None = None) ->
         closing(open_workers(study, jobs)) as workers,
         threadpool_limits(1),
     ):
-        evaluator = Evaluator(problem, workers, journal, ProgressMeter(study.optimizer.max_runs))
+        evaluator = Evaluator(problem, workers, journal, ProgressMeter(study.optimizer.max_runs), jobs)
         state = ResumeState(evaluator, journal)
         state.begin(study.optimizer.max_runs)
         yield Bench(problem, SearchSetup.of(problem), evaluator, state, journal)

@@ -4,11 +4,13 @@ import logging
 import time
 
 from ..evaluation.evaluator import Request
+from ..evaluation.lumping_check import first_plan
 from ..evaluation.trials import require_npv
 from ..problem.problem import Problem
 from ..results import Check
+from ..simulation.machine import memory_for_a_job
 from .inspection import open_evaluator
-from .setup import SearchSetup
+from .setup import SearchSetup, fixed_runs
 
 logger = logging.getLogger("opm_wellopt")
 
@@ -19,21 +21,28 @@ def check_problem(problem: Problem, setup: SearchSetup, simulate: bool, jobs: in
     warnings = [
         f"The starting design breaks a constraint: {rule}." for rule in problem.violations(problem.start)
     ]
-    warnings += setup.warnings
+    plan, obstacles = first_plan(problem)
+    warnings += [*setup.warnings, *obstacles, *setup.idle_workers(study, jobs)]
     for warning in warnings:
         logger.warning(warning)
     seconds = _seconds_for_a_run(problem) if simulate else None
     workers = study.cluster.workers if study.cluster else jobs
-    runs_at_once = min(workers, setup.method.runs_at_once(study.optimizer) * realizations)
+    cells, max_runs = len(problem.realizations[0].grid.ijk), study.optimizer.max_runs
+    fixed = min(fixed_runs(problem), max_runs)
+    # The start and the answer each run on all realizations at once.
+    rounds = fixed / min(workers, realizations) + (max_runs - fixed) / min(workers, setup.runs_at_once(study))
     return Check(
         method=setup.method_name,
         variables=len(setup.space),
         candidates=sum(spec.is_candidate for spec in problem.wells),
         realizations=realizations,
-        active_cells=len(problem.realizations[0].grid.ijk),
-        max_runs=study.optimizer.max_runs,
+        active_cells=cells,
+        max_runs=max_runs,
+        fixed_runs=fixed_runs(problem),
+        lumped_share=plan and plan.share,
         seconds_per_run=seconds,
-        estimated_seconds=seconds and seconds * study.optimizer.max_runs / runs_at_once,
+        estimated_seconds=seconds and seconds * rounds,
+        estimated_memory=memory_for_a_job(cells) * (1 if study.cluster else workers),
         warnings=[*problem.warnings, *warnings],
     )
 

@@ -7,11 +7,14 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 from ..errors import InputError, SimulationError
+from ..evaluation.budget import whole_runs
 from ..evaluation.evaluator import Evaluator
 from ..evaluation.resuming import ResumeState
 from ..evaluation.trials import ValuedDesign
+from ..outputs.agreement import lumping_summary
 from ..outputs.answer_files import write_answer, write_failures
 from ..outputs.history import history
+from ..outputs.plans import added_values
 from ..outputs.report_data import REPORT_NOTE, report_data
 from ..outputs.summary import cut_rates, design_warnings, evaluation
 from ..problem.problem import Problem
@@ -21,6 +24,7 @@ from ..simulation.cluster import open_workers
 from ..store.files import write_file
 from ..store.folder import RESULT, SCRATCH, claimed
 from ..store.journal import Journal
+from ..store.status_file import status_kept
 from ..text import read_text
 from .optimization import Optimization
 from .setup import SearchSetup
@@ -36,17 +40,19 @@ def optimize_in(problem: Problem, folder: Path, jobs: int) -> Result:
     setup, max_runs = SearchSetup.of(problem), problem.study.optimizer.max_runs
     for warning in setup.warnings:
         logger.warning(warning)
+    for warning in setup.idle_workers(problem.study, jobs):  # not part of the result, which jobs never change
+        logger.warning(warning)
     inputs = [problem.study.path, *(realization.deck.path for realization in problem.by_label.values())]
     # Threads in BLAS would spin on the cores that the simulations need.
-    with claimed(folder, inputs) as journal, threadpool_limits(1):
+    with claimed(folder, inputs) as journal, threadpool_limits(1), status_kept(folder, problem.study):
         with closing(open_workers(problem.study, jobs, folder / SCRATCH)) as workers:
             meter = ProgressMeter(max_runs)
-            evaluator = Evaluator(problem, workers, journal, meter)
+            evaluator = Evaluator(problem, workers, journal, meter, jobs)
             state = ResumeState(evaluator, journal, _last_result(folder))
             meter.count_stored(state.finished_runs())
             is_interrupted = _work(setup, evaluator, state, folder, journal)
         stop_reason = "interrupted" if is_interrupted else state.stage.stop_reason or "max_runs"
-        result = _write_outputs(problem, setup, state, stop_reason, folder, journal)
+        result = write_outputs(problem, setup, state, stop_reason, folder, journal)
     result._folder = folder.absolute()
     return result
 
@@ -72,9 +78,10 @@ def _work(
     return False
 
 
-def _write_outputs(
+def write_outputs(
     problem: Problem, setup: SearchSetup, state: ResumeState, stop_reason: str, folder: Path, journal: Journal
 ) -> Result:
+    """Write the result and the answer's files from what the journal has. Nothing is simulated."""
     initial, best, trials = state.initial(), state.answer(), state.trials()
     assert initial
     assert best
@@ -85,7 +92,7 @@ def _write_outputs(
         # The start was proved before it ran. A well that has moved far may have lost an event's connections.
         *(
             problem.unproven(best.design)
-            if any(spec.in_deck and spec.moves for spec in problem.wells)
+            if any(spec.in_deck and (spec.moves or problem.plan.has_choices) for spec in problem.wells)
             else ()
         ),
     ]
@@ -98,16 +105,19 @@ def _write_outputs(
             (other for other in trials if (other.labels, other.design) == (labels, trial.design)), None
         )
 
-    order = journal.order()
-    run_numbers = {key: n for n, key in enumerate(sorted(state.finished_runs(), key=order.__getitem__), 1)}
+    costs = state.finished_runs()
+    added = {"added_value": added_values(problem, best, trials) or None}
     result = Result.model_validate(
         {
             "method": setup.method_name,
             "stop_reason": stop_reason,
-            "runs": len(run_numbers),
+            "runs": whole_runs(costs.values()),
+            "simulations": len(costs),
+            "lumping": lumping_summary(trials, costs, initial.design, best.design),
+            "landed_npvs": [best.score + change for change in state.landing_changes(best.design)] or None,
             "units": problem.realizations[0].deck.units.name,
             "initial": evaluation(problem, initial, held_out(initial)),
-            "best": evaluation(problem, best, held_out(best)),
+            "best": evaluation(problem, best, held_out(best)).model_copy(update=added),
             "gradient_source": state.stage.gradient_source,
             "warnings": list(
                 dict.fromkeys([*problem.warnings, *setup.warnings, *state.stage.warnings, *warnings])
@@ -115,7 +125,7 @@ def _write_outputs(
             "failed_runs": write_failures(folder, journal, trials),
         }
     )
-    rows = history(problem, trials, run_numbers)
+    rows = history(problem, trials, costs, journal.order())
     write_answer(folder, journal, problem, best, rows)
     journal.write_note(REPORT_NOTE, report_data(problem, journal, initial, best, rows))
     write_file(folder / RESULT, result.model_dump_json(indent=2) + "\n")

@@ -6,9 +6,17 @@ import numpy as np
 
 from ..errors import InputError
 from ..methods import METHODS, Method
+from ..methods.development import unchosen
+from ..methods.generations import runs_in_a_round
 from ..problem.problem import Problem
+from ..study import Study
 from ..variables.repair import Repair
 from ..variables.space import Space
+
+_PLENTY_OF_DESIGNS = 25
+"""For each realization. With that many, exact steps on all of them cost nothing that a search needs."""
+_FEW_IDLE, _ROUNDS_OF_A_BATCH = 4, 20
+_FEWEST_STEPS = 4
 
 
 @dataclass(frozen=True)
@@ -21,7 +29,41 @@ class SearchSetup:
     repair: Repair
     start: np.ndarray
     """The study's own start where that is drillable, and else the nearest vector that is."""
+    plans: bool
+    """Whether the search also chooses the drilling order or the optional wells."""
+    can_sample: bool
+    """Whether the method can climb on stochastic gradients."""
+    realizations: int
     warnings: tuple[str, ...]
+
+    def samples(self, designs: float) -> bool:
+        """Whether it should, with a budget of so many designs on all realizations."""
+        return self.can_sample and self.realizations > 1 and designs < _PLENTY_OF_DESIGNS * self.realizations
+
+    def runs_at_once(self, study: Study) -> int:
+        """About how many runs the search has under way, given workers for them."""
+        settings = study.optimizer
+        designs = settings.max_runs // self.realizations
+        batch = runs_in_a_round(settings.batch, settings.max_runs) if self.method.climbs else 1
+        if self.samples(designs):
+            return max(batch, 2)
+        return max(self.method.runs_at_once(settings), batch) * self.realizations
+
+    def idle_workers(self, study: Study, jobs: int) -> list[str]:
+        """A warning if more than half of the workers would have nothing to do."""
+        workers = study.cluster.workers if study.cluster and study.cluster.queue else jobs
+        at_once = self.runs_at_once(study)
+        if workers - at_once < max(_FEW_IDLE, at_once):
+            return []
+        if not self.method.climbs:
+            remedy = 'Use method = "auto" with a batch, or fewer workers.'
+        elif study.optimizer.batch < workers:
+            remedy = f"Put batch = {workers} under [optimizer] to use them."
+        else:
+            remedy = f"Raise max_runs to {_ROUNDS_OF_A_BATCH * workers} or more to fill the batch."
+        return [
+            f"The search has about {at_once} runs under way, so most of {workers} workers are idle. {remedy}"
+        ]
 
     @classmethod
     def of(cls, problem: Problem) -> "SearchSetup":
@@ -42,15 +84,45 @@ class SearchSetup:
         if study.optimizer.max_runs < least:
             raise InputError(
                 f"{study.path}: optimizer.max_runs is too low for a single answer. "
-                f"Raise it to {least} or more."
+                f"Raise it to {least} or more, and to {fixed_runs(problem) + _FEWEST_STEPS} for a search."
             )
-        return cls(name, METHODS[name], space, repair, start, _warnings(problem))
+        method = METHODS[name]
+        return cls(
+            method_name=name,
+            method=method,
+            space=space,
+            repair=repair,
+            start=start,
+            plans=method.climbs and problem.plan.has_choices,
+            can_sample=method.climbs and study.well_model.smooth == "distributed",
+            realizations=len(problem.realizations),
+            warnings=(
+                *_warnings(problem),
+                *_tight_budget(problem, len(space)),
+                *unchosen(problem, name, method.climbs),
+            ),
+        )
+
+
+def fixed_runs(problem: Problem) -> int:
+    """The runs that the start and the answer take, in all realizations and in those that are held out."""
+    return 2 * len(problem.by_label)
+
+
+def _tight_budget(problem: Problem, variables: int) -> list[str]:
+    max_runs, fixed = problem.study.optimizer.max_runs, fixed_runs(problem)
+    if len(problem.by_label) == 1 or not variables or max_runs >= fixed + _FEWEST_STEPS:
+        return []
+    return [
+        f"max_runs = {max_runs} leaves little or nothing to search with, since the start and the answer take "
+        f"{fixed} runs on {len(problem.by_label)} realizations. Raise it to at least {fixed + _FEWEST_STEPS}."
+    ]
 
 
 def _warnings(problem: Problem) -> tuple[str, ...]:
     varying = ", ".join(spec.name for spec in problem.wells if spec.free)
     if problem.study.candidates and varying:
         return (f"Elimination chooses among candidates only, so it holds {varying} at the start.",)
-    if not problem.study.candidates and not varying:
+    if not problem.study.candidates and not varying and not problem.plan.has_choices:
         return ("No well varies, so the answer is the start. Give vary for a well.",)
     return ()

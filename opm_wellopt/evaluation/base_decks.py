@@ -1,0 +1,70 @@
+"""What the runs of a realization share at each fidelity, made once."""
+
+import threading
+from collections.abc import Callable, Hashable
+from concurrent.futures import Future
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from ..deck.outputs import quiet
+from ..flow.process import Children
+from ..lumping import BlockPlan, lumped_model, read_cells
+from ..problem.realizations import Realization
+from ..simulation.requests import STATE_FILE, BaseDeck
+from ..store.journal import Journal
+from .fidelity import Restart
+
+T = TypeVar("T")
+_FIRST_RELEASE_THAT_CHECKS = 2025
+"""From then on Flow refuses end points that disagree in the last digit, as means of them can."""
+
+
+class BaseDecks:
+    """Safe to use from several threads."""
+
+    def __init__(self, used: tuple[Realization, ...], journal: Journal) -> None:
+        """`used` are the realizations that the search sees. The others have no state to restart from."""
+        self._used, self._journal = used, journal
+        self._made: dict[Hashable, Future[Any]] = {}
+        self._lock = threading.Lock()
+
+    def of(
+        self, realization: Realization, restart: Restart | None = None, lumping: BlockPlan | None = None
+    ) -> BaseDeck:
+        """A lumped one takes Flow a few seconds, and raises SimulationError if Flow cannot set it up."""
+        restart = restart and replace(restart, is_exact=True) if realization in self._used else None
+        if lumping is None:
+            return self._once((realization, restart), lambda: self._full(realization, restart))
+        return self._once(
+            (realization, restart, lumping), lambda: self._lumped(realization, restart, lumping)
+        )
+
+    def _full(self, realization: Realization, restart: Restart | None) -> BaseDeck:
+        files = self._journal.files(restart.state_keys[self._used.index(realization)]) if restart else {}
+        deck, state = quiet(realization.deck), files.get(STATE_FILE)
+        return BaseDeck(deck, realization.wells, realization.simulator, realization.decision_day, state)
+
+    def _lumped(self, realization: Realization, restart: Restart | None, plan: BlockPlan) -> BaseDeck:
+        full = self.of(realization, restart)
+        simulator = full.simulator
+        cells = self._once(
+            ("cells", realization, restart), lambda: read_cells(full.deck, simulator, Children(), full.state)
+        )
+        model = lumped_model(full.deck, cells, plan, full.decision_day if full.state else full.deck.first_day)
+        if simulator.release >= _FIRST_RELEASE_THAT_CHECKS:
+            simulator = replace(
+                simulator, arguments=(*simulator.arguments, "--check-satfunc-consistency=false")
+            )
+        return BaseDeck(model.deck, full.wells, simulator, full.decision_day, lumped=model)
+
+    def _once(self, key: Hashable, make: Callable[[], T]) -> T:
+        """Threads that want the same thing wait for the first, and others go on."""
+        own: Future[T] = Future()
+        with self._lock:
+            made = self._made.setdefault(key, own)
+        if made is own:
+            try:
+                own.set_result(make())
+            except BaseException as error:
+                own.set_exception(error)
+        return made.result()

@@ -1,0 +1,94 @@
+"""Whether a search can use lumped models, tried on the starting design against the full one."""
+
+from dataclasses import replace
+
+from ..errors import SimulationError
+from ..lumping import BlockPlan, can_skip_history, obstacle
+from ..problem.problem import Problem
+from .budget import Budget
+from .calibration import flow_steps, npv_gap, suits_dense_gas
+from .evaluator import Evaluator, Request
+from .fidelity import Fidelity, Restart
+from .panels import panel_of, part_of
+from .trials import Trial
+
+FEWEST_CELLS_TO_LUMP = 5000
+"""Below this, so much of a run's time goes on starting Flow that lumping would gain little."""
+_FEWEST_BLOCKS, _LEAST_SHARE, _LARGEST_SHARE = 1500, 0.04, 0.2
+_FINER = 2.5
+_CLOSE, _USABLE, _SAME = 0.08, 0.2, 5e-3
+"""Gaps in NPV, as shares of all the money that moves. Beyond the first, finer blocks are tried."""
+_CHECKS_SHARE = 0.05
+"""Of the runs that are left."""
+_FEWEST_LUMPED_RUNS = 4
+_ON_FULL = "so the search runs on the full model"
+
+
+def first_plan(problem: Problem) -> tuple[BlockPlan | None, list[str]]:
+    """How to lump the problem's models, or None if they are not to be, and a warning if they cannot."""
+    cells = len(problem.realizations[0].grid.ijk)
+    if problem.study.optimizer.lumping == "off" or cells < FEWEST_CELLS_TO_LUMP:
+        return None, []
+    for realization in problem.realizations:
+        if cause := obstacle(realization.deck):
+            return None, [f"A lumped model cannot carry {cause}, {_ON_FULL}."]
+    return BlockPlan(min(max(_FEWEST_BLOCKS / cells, _LEAST_SHARE), _LARGEST_SHARE)), []
+
+
+def checked_lumping(
+    evaluator: Evaluator, budget: Budget, initial: Trial
+) -> tuple[Fidelity | None, list[str]]:
+    """The fidelity of lumped runs with real wells, or None and why if they stray far from `initial`."""
+    problem = evaluator.problem
+    plan, warnings = first_plan(problem)
+    if plan is None or budget.runs_left < len(problem.realizations) + _FEWEST_LUMPED_RUNS * plan.share:
+        return None, warnings
+    count = max(int(_CHECKS_SHARE * budget.runs_left / plan.share), 1)
+    reference = part_of(problem, initial, panel_of(problem, initial, count))
+    among = tuple(problem.by_label[label] for label in reference.labels)
+    lumped = _first_fidelity(evaluator, initial, plan)
+    tried: list[tuple[float, Trial]] = []
+    for share in (plan.share, _FINER * plan.share):
+        fidelity = replace(lumped, lumping=BlockPlan(share))
+        try:
+            if evaluator.cost(fidelity, problem.realizations) > len(problem.realizations) / 2:
+                break
+        except SimulationError as error:
+            return None, [f"The model cannot be lumped, since {error}, {_ON_FULL}."]
+        (trial,) = budget.evaluate([Request(initial.design, fidelity, among)])
+        if trial.error:
+            return None, [f"Flow cannot run the lumped model, {_ON_FULL}. {trial.error}"]
+        tried.append((npv_gap(problem, reference, trial), trial))
+        if tried[-1][0] <= _CLOSE:
+            break
+    if not tried:
+        return None, [
+            f"The model's regions and barriers leave too many blocks for lumping to pay, {_ON_FULL}."
+        ]
+    gap, trial = min(tried, key=lambda pair: pair[0])
+    if gap > _USABLE:
+        return None, [f"The lumped model misses the start's cash flow by {gap:.0%}, {_ON_FULL}."]
+    return _fastest(evaluator, budget, trial), []
+
+
+def _first_fidelity(evaluator: Evaluator, initial: Trial, plan: BlockPlan) -> Fidelity:
+    """From the full model's own state on the decision day, where that holds all that history did."""
+    problem = evaluator.problem
+    has_states = initial.fidelity.keep_state and evaluator.has_states(initial.keys)
+    skips = has_states and all(can_skip_history(each.deck) for each in problem.realizations)
+    loose = problem.study.simulator.shortcuts and all(each.simulator.release for each in problem.realizations)
+    return Fidelity(
+        loose=loose, restart=Restart(initial.keys, is_exact=False) if skips else None, lumping=plan
+    )
+
+
+def _fastest(evaluator: Evaluator, budget: Budget, lumped: Trial) -> Fidelity:
+    """With dead oil as a dense gas if that gives the same, and with Flow's own time steps for the sweeps."""
+    problem = evaluator.problem
+    fidelity, first = lumped.fidelity, (problem.by_label[lumped.labels[0]],)
+    if problem.study.simulator.shortcuts and suits_dense_gas(evaluator, fidelity):
+        (dense,) = budget.evaluate([Request(lumped.design, replace(fidelity, dense_gas=True), first)])
+        fidelity = (
+            dense.fidelity if npv_gap(problem, part_of(problem, lumped, first), dense) <= _SAME else fidelity
+        )
+    return replace(fidelity, flow_steps=flow_steps(lumped))

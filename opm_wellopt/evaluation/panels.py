@@ -1,0 +1,33 @@
+"""A few realizations that stand for the ensemble, where running all would cost too much."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..problem.problem import Problem
+from ..problem.realizations import Realization
+from .trials import Trial, valued
+
+_WIDER_TAIL = 2.0
+"""For CVaR, a panel comes from so many times its tail, since other designs have other worst cases."""
+
+
+def panel_of(problem: Problem, start: Trial, size: int) -> tuple[Realization, ...]:
+    """Up to `size` realizations, evenly spread by the NPV of the start. So are its first half and quarter."""
+    if size >= len(problem.realizations):
+        return problem.realizations
+    ranked = [problem.by_label[start.labels[n]] for n in np.argsort(np.array(start.npvs), kind="stable")]
+    ranked = ranked[: max(math.ceil(_WIDER_TAIL * problem.valuation.tail * len(ranked)), size)]
+    spread = [ranked[int((n + 0.5) * len(ranked) / size)] for n in range(size)]
+    # Steps of the golden ratio from the middle leave no large gap after any number of them.
+    golden = (math.sqrt(5) - 1) / 2
+    return tuple(spread[n] for n in np.argsort(np.argsort((0.5 + golden * np.arange(size)) % 1)))
+
+
+def part_of(problem: Problem, trial: Trial, realizations: Sequence[Realization]) -> Trial:
+    """The trial as it is in some of its realizations."""
+    rows = [trial.labels.index(each.label) for each in realizations]
+    keys, outcomes = {trial.labels[n]: trial.keys[n] for n in rows}, [trial.outcomes[n] for n in rows]
+    found = valued(problem, trial.design, trial.kind, trial.width, keys, outcomes)
+    return Trial(**vars(found), fidelity=trial.fidelity)
