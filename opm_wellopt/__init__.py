@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 from .errors import InputError, SimulationError
 
 if TYPE_CHECKING:
-    from .api import check, connections, evaluate, gradient, optimize, report, scan
-    from .results import Check, Completions, Evaluation, Gradient, Result
+    from .api import check, connections, evaluate, gradient, optimize, report, scan, status
+    from .results import Check, Completions, Evaluation, Gradient, Result, Status
     from .starting import example, init
     from .study import Study, load_study
 
@@ -22,6 +22,7 @@ __all__ = [
     "InputError",
     "Result",
     "SimulationError",
+    "Status",
     "Study",
     "check",
     "connections",
@@ -33,6 +34,7 @@ __all__ = [
     "optimize",
     "report",
     "scan",
+    "status",
 ]
 
 

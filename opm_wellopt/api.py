@@ -2,14 +2,16 @@
 
 import logging
 import os
+import tempfile
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .errors import InputError
 from .problem.problem import Problem, Refused
-from .reporting import write_opportunity, write_report, write_scan
-from .results import Check, Completions, Evaluation, Gradient, Result
+from .reporting import write_interim_report, write_opportunity, write_report, write_scan
+from .results import Check, Completions, Evaluation, Gradient, Result, Status
 from .simulation.machine import core_count, default_jobs, free_memory, memory_for_a_job
+from .store.folder import RESULT
 from .study import Study, load_study
 from .study.loading import salvage_study
 from .workflows.checking import check_problem
@@ -17,6 +19,7 @@ from .workflows.inspection import starting_completions, starting_evaluation, sta
 from .workflows.optimize import optimize_in
 from .workflows.scans import along_parameter, over_field, run_scan, scanned_well
 from .workflows.setup import SearchSetup
+from .workflows.watching import search_status, unwritten_search, write_outputs_so_far
 
 if TYPE_CHECKING:
     import pandas
@@ -123,8 +126,30 @@ def optimize(study: Study | PathLike, output: PathLike | None = None, *, jobs: i
 
 
 def report(output: PathLike) -> Path:
-    """Write report.html again, from an output folder alone."""
-    return write_report(Path(output))
+    """Write report.html again, from an output folder alone, and return its path.
+
+    For a search that is running, or that ended before it wrote a result, the report is of the best design so
+    far. That reads the study's decks, and changes nothing else in the folder.
+    """
+    folder = Path(output)
+    if (study := unwritten_search(folder)) is None:
+        return write_report(folder)
+    with tempfile.TemporaryDirectory(prefix="wellopt-") as name:
+        try:
+            write_outputs_so_far(Problem.of(study, _jobs(None)), folder, Path(name))
+        except InputError as error:
+            if not (folder / RESULT).is_file():
+                raise InputError(*error.problems) from None
+            logger.warning(f"{error.problems[0]} The report is of the result that was last written there.")
+            return write_report(folder)
+        if unwritten_search(folder) is None:  # it has ended meanwhile
+            return write_report(folder)
+        return write_interim_report(folder, Path(name), search_status(folder).state)
+
+
+def status(output: PathLike) -> Status:
+    """How far the search in an output folder has come, whether it is running, stopped or finished."""
+    return search_status(Path(output))
 
 
 def default_output(study: Path) -> Path:

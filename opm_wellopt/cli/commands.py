@@ -9,9 +9,10 @@ import typer
 
 import opm_wellopt as verbs
 
-from .tables import print_designs, print_table
-from .terminal import duration, live_progress
+from .printing import print_check, print_designs, print_gradient, print_result
+from .terminal import live_progress
 from .versions import versions
+from .watching import status_lines
 
 app = typer.Typer(
     help="Find where to drill: well-placement optimization for Eclipse decks with OPM Flow.",
@@ -23,6 +24,7 @@ app = typer.Typer(
 )
 
 StudyFile = Annotated[Path, typer.Argument(help="The study file.", show_default=False)]
+OutputFolder = Annotated[Path, typer.Argument(help="The output folder of optimize.", show_default=False)]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Smooth = Annotated[bool, typer.Option("--smooth", help="Use the smooth well model, which overstates NPV.")]
 Jobs = Annotated[
@@ -107,17 +109,7 @@ def check(
         found = verbs.check(study, simulate=simulate, jobs=jobs)
     if as_json:
         return print(found.model_dump_json())
-    size = f"{found.candidates} candidates" if found.candidates else f"{found.variables} variables"
-    print(
-        f"Ready: {found.method} on {size}, {found.active_cells:,} active cells, {found.realizations} "
-        "realization(s)."
-    )
-    if found.seconds_per_run and found.estimated_seconds:
-        print(
-            f"One run took {found.seconds_per_run:.1f} s, so {found.max_runs} runs take about "
-            f"{duration(found.estimated_seconds)}."
-        )
-    return None
+    return print_check(found)
 
 
 @app.command()
@@ -146,19 +138,7 @@ def gradient(study: StudyFile, output: Folder = None, jobs: Jobs = None, as_json
         found = verbs.gradient(study, output=output, jobs=jobs)
     if as_json:
         return print(found.model_dump_json())
-    print(f"Smooth NPV {found.npv:,.0f}. Its {found.source} gradient, per unit of each parameter:")
-    names = list(dict.fromkeys(name for values in found.wells.values() for name in values))
-    print_table(
-        ["well", *names],
-        [[well, *(f"{v[n]:.4g}" if n in v else "" for n in names)] for well, v in found.wells.items()],
-    )
-    for verb, key in (("inject", "injection"), ("produce", "production")) if found.opportunity else ():
-        best = max(found.opportunity, key=lambda column: getattr(column, key))
-        print(
-            f"The best column to {verb} in is ({best.i}, {best.j}): {getattr(best, key):,.0f} per unit of "
-            "rate."
-        )
-    return None
+    return print_gradient(found)
 
 
 @app.command()
@@ -206,7 +186,6 @@ def scan(
 def optimize(study: StudyFile, output: Folder = None, jobs: Jobs = None, as_json: AsJson = False) -> None:
     """Search for the best wells. Run it again to resume. The default folder is STUDY-out."""
     from ..api import Interrupted, default_output
-    from ..reporting.words import describe_control
 
     folder = output or default_output(study)
     try:
@@ -217,28 +196,24 @@ def optimize(study: StudyFile, output: Folder = None, jobs: Jobs = None, as_json
     if as_json:
         print(result.model_dump_json())
     else:
-        print_designs({"Start": result.initial, "Best": result.best})
-        geometry = ("x", "y", "z", "length", "azimuth", "inclination")
-        rows = [
-            [w.name, w.type, *(f"{getattr(w, key):.1f}" for key in geometry), describe_control(w.control)]
-            for w in result.best.wells
-        ]
-        print_table(["well", "type", *geometry, "control"], rows)
-        print(
-            f"{result.runs} runs, {len(result.failed_runs)} failed; stopped: {result.stop_reason}. "
-            f"See {folder / 'report.html'}"
-        )
+        print_result(result, folder)
     if result.stop_reason == "interrupted":
         print("Interrupted. The same command continues.", file=sys.stderr)
         raise typer.Exit(130)
 
 
 @app.command()
-def report(
-    folder: Annotated[Path, typer.Argument(help="An output folder.")], as_json: AsJson = False
-) -> None:
-    """Write report.html again."""
-    path = verbs.report(folder)
+def status(folder: OutputFolder, as_json: AsJson = False) -> None:
+    """Show how far a search has come, from any terminal."""
+    found = verbs.status(folder)
+    print(found.model_dump_json() if as_json else "\n".join(status_lines(found, folder)))
+
+
+@app.command()
+def report(folder: OutputFolder, as_json: AsJson = False) -> None:
+    """Write report.html again, or for the best so far of a search that has not ended."""
+    with live_progress():
+        path = verbs.report(folder)
     print(json.dumps({"report": str(path)}) if as_json else f"Wrote {path}")
 
 

@@ -1,30 +1,10 @@
 """Tables on stdout."""
 
 import sys
-from typing import TYPE_CHECKING
 
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
-
-if TYPE_CHECKING:
-    from ..results import Evaluation
-
-
-def print_designs(designs: dict[str, "Evaluation"]) -> None:
-    """Print the NPV and the volumes of designs side by side, each under its title."""
-    labels = {
-        "npv": "NPV",
-        "oil": "Oil",
-        "gas": "Gas",
-        "water_produced": "Water produced",
-        "water_injected": "Water injected",
-        "gas_injected": "Gas injected",
-    }
-    print_table(
-        ["", *designs],
-        [[label, *(f"{getattr(d, key):,.0f}" for d in designs.values())] for key, label in labels.items()],
-    )
 
 
 def print_table(header: list[str], rows: list[list[str]]) -> None:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from .terminal import duration, flow_text
 
 if TYPE_CHECKING:
-    from ..results.watching import Status
+    from ..results import Status
 
 _REASONS = {
     "converged": "it found no further gain",

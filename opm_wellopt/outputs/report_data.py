@@ -62,14 +62,37 @@ def report_data(
             "initial": _curves(initial, realization.deck.schedule.end),
             "best": _curves(best, realization.deck.schedule.end),
         },
-        "history": [(row.run, row.kind, row.trial.npv) for row in rows if row.kind != "check"],
+        "history": _history(initial, rows),
+        "landing_errors": [study.drilling.lateral_error or 0.0, study.drilling.vertical_error or 0.0],
     }
 
 
+def _history(initial: ValuedDesign, rows: Sequence[HistoryRow]) -> list[tuple[int, str, float | None]]:
+    """Each design's run, kind and NPV.
+
+    One that ran on only some realizations has the start's NPV, plus its gain over the start in those.
+    """
+    starts: dict[tuple[str, str], float] = {}
+    for trial in (row.trial for row in rows if row.trial.design == initial.design):
+        for label, npv in zip(trial.labels, trial.npvs, strict=True):
+            if npv is not None:
+                starts.setdefault((trial.kind, label), npv)
+
+    def comparable(row: HistoryRow) -> float | None:
+        trial = row.trial
+        if row.kind != "sample" or trial.npv is None:
+            return trial.npv
+        own = [starts.get((trial.kind, label), starts[initial.kind, label]) for label in trial.labels]
+        return initial.score + float(np.mean(np.array(trial.npvs, dtype=float) - own))
+
+    return [(row.run, row.kind, comparable(row)) for row in rows if row.kind not in ("check", "landed")]
+
+
 def _last_opportunity(problem: Problem, journal: Journal, rows: Sequence[HistoryRow]) -> np.ndarray | None:
-    """The map from the sweep with the highest NPV, if the search made any."""
+    """The map from the sweep with the highest NPV, or from the last if each was of only some realizations."""
     trials = [row.trial for row in rows if row.kind != "check" and row.trial.npv is not None]
     swept = [t for t in trials if all(outcome.sweep_seconds and not outcome.error for outcome in t.outcomes)]
+    swept = [trial for trial in swept if trial.labels == problem.labels] or swept[-1:]
     if not swept:
         return None
     trial = max(swept, key=lambda t: (t.score, t.keys))

@@ -14,15 +14,19 @@ from .words import money_scale
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_DEPTH_SHOWN = 2.0
+"""How far below the start the search's chart reaches, in units of the whole gain."""
+
 
 def convergence(result: Result, data: ReportData) -> "Figure":
     """NPV against the number of runs."""
     made, (panel,) = figure(10, 3.6)
     size, name = money_scale(max(abs(result.best.npv), abs(result.initial.npv)))
     styles = {
-        "lumped": {"label": "Lumped model (a guide only)", "color": "#b9cfe8", "s": 14, "marker": "s"},
-        "smooth": {"label": "Smooth wells (a guide only)", "color": FAINT, "s": 14},
-        "quick": {"label": "Real wells, quick settings", "color": BEFORE, "s": 14},
+        "sample": {"label": "Some realizations", "color": "#e3cfae", "s": 10},
+        "lumped": {"label": "Lumped model", "color": "#b9cfe8", "s": 14, "marker": "s"},
+        "smooth": {"label": "Smooth wells", "color": FAINT, "s": 14},
+        "quick": {"label": "Quick settings", "color": BEFORE, "s": 14},
         "real": {"label": "Real wells", "color": AFTER, "s": 36},
     }
     for kind, style in styles.items():
@@ -34,7 +38,11 @@ def convergence(result: Result, data: ReportData) -> "Figure":
     panel.axhline(result.best.npv / size, color=AFTER, linestyle=":", label="Answer")
     panel.set(xlabel="Runs", ylabel=f"NPV ({name})" if name else "NPV")
     panel.locator_params(axis="x", integer=True)
-    made.legend(loc="outside upper center", ncols=6, frameon=False, fontsize=9)
+    # A few poor designs would flatten the climb.
+    low, high = sorted((result.initial.npv / size, result.best.npv / size))
+    if high > low and panel.get_ylim()[0] < (floor := low - _DEPTH_SHOWN * (high - low)):
+        panel.set_ylim(floor, max(panel.dataLim.y1, high) + 0.1 * (high - low))
+    made.legend(loc="outside upper center", ncols=7, frameon=False, fontsize=9)
     return made
 
 
@@ -87,4 +95,22 @@ def spread(result: Result) -> "Figure | None":
     panel.set_xlabel(f"NPV ({name})" if name else "NPV")
     panel.set_ylim(len(labels) - 0.5, -0.5)
     made.legend(loc="outside upper center", ncols=2, frameon=False)
+    return made
+
+
+def agreement(result: Result) -> "Figure | None":
+    """The lumped model's NPV against the full model's, for each design that ran on both."""
+    pairs = result.lumping.agreement if result.lumping else []
+    if len(pairs) < 2:
+        return None
+    made, (panel,) = figure(10, 3.8)
+    size, name = money_scale(max(abs(pair.npv) for pair in pairs))
+    styles = {"other": ("Other designs", FAINT), "initial": ("Before", BEFORE), "best": ("After", AFTER)}
+    for design, (label, color) in styles.items():
+        if points := [(pair.npv, pair.lumped_npv) for pair in pairs if pair.design == design]:
+            panel.scatter(*np.array(points).T / size, color=color, label=label)
+    panel.axline((pairs[0].npv / size,) * 2, slope=1, color=BEFORE, linestyle=":", label="Equal")
+    unit = f" ({name})" if name else ""
+    panel.set(xlabel=f"NPV by the full model{unit}", ylabel=f"By the lumped model{unit}")
+    made.legend(loc="outside upper center", ncols=4, frameon=False)
     return made

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..results import PlacedWell, Result
 from ..units import Units
-from .words import STREAM_NAMES, amount, date_text, describe_control, rounded
+from .words import STREAM_NAMES, amount, counted, date_text, describe_control, rounded
 
 _COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 _NOTICEABLE = 0.5
@@ -59,6 +59,27 @@ def gains_by_realization(result: Result) -> list[dict[str, Any]]:
                 }
             )
     return rows
+
+
+def lumped_agreement(result: Result) -> str | None:
+    """How far the lumped model's NPVs were from the full model's, and how much of the gain it foresaw."""
+    pairs = [pair for pair in result.lumping.agreement if pair.npv] if result.lumping else []
+    if not pairs:
+        return None
+    errors = np.array([(pair.lumped_npv - pair.npv) / abs(pair.npv) for pair in pairs])
+    text = (
+        f"In {counted(len(pairs), 'comparison')}, its NPV differed from the full model's by "
+        f"{np.abs(errors).mean():.1%} on average, and by {np.abs(errors).max():.1%} at most."
+    )
+    before, after = (
+        {p.realization: p for p in pairs if p.design == design} for design in ("initial", "best")
+    )
+    if both := [(before[label], after[label]) for label in after if label in before]:
+        full = float(np.mean([new.npv - old.npv for old, new in both]))
+        lumped = float(np.mean([new.lumped_npv - old.lumped_npv for old, new in both]))
+        gains = [amount(gain, max(abs(full), abs(lumped)), "+") for gain in (lumped, full)]
+        text += f" It put the gain at {gains[0]}, and the full model at {gains[1]}."
+    return text
 
 
 def _changes(before: PlacedWell, after: PlacedWell, units: Units) -> Iterator[str]:

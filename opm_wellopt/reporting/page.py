@@ -44,6 +44,7 @@ def _page(result: Result, data: ReportData, state: str | None) -> str:
         "paths": _picture(well_figures.paths(data, units)),
         "convergence": _picture(figures.convergence(result, data)),
         "production": _picture(figures.production(data, units)),
+        "agreement": _picture(figures.agreement(result)),
         "spread": _picture(figures.spread(result)),
     }
     environment = jinja2.Environment(
@@ -69,6 +70,7 @@ def _page(result: Result, data: ReportData, state: str | None) -> str:
         phase=phase,
         source=findings.main_source(result),
         certainty=findings.gains_by_realization(result),
+        agreement=findings.lumped_agreement(result),
         details=_well_details(result, data, units),
     )
 

@@ -3,6 +3,7 @@
 from .derivatives import Gradient, Opportunity
 from .evaluation import Evaluation
 from .search import FORMAT, Agreement, Check, FailedRun, Lumping, Result
+from .watching import Status
 from .wells import Completions, Connection, PlacedWell
 
 __all__ = [
@@ -18,4 +19,5 @@ __all__ = [
     "Opportunity",
     "PlacedWell",
     "Result",
+    "Status",
 ]

@@ -120,5 +120,5 @@ def _optimizer(model: Realization) -> Iterator[str]:
     yield from ("", "[optimizer]", 'method = "auto"  # or "bobyqa", "ga", "gradient"')
     yield "max_runs = 100  # in runs of the full model, over all realizations"
     batch = default_jobs(len(model.grid.ijk))
-    yield f"# batch = {batch}  # runs to plan at once: as many as this machine has room for"
+    yield f"batch = {batch}  # runs to plan at once: as many as this machine has room for"
     yield '# lumping = "off"  # by default, a large deck is searched mostly on a lumped copy'

@@ -54,7 +54,7 @@ def well_options(model: Realization) -> Iterator[str]:
     yield '# platform = "ALPHA"  # it is drilled from there, within the limits of [drilling]'
     yield f"# drill_days = {min(max(round(10 * years), 1), 90)}  # on a rig; the search chooses the order"
     yield "# optional = true  # the search may leave it undrilled"
-    yield "# periods = 3  # if it has a control: a rate or BHP to vary in each period"
+    yield "# periods = 3  # with a control: each has its own rate or, within bounds = { bhp = ... }, BHP"
     yield '# With shape = "curved", its position is points = [[x, y, z], ...] or survey = "FILE.dev".'
     yield "# It may have branches = [{ points = [...] }], and perforations = [[top, base]] in measured depth."
 

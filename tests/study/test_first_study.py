@@ -24,7 +24,7 @@ def test_every_key_in_a_comment_works_and_is_in_the_schema(tmp_path):
         (tmp_path / f"realization-{n}/CASE.DATA").write_text(text)
     study = opm_wellopt.init(tmp_path / "realization-0/CASE.DATA", tmp_path / "study.toml")
     text = re.sub(r"(?m)^deck = .*\n|^# (?=\[|\w+ = )", "", study.read_text())
-    study.write_text(text)
+    study.write_text(text.replace("control = { bhp", "control = { rate = 100.0, bhp"))
     found = opm_wellopt.check(study, simulate=False)
     (well,) = opm_wellopt.load_study(study).wells
     assert (found.realizations, well.platform, well.periods, well.optional) == (1, "ALPHA", 3, True)
