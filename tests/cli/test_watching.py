@@ -7,11 +7,18 @@ import subprocess
 import time
 
 import pytest
-from models import COMMAND, QUICK, cli, deck_text, write_study
+from models import COMMAND, QUICK, deck_text, write_study
+from typer.testing import CliRunner
 
 import opm_wellopt
-from opm_wellopt.cli import terminal
+from opm_wellopt.cli import app, terminal
 from opm_wellopt.simulation import flow_progress
+
+
+def cli(*arguments):
+    done = CliRunner().invoke(app, list(map(str, arguments)))
+    assert done.exit_code == 0, done.output
+    return done
 
 
 def test_status_and_report_follow_a_search_through_a_kill_to_its_end(tmp_path, without_report):
@@ -37,7 +44,7 @@ def test_status_and_report_follow_a_search_through_a_kill_to_its_end(tmp_path, w
     )
     assert f"To go on: opm-wellopt optimize {study} -o {out}" in said
     study.write_text("The search has its own copy of this.")
-    before = {path.name for path in out.iterdir()}
+    before = {path.name for path in out.iterdir()} - {"runs.sqlite-journal"}  # of a write that was cut short
     page = opm_wellopt.report(out).read_text()
     assert f"{running.initial_npv / 1e6:.1f} million" in page
     assert "This is the best design so far" in page
@@ -53,7 +60,7 @@ def test_status_tells_why_a_search_failed(tmp_path):
     with pytest.MonkeyPatch.context() as patch, pytest.raises(opm_wellopt.SimulationError):
         patch.setattr("opm_wellopt.flow.log.ended_by_exit", lambda log: _fail())
         opm_wellopt.optimize(study, tmp_path / "out")
-    status = json.loads(opm_wellopt.status(tmp_path / "out").model_dump_json())
+    status = json.loads(cli("status", tmp_path / "out", "--json").stdout)
     assert (status["state"], status["stop_reason"]) == ("stopped", "failed")
     assert "without a summary" in status["error"]
     with pytest.raises(opm_wellopt.InputError, match="has nothing to report"):
