@@ -82,15 +82,35 @@ def dome() -> str:
     )
 
 
+def crest() -> str:
+    shape = (15, 7, 4)
+    x, y = np.meshgrid(np.linspace(-1, 1, 16), np.linspace(-1, 1, 8), indexing="ij")
+    grid = folded(shape, (300, 300, 10), (8000 + 220 * x**2 + 60 * y**2).round(1))
+    grid += rock(20 * np.exp(0.4 * random_field(shape, (1.5, 1.5, 0.5), 9)), 0.2)
+    solution = equilibrium(8000, 3500, 8200)
+    solution += "AQUFETP\n 1 8200 1* 1E10 7E-6 20 /\n/\n"
+    solution += "AQUANCON\n 1 1 1 1 7 1 4 'I-' /\n 1 15 15 1 7 1 4 'I+' /\n/\n"
+    return deck(
+        "A thin, long dome with an aquifer at each end",
+        shape,
+        grid,
+        solution,
+        schedule([], 5, 10),
+        runspec="AQUDIMS\n 4* 1 56 /\n",
+    )
+
+
 FILES = {
     "constraints/DEMO.DATA": demo,
     "ensemble/DEMO.DATA": partial(demo, include=True),
     **{f"ensemble/PERM-{n}.INC": partial(realization, n) for n in range(1, 7)},
     "demo/DEMO.DATA": demo,
     "four-wells/BLOCK.DATA": four_wells,
+    "development/BLOCK.DATA": four_wells,
     "one-well/ROUGH.DATA": rough_map,
     "injector-pattern/PATTERN.DATA": dissertation.injector_pattern,
     "dome/DOME.DATA": dome,
+    "curved-dome/CREST.DATA": crest,
     "one-injector/SQUARE.DATA": partial(dissertation.one_injector, 8),
     "five-spot/FLAT.DATA": partial(dissertation.homogeneous, aquifer=False),
     "edge-aquifer/FLAT.DATA": partial(dissertation.homogeneous, aquifer=True),

@@ -1,4 +1,4 @@
-"""Raise WELLDIMS and ACTDIMS to what an edited schedule needs, since exceeding them stops the run."""
+"""Raise WELLDIMS, WSEGDIMS and ACTDIMS to what an edited schedule needs, or Flow would stop."""
 
 from .actions import FOLLOWER_PREFIX
 from .deck import Deck
@@ -11,7 +11,7 @@ _DEFAULT_ACTION_LINES = 50
 
 
 def with_room(deck: Deck) -> Deck:
-    """The deck with dimensions that hold its wells, connections, groups, lists and actions."""
+    """The deck with dimensions that hold its wells, connections, segments, groups, lists and actions."""
     cells: dict[str, set[Cell]] = {}
     lists: set[str] = set()
     action_lines: dict[Keyword, int] = {}
@@ -34,6 +34,15 @@ def with_room(deck: Deck) -> Deck:
     if any(name.startswith(LIST_PREFIX) for name in lists):
         needed |= {11: len(lists), 12: len(lists)}
     deck = _raised(deck, "WELLDIMS", needed)
+    pipes = [keyword.records for keyword in deck.all("WELSEGS")]
+    segments = [record for records in pipes for record in records[1:]]
+    needed = {
+        1: len({records[0].text(1) for records in pipes}),
+        2: max((record.integer(2) for record in segments), default=0),
+        3: max((record.integer(3) for record in segments), default=0),
+    }
+    if any(need > deck.record("WSEGDIMS").integer(item) for item, need in needed.items()):
+        deck = _raised(deck, "WSEGDIMS", needed)
     if any(
         FOLLOWER_PREFIX in action.body or lines > _DEFAULT_ACTION_LINES
         for action, lines in action_lines.items()

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from .events import Cell
+from .segments import Attachment, Segment
 from .targets import WellControl
 
 
@@ -37,3 +38,6 @@ class WellEdit:
     """Only for a well of the deck: it stays shut until this day, and opens on it."""
     shut: bool = False
     """Only for a well of the deck: it never flows from `day` on."""
+    segments: tuple[Segment, ...] | None = None
+    attachments: tuple[Attachment, ...] | None = None
+    """For a multisegment well, one for each of `completions`."""

@@ -3,8 +3,9 @@
 from dataclasses import dataclass, field
 
 from .deck import Deck
-from .events import BEFORE_RESTART, Cell, Event, compdat_cells, walk
+from .events import BEFORE_RESTART, ONE_WELL_KEYWORDS, Cell, Event, compdat_cells, walk
 from .keywords import Record
+from .segments import DeckSegments
 from .selections import SELECTORS, is_about_connections
 from .well_states import ConnectionState, WellState, read_well_states
 
@@ -15,7 +16,6 @@ MULTIPLIERS = ("WPIMULT", "CSKIN")
 """Keywords that change a connection factor after COMPDAT has set it."""
 _LIFT_TABLE_ITEMS = {"WCONPROD": 11, "WCONINJE": 9, "WCONHIST": 7, "WCONINJH": 7}
 _CANNOT_FOLLOW = {
-    **dict.fromkeys(("WELSEGS", "COMPSEGS"), "is a multisegment well"),
     **dict.fromkeys(("WELTRAJ", "COMPTRAJ"), "is defined by a trajectory"),
     **dict.fromkeys(("COMPRP", "COMPINJK"), "has relative permeabilities set cell by cell"),
 }
@@ -55,6 +55,8 @@ class DeckWell:
     action_opens_connections: bool = False
     needs_numbers: bool = False
     """Whether its completion numbers matter: COMPLUMP sets them, or an action goes by them."""
+    pipe: DeckSegments = field(default_factory=DeckSegments)
+    """Empty for a standard well."""
     obstacle: str | None = None
     """Why the well cannot be moved without changing what the deck says about it."""
 
@@ -119,6 +121,8 @@ def existing_wells(deck: Deck) -> dict[str, DeckWell]:
             well.obstacle = well.obstacle or f"has no COMPDAT ({well.place})"
         elif well.action_opens_connections and len(first.connections) < len(well.cells):
             well.obstacle = well.obstacle or "is recompleted later, while an ACTIONX opens its connections"
+        elif well.pipe.segments and not well.pipe.attachments.keys() >= set(well.cells):
+            well.obstacle = well.obstacle or "is a multisegment well with a connection that COMPSEGS lacks"
     return wells
 
 
@@ -186,7 +190,10 @@ def _take_in(well: DeckWell, event: Event, record: Record) -> None:
         well.action_opens_connections |= is_about_connections(name, record)
     by_number = name in SELECTORS and SELECTORS[name].names_numbers(record)
     well.needs_numbers |= name == "COMPLUMP" or (by_number and event.action is not None)
-    if not well.obstacle and (obstacle := _obstacle(event, record)):
+    obstacle = None if well.obstacle else _obstacle(event, record)
+    if name in ONE_WELL_KEYWORDS and not (well.obstacle or obstacle):
+        obstacle = well.pipe.take_in(event.keyword)
+    if obstacle:
         well.obstacle = f"{obstacle} ({name} at {place})"
 
 
@@ -196,6 +203,8 @@ def _obstacle(event: Event, record: Record) -> str | None:
         return "is already in the restart file"
     if name == "COMPDAT" and event.action:
         return "is completed by an ACTIONX"
+    if name in ONE_WELL_KEYWORDS and event.action:
+        return "gets its segments from an ACTIONX"
     if name == "WELSPECS" and event.action and any(record[2:5]):
         return "gets a new head or datum from an ACTIONX"
     if not is_about_connections(name, record) or event.can_spell(record.text(1)):

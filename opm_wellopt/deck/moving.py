@@ -8,9 +8,10 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from .deck import Deck
 from .edits import Completion, WellEdit
-from .events import Cell, Event, compdat_cells, rewritten, well_keyword
+from .events import ONE_WELL_KEYWORDS, Cell, Event, compdat_cells, rewritten, well_keyword
 from .existing import DeckWell
 from .keywords import Keyword, Record, Value
+from .segments import compsegs, welsegs
 from .selections import SELECTORS, is_about_connections
 from .well_states import ConnectionState, WellState
 
@@ -24,6 +25,9 @@ def with_moved_wells(deck: Deck, wells: Mapping[str, DeckWell], edits: Sequence[
             return event.keeping(
                 [moves[r.text(1)].welspecs(event, r) if r.text(1) in moves else r for r in event.well_records]
             )
+        if event.keyword.name in ONE_WELL_KEYWORDS:
+            names = [name for record in event.well_records for name in event.wells(record) if name in moves]
+            return [moves[names[0]].segments(event.keyword) if names else event.keyword]
         kept: list[Record] = []
         taken: dict[str, list[Record]] = {}
         for record in event.well_records:
@@ -75,6 +79,15 @@ class _Move:
         """With the new head. A defaulted datum is written out, or it would follow the top connection."""
         i, j, _ = self._completions[0].cell
         return record.having({3: i + 1, 4: j + 1, 5: self._well.datum_from(event.step)})
+
+    def segments(self, own: Keyword) -> Keyword:
+        """The WELSEGS or COMPSEGS that takes the place of the deck's."""
+        edit = self._edit
+        assert edit.segments
+        assert edit.attachments
+        if own.name == "WELSEGS":
+            return welsegs(edit.name, edit.segments, own.records[0])
+        return compsegs(edit.name, edit.segments, [each.cell for each in self._completions], edit.attachments)
 
     def compdat(self, event: Event, records: list[Record]) -> Iterator[Record]:
         """The new connections whose sources these records complete.

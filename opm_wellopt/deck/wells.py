@@ -16,6 +16,7 @@ from .ordering import with_connection_order
 from .patterns import with_patterns_kept_from
 from .periods import with_periods, with_reports_for
 from .schedule import SAME_DAY
+from .segments import compsegs, welsegs
 
 
 def with_wells(deck: Deck, wells: Mapping[str, DeckWell], edits: Sequence[WellEdit]) -> Deck:
@@ -92,4 +93,10 @@ def _new_wells(edits: list[WellEdit]) -> Iterator[Keyword]:
         controls.setdefault(control.name, []).extend(control.records)
     yield well_keyword("WELSPECS", welspecs)
     yield well_keyword("COMPDAT", compdat)
+    for edit in edits:
+        if edit.segments and edit.attachments:
+            yield welsegs(edit.name, edit.segments)
+            yield compsegs(
+                edit.name, edit.segments, [each.cell for each in edit.completions or ()], edit.attachments
+            )
     yield from (well_keyword(name, records) for name, records in controls.items())

@@ -15,7 +15,7 @@ from ..study.wells import GEOMETRY, Drilling
 from ..wells.geometry import straight_course
 from ..wells.trajectory import Trajectory
 from .placed_wells import path_fields
-from .plans import report_dates, with_plan_fixed
+from .plans import kept_totals, report_dates, with_plan_fixed
 
 Table = dict[str, Any]
 
@@ -33,6 +33,7 @@ def best_study(problem: Problem, design: Design) -> str:
         table["optimizer"] = {**table["optimizer"], "method": "auto"}
     if dates := report_dates(problem):
         table["schedule"] = {**table.get("schedule", {}), "report_dates": dates}
+    table["totals"] = kept_totals(problem, design)
     heads = [well.geometry.wellhead for well in design if isinstance(well.geometry, Trajectory)]
     places = {head.platform: {"x": head.x, "y": head.y} for head in heads if head}
     table["platforms"] = [site | places.get(site["name"], {}) for site in given.get("platforms", ())]

@@ -40,7 +40,7 @@ def drilling_limits(well: Trajectory, given: DrillingLimits, grid: Grid, unit: s
     for place, hole in ((place, hole) for place, hole in holes.items() if hole):
         if given.max_dogleg:
             most = math.radians(given.max_dogleg) / well.interval
-            for margin, curvature in _bends(hole, most, is_approach=hole is well.upper):
+            for margin, curvature in _bends(hole, most, well.interval, is_approach=hole is well.upper):
                 excess = f"{math.degrees(curvature - most) * well.interval:.3g}° in {well.interval:g} {unit}"
                 yield Limit(f"exceeds max_dogleg {place}", margin, excess)
         if given.max_inclination:
@@ -77,13 +77,14 @@ def shape_limits(well: Trajectory, spec: WellSpec, unit: str) -> Iterator[Limit]
             yield now._replace(margin=now.margin - min(at_first.margin, 0.0))
 
 
-def _bends(hole: Survey, most: float, is_approach: bool) -> list[tuple[float, float]]:
+def _bends(hole: Survey, most: float, interval: float, is_approach: bool) -> list[tuple[float, float]]:
     """Margins that are nearly linear in the well's points, each with its curvature."""
     if is_approach:
         curvature = float(hole.curvatures.max())
         return [(1 / max(curvature, most / 2) - 1 / most, curvature)]
-    bulges = (most - hole.curvatures) * np.diff(hole.md) ** 2 / 2
-    return list(zip(bulges.tolist(), hole.curvatures.tolist(), strict=True))
+    # Between an arc's angle, by which a repair overshoots, and its bulge, by which it shrinks the arc.
+    margins = (most - hole.curvatures) * np.diff(hole.md) ** 1.5 * math.sqrt(interval)
+    return list(zip(margins.tolist(), hole.curvatures.tolist(), strict=True))
 
 
 def _standoffs(well: Trajectory, standoff: float, grid: Grid, unit: str) -> Iterator[Limit]:

@@ -7,10 +7,12 @@ from ..deck.controls import with_controls
 from ..deck.edits import Completion, WellEdit
 from ..deck.proof import unasked_differences
 from ..grid import Grid
+from ..wells.geometry import dogleg_interval, in_full
 from .connections import ConnectedWell, NoConnections, Smoothing, connected_wells, is_untouched
 from .controls import well_control
 from .design import UNDRILLED, Design, WellDesign
 from .realizations import Realization
+from .segments import Piping, carried_piping, new_piping
 from .well_spec import DeckOrigin, WellSpec
 
 
@@ -105,12 +107,55 @@ def _drilled(
     assert day is not None
     for n, part in enumerate(connected):
         written = completions(grid, part, origin)
+        segments, attachments = _piping(spec, well, realization, part, written) or (None, None)
         if origin and n == 0:
             edit = _deck_edit(spec, well, realization, part.share)
-            yield replace(edit, completions=written, diameter=spec.diameter, skin=spec.skin)
+            yield replace(
+                edit,
+                completions=written,
+                diameter=spec.diameter,
+                skin=spec.skin,
+                segments=segments,
+                attachments=attachments,
+            )
             continue
         if origin:  # a pseudo-well is a new well, and has none of the deck's events to open a shut stretch
             flowing = origin.well.flowing_cells
             written = tuple(completion for completion in written if completion.source in flowing)
         name, control = f"PW{index}_{n}" if n else spec.name, well_control(spec, well, part.share)
-        yield WellEdit(name, day, written, control, spec.bore.diameter, spec.bore.skin, group, datum)
+        yield WellEdit(
+            name,
+            day,
+            written,
+            control,
+            spec.bore.diameter,
+            spec.bore.skin,
+            group,
+            datum,
+            segments=segments,
+            attachments=attachments,
+        )
+
+
+def _piping(
+    spec: WellSpec,
+    well: WellDesign,
+    realization: Realization,
+    part: ConnectedWell,
+    written: Sequence[Completion],
+) -> Piping | None:
+    """The segments of a multisegment well, and None for a standard one."""
+    origin = spec.origins.get(realization)
+    if not (spec.pipe or (origin and origin.well.pipe.segments)):
+        return None
+    placed = well.geometry and spec.drilled_in(realization, well.geometry)
+    assert placed
+    path, grid = (
+        in_full(placed, dogleg_interval(realization.deck.units.metres)),
+        realization.within(spec.layers),
+    )
+    if origin:
+        return carried_piping(origin, realization.grid, path, grid, written)
+    assert spec.pipe
+    assert spec.datum is not None
+    return new_piping(path, spec.pipe, spec.datum, grid, part.connections)

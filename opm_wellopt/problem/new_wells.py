@@ -13,14 +13,16 @@ from ..wells.exact import exact_connections
 from ..wells.factors import Wellbore
 from ..wells.geometry import Geometry
 from .controls import check_lift, rate_phase
+from .cut_offs import perforated_cells
 from .dates import opening_day
 from .design import ControlPeriod, WellDesign
 from .placing import starting_geometry, with_freedom
 from .realizations import Realization
 from .trajectories import platform_of, starting_trajectory
-from .well_spec import WellSpec
+from .well_spec import Pipe, WellSpec
 
 _DEFAULT_DIAMETER_METRES = 0.1524  # six inches
+_DEFAULT_ROUGHNESS_METRES = 1.5e-5  # new steel
 
 
 def new_well_spec(well: Well, study: Study, realizations: list[Realization]) -> WellSpec:
@@ -45,6 +47,25 @@ def new_well_spec(well: Well, study: Study, realizations: list[Realization]) -> 
     straight, top_to_base = (None, False) if has_points else starting_geometry(well, grid, None)
     geometry, notes = starting_trajectory(well, study, grid, first.deck.units, straight)
     spec = placed(replace(spec, notes=notes), geometry, first, well.datum)
+    if given := well.multisegment:
+        pipe = Pipe(
+            given.diameter or spec.bore.diameter,
+            given.roughness or _DEFAULT_ROUGHNESS_METRES / first.deck.units.metres,
+        )
+        if pipe.roughness >= pipe.diameter / 4:
+            raise InputError(
+                f"multisegment: a roughness of {pipe.roughness:g} would fill a pipe of diameter "
+                f"{pipe.diameter:g}. Give both in {first.deck.units.length}."
+            )
+        spec = replace(spec, pipe=pipe)
+    if cut_offs := well.perforate:
+        timeout = study.simulator.timeout
+        spec = replace(
+            spec,
+            perforated={
+                each: perforated_cells(cut_offs, each, spec.layers, timeout) for each in realizations
+            },
+        )
     return with_freedom(spec, well, platform_of(well, study), top_to_base)
 
 

@@ -107,6 +107,8 @@ def _shape_problems(spec: WellSpec, realization: Realization, well_model: WellMo
         spec.start.geometry.parameters.keys() - {*GEOMETRY, *PLATFORM_PARAMETERS}
     ):
         yield "pseudo-wells are straight, and open from heel to toe. Use the distributed model."
+    elif well_model.smooth == "pseudo-wells" and spec.is_multisegment:
+        yield "pseudo-wells have no segments. Use the distributed model."
     elif well_model.smooth == "pseudo-wells":
         if len(found.cells) and nearest_axis(grid, found.cells, path)[1] > _MOST_PSEUDO_WELL_ANGLE:
             yield "pseudo-wells lie along a grid axis. Turn the well, or use the distributed model."

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,13 @@ from ..wells.straight import StraightWell, top_to_base
 from ..wells.trajectory import PLATFORM_PARAMETERS, Trajectory
 from .design import CONTROL_PARAMETERS, WellDesign
 from .realizations import Realization
+
+
+class Pipe(NamedTuple):
+    """The inside of a multisegment well, in the deck's length unit."""
+
+    diameter: float
+    roughness: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +77,8 @@ class WellSpec:
     """For a new well, the group that the study names."""
     datum: float | None = None
     """For a new well. It is fixed, because a datum that followed the top connection would make NPV jump."""
+    pipe: Pipe | None = None
+    """For a new multisegment well."""
 
     origins: Mapping[Realization, DeckOrigin] = field(default_factory=dict)
     """For a well of the deck. Its geometry in a design is that in the first of these realizations."""
@@ -80,6 +90,11 @@ class WellSpec:
     def in_deck(self) -> bool:
         """Whether it is a well of the deck, and not a new one."""
         return bool(self.origins)
+
+    @property
+    def is_multisegment(self) -> bool:
+        """Whether the study, or any of its decks, gives it segments."""
+        return self.pipe is not None or any(origin.well.pipe.segments for origin in self.origins.values())
 
     @property
     def is_candidate(self) -> bool:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..outputs.report_data import column_outlines
+from ..outputs.field_maps import column_outlines
 from ..problem.realizations import Realization
 from ..results import Opportunity
 from ..store.files import csv_text, write_file

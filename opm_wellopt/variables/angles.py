@@ -13,8 +13,8 @@ _STEEPEST_CLIMB = 100.0
 
 
 def has_a_heel(spec: WellSpec) -> bool:
-    """Whether it matters which end is drilled first: the well has a platform, branches or perforations."""
-    return isinstance(spec.start.geometry, Trajectory)
+    """Whether it matters which end is the heel, as with a platform, branches, perforations or friction."""
+    return isinstance(spec.start.geometry, Trajectory) or spec.is_multisegment
 
 
 def fitting_angles(

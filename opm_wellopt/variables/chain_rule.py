@@ -1,13 +1,14 @@
 """From the adjoint's derivatives, for rates, pressures and connection factors, to a search's gradient."""
 
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
 from ..adjoint import Sensitivities
 from ..evaluation.trials import Trial, ValuedDesign
 from ..problem.connections import NoConnections, connected_wells
-from ..problem.design import CONTROL_PARAMETERS
+from ..problem.design import CONTROL_PARAMETERS, WellDesign
 from ..problem.problem import Problem
 from ..problem.valuation import Valuation
 from ..wells.trajectory import PLATFORM_PARAMETERS, Trajectory
@@ -27,9 +28,10 @@ def adjoint_gradient(problem: Problem, space: Space, u: np.ndarray, trial: Trial
     realizations = [problem.by_label[label] for label in trial.labels]
     counted = [entry for entry in zip(realizations, weights, sweeps, strict=True) if entry[1] > 0]
 
-    def first_order_worth(well: int, v: np.ndarray, only_cost: bool) -> float:
-        """The NPV that this well's connections at `v` are worth to first order, less its cost."""
-        spec, design = problem.wells[well], space.well_design(well, v)
+    @cache
+    def first_order_worth(well: int, design: WellDesign, only_cost: bool) -> float:
+        """The NPV that this well's connections are worth to first order, less its cost."""
+        spec = problem.wells[well]
         if design.geometry is None:
             raise NoConnections
         total = -sum(weight * problem.valuation.well_cost(spec, design, each) for each, weight, _ in counted)
@@ -40,17 +42,22 @@ def adjoint_gradient(problem: Problem, space: Space, u: np.ndarray, trial: Trial
         return total
 
     def geometric_derivative(n: int, well: int) -> float:
-        # From both sides, because the model has kinks just where wells are often put: along an axis.
         values: dict[float, float] = {}
         geometry = trial.design[well].geometry
         # A platform moves no connection, unless a branch leaves the hole above the heel.
         only_cost = space.variables[n].name in PLATFORM_PARAMETERS and not (
             isinstance(geometry, Trajectory) and any(branch.junction < 0 for branch in geometry.branches)
         )
-        for side in (-_NUDGE, _NUDGE, 0.0):
+        # From both sides, because the model has kinks just where wells are often put: along an axis.
+        # A trajectory has many variables, and has left the axes once its points have moved, so one side does.
+        own = space.shaping(well)
+        has_points = isinstance(geometry, Trajectory) and geometry.point_names
+        has_moved = has_points and (u[own] != space.start[own]).mean() > 0.5
+        for side in (0.0, _NUDGE, -_NUDGE) if has_moved else (-_NUDGE, _NUDGE, 0.0):
             if len(values) < 2 and -1e-9 <= u[n] + side <= space.upper[n] + 1e-9:
+                nudged = space.well_design(well, u + side * (np.arange(len(u)) == n))
                 try:
-                    values[side] = first_order_worth(well, u + side * (np.arange(len(u)) == n), only_cost)
+                    values[side] = first_order_worth(well, nudged, only_cost)
                 except NoConnections:
                     continue
         if len(values) < 2:

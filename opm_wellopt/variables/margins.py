@@ -1,5 +1,7 @@
 """Follow the margins of a study's limits back to zero, by Newton steps."""
 
+from collections import Counter
+
 import numpy as np
 
 from ..optimizers.projection import shortest_step
@@ -20,6 +22,7 @@ def pushed_out(
     """The vector after steps on its worst margin, of all wells or `only` one. So it slides on limits."""
     each = _STEPS_FOR_A_TRAJECTORY if constraints.limits_shapes else _STEPS_FOR_A_WELL
     stuck: set[tuple[int, ...]] = set()
+    steps: Counter[tuple[int, ...]] = Counter()
     for _ in range(each * len(moving) + _SPARE_STEPS):
         design = space.design(u)
         broken = constraints.broken(space.specs, design, None if only is None else [only])
@@ -38,10 +41,11 @@ def pushed_out(
             step = _step(worst, _slopes(constraints, space, [worst], wells, u, design)[0], u, space.upper)
         if step is not None:
             u = np.clip(u + step, 0, space.upper)
-        elif constraints.limits_shapes:
-            stuck.add(worst.wells)
-        else:
+            steps[worst.wells] += 1
+        elif not constraints.limits_shapes:
             break
+        if constraints.limits_shapes and (step is None or steps[worst.wells] == _STEPS_FOR_A_TRAJECTORY):
+            stuck.add(worst.wells)
     return u
 
 

@@ -21,6 +21,8 @@ _WAY_BACK = np.linspace(0, 1, 13)[1:]
 """Shares of the way to a drillable vector, at which a repair looks first. More would cost time."""
 _BISECTIONS = 5
 """They then place the well within 1/400 of that way."""
+_RETREATS = (0.4, 0.1)
+"""Shares of the way from the anchor, at which a trajectory that could not be repaired is tried again."""
 _SPREADS = np.linspace(0.05, 1, 25)
 """How far a well of a broken start is thrown, as shares of the way to a random place."""
 _ATTEMPTS, _ATTEMPTS_NEARBY = 8, 2
@@ -49,7 +51,13 @@ class Repair:
         design = self._design(u)
         if not self._broken(design):
             return u, design
-        u = self._pushed_out(u)
+        asked, u = u, self._pushed_out(u)
+        # Newton steps can lose their way in a knotted shape. From nearer the anchor they do not.
+        for share in _RETREATS if self._constraints.limits_shapes else ():
+            if moved := [n for well in self._faulty(u) for n in space.indices(well)]:
+                u = u.copy()
+                u[moved] = anchor[moved] + share * (asked - anchor)[moved]
+                u = self._pushed_out(u)
         wells: set[int] = set()
         while faulty := self._faulty(u):
             # Each round draws in more wells; with all of them, the way ends at the anchor.

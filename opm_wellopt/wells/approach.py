@@ -11,9 +11,10 @@ _BISECTIONS = 26
 """They find the widest arcs that fit to within 1e-8 of the wanted radius, so that a repair has a slope."""
 _NEWTON_STEPS = 25
 _LONGEST_STEP = 0.5
-_WIDEST_TURN = math.pi - 1e-3
 _CONVERGED = 1e-7
-"""All three in radians."""
+"""Both in radians."""
+_WIDEST_TURN = math.radians(177)
+"""The corner of a half circle is infinitely far away."""
 
 
 @dataclass(frozen=True)

@@ -27,12 +27,21 @@ def distributed_connections(
     weights = path.lengths[:, None] * np.exp((squared.min(axis=0) - squared) / alpha**2)
     by_leg = np.abs(grid.to_cell_axes[cells] @ path.directions.T)
     parts = np.einsum("nal,ln->na", by_leg, weights / weights.sum(axis=0))
-    nearest = squared.argmin(axis=0)
-    measured_depth = path.starts[nearest] + path.lengths[nearest] * along[nearest, np.arange(len(cells))]
     crossing = 1 / (parts / grid.sizes[cells]).max(axis=1)  # Eq. 5.6
     beta = gamma * inside / (gamma @ crossing or 1.0)
-    spans = measured_depth[:, None] + np.outer(crossing, [-0.5, 0.5])
+    spans = _depths(path, squared, along)[:, None] + np.outer(crossing, [-0.5, 0.5])
     return connect(grid, cells, parts * crossing[:, None], bore, spans).scaled(beta).flowing()
+
+
+def places_along(grid: Grid, cells: np.ndarray, path: WellPath) -> tuple[np.ndarray, np.ndarray]:
+    """For each cell, the branch and the measured depth of the path's point that is nearest to its centre."""
+    squared, along = _nearest_points(grid, cells, path)
+    return np.array([leg.branch for leg in path.legs])[squared.argmin(axis=0)], _depths(path, squared, along)
+
+
+def _depths(path: WellPath, squared: np.ndarray, along: np.ndarray) -> np.ndarray:
+    nearest = squared.argmin(axis=0)
+    return path.starts[nearest] + path.lengths[nearest] * along[nearest, np.arange(len(nearest))]
 
 
 def _shares(grid: Grid, path: WellPath, alpha: float, epsilon: float) -> tuple[np.ndarray, ...]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..evaluation.evaluator import Request
-from ..outputs.report_data import column_outlines
+from ..outputs.field_maps import column_outlines
 from ..problem.design import CONTROL_PARAMETERS, Design
 from ..problem.problem import Problem
 from ..study.base import nearest

@@ -290,15 +290,15 @@ def test_a_deck_that_flow_refuses_shows_flows_reason_at_the_users_line(tmp_path)
         (action("WWCT 'PRO*' > 0.5", keyword("WELOPEN", "'?' SHUT 0 0 2")), "single cells"),
         ("ACTIONX\n A /\n WWCT 'PRO*' > 0.5 /\n/\nCOMPDAT\n PRO1 3 3 2 2 SHUT /\n/\nENDACTIO\n", "ACTIONX"),
         (
-            "WELSEGS\n PRO1 8000 0 1* INC /\n 2 3 1 1 20 20 0.3 1e-4 /\n/\nCOMPSEGS\n PRO1 /\n"
-            " 3 3 1 1 0 20 /\n 3 3 2 1 20 40 /\n/\n",
-            "multisegment",
+            "WELSEGS\n PRO1 8000 0 1* INC /\n 2 2 1 1 20 20 0.3 1e-4 /\n 3 4 2 2 10 10 0.3 1e-4 /\n/\n"
+            "COMPSEGS\n PRO1 /\n 3 3 1 1 0 20 /\n 3 3 2 2 20 40 /\n/\n",
+            "multisegment well with laterals",
         ),
     ],
 )
 def test_a_well_that_cannot_be_moved_faithfully_is_refused_and_init_adds_a_new_one(tmp_path, events, cause):
     study = write_study(
-        tmp_path, [{"name": "PRO1"}], deck_text(runspec="WSEGDIMS\n 1 5 1 /\n", steps=events + STEPS)
+        tmp_path, [{"name": "PRO1"}], deck_text(runspec="WSEGDIMS\n 1 5 2 /\n", steps=events + STEPS)
     )
     with pytest.raises(
         InputError, match=rf"PRO1.*cannot be moved faithfully.*{cause}.*CASE.DATA, line \d+.*vary = \[\]"
