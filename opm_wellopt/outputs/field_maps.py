@@ -93,7 +93,9 @@ def _contact(grid: Grid, outlines: np.ndarray, state: FluidState) -> list[np.nda
     lines = []
     for side, step in (("I", 1), ("J", grid.shape[0])):
         has, beside = _neighbours(grid.columns, grid.columns, step, grid)
-        lines += list(outlines[has][is_inside[has] != is_inside[beside]][:, _SIDES[side]])
+        # At a sloping fault the two columns do not touch, so the side is that of the inner one.
+        lines += list(outlines[has][is_inside[has] & ~is_inside[beside]][:, _SIDES[side]])
+        lines += list(outlines[beside][~is_inside[has] & is_inside[beside]][:, _SIDES[f"{side}-"]])
     return lines
 
 

@@ -23,7 +23,7 @@ def figure(
     # Without pyplot, which would pick a window system and keep global state in the user's process.
     from matplotlib.figure import Figure
 
-    made = Figure(figsize=(width, height), layout="constrained")
+    made = Figure(figsize=(width, height), dpi=130, layout="constrained")
     panels = list(made.subplots(rows, columns, squeeze=False, **options).ravel())
     for panel in panels:
         panel.spines[["top", "right"]].set_visible(False)
@@ -33,8 +33,10 @@ def figure(
 
 def png(made: "Figure") -> bytes:
     """A figure as the bytes of a PNG file."""
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+
     content = io.BytesIO()
-    made.savefig(content, format="png", dpi=130)
+    FigureCanvasAgg(made).print_png(content)  # savefig would draw it twice
     return content.getvalue()
 
 
@@ -57,7 +59,7 @@ def date_axis(axis: Any) -> None:
 
 
 def number_axis(axis: Any) -> None:
-    """Give an axis numbers that need no exponent beside it: 2,500 or 1.5M."""
+    """Give an axis numbers that need no exponent beside it: 2.5k or 1.5M."""
     axis.set_major_formatter(lambda value, _: compact(value))
 
 

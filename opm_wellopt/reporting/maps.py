@@ -122,23 +122,24 @@ def _high(values: np.ndarray) -> float:
 
 
 def _fluid_style(density: np.ndarray, phase: str) -> dict[str, Any]:
-    colours = pale("YlGn", 0.8) if phase == "oil" else pale("YlOrBr", 0.5)
+    colours = pale("YlGn", 0.72) if phase == "oil" else pale("YlOrBr", 0.5)
     high = _high(density)
     return {"cmap": colours.with_extremes(under=_WATER_ZONE), "clim": (_TRACE * high, high)}
 
 
 def _window(data: ReportData, phase: str) -> np.ndarray:
-    """The least and the greatest x and y to show: the hydrocarbons, and the study's wells and wellheads."""
+    """The least and the greatest x and y to show: the hydrocarbons, and where wells are open."""
     outlines = np.array(data["outlines"])
     whole = outlines.reshape(-1, 2)
-    volumes = np.array(next((state[phase] for _, state in sorted(data["in_place"].items())[::-1]), []))
+    volumes = np.sum([state[phase] for state in data["in_place"].values()], axis=0)
     if volumes.any():
         richest = np.argsort(-volumes)
         outlines = outlines[
             richest[: np.searchsorted(volumes[richest].cumsum(), _SHARE_IN_VIEW * volumes.sum()) + 1]
         ]
     views = [well[when] for well in data["wells"] for when in ("before", "after") if well[when]]
-    paths = [np.array(line)[:, :2] for view in views for line in view["holes"]]
+    paths = [np.array(line)[:, :2] for view in views for line in view["open"]]
+    paths += [np.array(other["points"]) for other in data["other_wells"]]
     points = np.vstack([outlines.reshape(-1, 2), *paths])
     low, high = points.min(axis=0), points.max(axis=0)
     margin = _MARGIN * (high - low).max()

@@ -90,6 +90,7 @@ def paths(data: ReportData, units: Units) -> "Figure | None":
                     np.linalg.norm(line[:, :2] - head[:2], axis=1), line[:, 2], color=color, linewidth=width
                 )
         plan.plot([], [], color=color, linewidth=3.5, label=f" {literal(name)}")  # a leading _ would hide it
+        plan.plot(*view["open"][0][0][:2], "o", color=color, markersize=5)
         if view.get("has_wellhead"):
             plan.plot(*head[:2], "s", color=INK, zorder=3)
     plan.set(title="In plan", xlabel=f"x ({units.length})", ylabel=f"y ({units.length})")

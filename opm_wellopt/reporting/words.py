@@ -32,8 +32,9 @@ def amount(value: float, like: float | None = None, sign: str = "") -> str:
 
 
 def compact(value: float) -> str:
-    """A number for an axis: 2,500 or 1.5M."""
-    size, letter = next(((s, name) for s, name in ((1e9, "G"), (1e6, "M")) if abs(value) >= s), (1.0, ""))
+    """A number for an axis: 250, 2.5k or 1.5M."""
+    scales = ((1e9, 1e9, "G"), (1e6, 1e6, "M"), (1e3, 1e3, "k"), (0.0, 1.0, ""))
+    size, letter = next((size, letter) for least, size, letter in scales if abs(value) >= least)
     return f"{value / size:,.7g}{letter}".replace("-", "−")
 
 
