@@ -4,6 +4,7 @@ import io
 from itertools import pairwise
 from pathlib import Path
 
+import numpy as np
 import resfo
 
 from ..flow.simulator import CASE
@@ -17,13 +18,13 @@ def kept_files(folder: Path, request: RunRequest) -> dict[str, bytes]:
     paths = [(folder / CASE).with_suffix(suffix) for suffix in suffixes]
     files = {path.name: path.read_bytes() for path in paths if path.exists()}
     if request.keep_state and (folder / STATE_FILE).exists():
-        files[STATE_FILE] = _first_state((folder / STATE_FILE).read_bytes())
+        files[STATE_FILE] = _to_restart_from((folder / STATE_FILE).read_bytes())
     if request.keep_summary and (fluids := packed_fluids(folder)):
         files[FLUIDS_FILE] = fluids
     return files
 
 
-def _first_state(restart: bytes) -> bytes:
+def _to_restart_from(restart: bytes) -> bytes:
     """A restart file less what was written for the report alone, since the keys of restarts hash it."""
     starts: list[tuple[str, int]] = []
     try:
@@ -32,9 +33,14 @@ def _first_state(restart: bytes) -> bytes:
     except (ValueError, resfo.ResfoParsingError):
         return restart  # a restart from it is checked against the whole run before it is relied on
     kept: list[bytes] = []
+    is_initial = is_complete = False
     for (name, start), (_, end) in pairwise([*starts, ("", len(restart))]):
-        if name == "SEQNUM" and kept:
-            break
+        if name == "SEQNUM":
+            if is_complete:
+                break
+            is_initial = not np.any(resfo.read(io.BytesIO(restart[start:end]))[0][1])
         if name not in IN_PLACE_ARRAYS:
             kept.append(restart[start:end])
+        # Flow writes the initial state unasked. The next with fluids in place is that of the decision day.
+        is_complete |= name in IN_PLACE_ARRAYS and not is_initial
     return b"".join(kept)

@@ -1,5 +1,6 @@
 """The fluids that real runs keep for the report, and that keeping them changes nothing else."""
 
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -33,11 +34,15 @@ def test_what_leaves_the_reservoir_is_what_was_produced(tmp_path, decision):
     plain, real = run(base, keep_state=True), run(base, keep_state=True, keep_summary=True)
     assert real.files[STATE_FILE] == plain.files[STATE_FILE]
     assert real.production.oil.tolist() == plain.production.oil.tolist()
-    start, end = unpacked_fluids(real.files[FLUIDS_FILE])
+    *_, start, end = unpacked_fluids(real.files[FLUIDS_FILE])
     assert (start.day, end.day) == (base.decision_day, 365)
     produced = real.production.oil[-1] - np.interp(start.day, real.production.days, real.production.oil)
     assert (start.in_place - end.in_place)[0].sum() == pytest.approx(produced, rel=1e-3)
     assert end.saturations[0, 0] < 0.5 < end.saturations[0, -1] == pytest.approx(0.8, abs=0.02)
+
+    restarted = run(replace(base, state=real.files[STATE_FILE]), keep_summary=True)
+    assert restarted.production.oil[-1] == pytest.approx(produced, rel=1e-2)
+    assert unpacked_fluids(restarted.files[FLUIDS_FILE])[-1].in_place == pytest.approx(end.in_place, rel=2e-2)
 
 
 def test_a_run_counts_even_if_flow_cannot_write_its_last_state(tmp_path):
