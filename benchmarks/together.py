@@ -56,9 +56,8 @@ def main() -> None:
         study = opm_wellopt.load_study(path, optimizer={"max_runs": runs, "seed": seed})
         together = opm_wellopt.optimize(study, Path(name) / "together", jobs=jobs)
         stages = in_turn(path, [round(share * runs) for share in arguments.shares], seed, jobs)
-    print(
-        f"| Search | Runs | NPV, millions |\n|---|---|---|\n| The start | | {together.initial.npv / 1e6:.2f} |"
-    )
+    print("| Search | Runs | NPV, millions |\n|---|---|---|")
+    print(f"| The start | | {together.initial.npv / 1e6:.2f} |")
     for label, result in zip(
         ("Trajectories", "then order", "then rates", "Together"), (*stages, together), strict=True
     ):

@@ -8,7 +8,6 @@ from ..evaluation.trials import Trial
 from ..problem.design import Design
 from ..problem.problem import Problem
 from ..variables.objective import Objective
-from .gradient import ascend_and_settle, settle
 from .plan_search import improve_plan, with_plan, with_undrilled_from
 from .walk import StopReason
 
@@ -16,21 +15,21 @@ Search = Callable[[Objective, np.ndarray], object]
 
 _FIRST_ORDER_SHARE = 0.1
 """Of the budget. Most of what the order gains is plain wherever the wells lie, and climbs should know it."""
-_FIRST_SEARCH_SHARE = 0.55
-_PLAN_SHARE = 0.4
-"""Of what is left in each later round, as is the share of the climb that follows."""
-_REFINING_SHARE = 0.75
+# These three are shares of what is left at the time.
+_FIRST_SEARCH_SHARE, _PLAN_SHARE, _REFINING_SHARE = 0.55, 0.4, 0.75
 _FEWEST_DESIGNS_TO_SHARE = 4
+_FEWEST_DESIGNS_FOR_A_ROUND = 12
+"""With fewer, finding its place again takes all of a round."""
 _LEAST_GAIN_OF_A_ROUND = 5e-4
 
 
 def develop(
-    objective: Objective, design: Design, search: Search, refine: Search | None = None, batch: int = 1
+    objective: Objective, design: Design, search: Search, refine: Search, batch: int = 1
 ) -> StopReason:
     """Search from `design` for the plan and, by `search`, for all that the objective's vectors vary.
 
-    `refine` goes on from a good vector after each round of plans, by default by settling it. Wells are
-    dropped only after they have had their chance to move.
+    `refine` goes on from a good vector after each round of plans. Wells are dropped only after
+    they have had their chance to move.
     """
     if not len(objective.space):
         improve_plan(objective, design, batch)
@@ -44,18 +43,12 @@ def develop(
         spare = with_undrilled_from(design, spare)
         with objective.portion(_designs_for(objective, _PLAN_SHARE)) as share:
             design = improve_plan(share, design, batch, spare=spare)
-        design, score = _climbed(objective, design, refine or _settle, _REFINING_SHARE)
+        is_last = (1 - _REFINING_SHARE) * objective.designs_left < _FEWEST_DESIGNS_FOR_A_ROUND
+        design, score = _climbed(objective, design, refine, 1.0 if is_last else _REFINING_SHARE)
         if score <= before + _LEAST_GAIN_OF_A_ROUND * abs(score):
             break
         before = score
     return _stop_reason(objective)
-
-
-def _settle(objective: Objective, u: np.ndarray) -> None:
-    if objective.smooth().smoothing:
-        settle(objective, [u])
-    else:
-        ascend_and_settle(u, objective)
 
 
 def _climbed(objective: Objective, design: Design, search: Search, part: float) -> tuple[Design, float]:
