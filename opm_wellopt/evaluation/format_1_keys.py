@@ -91,7 +91,7 @@ def _old_key(
     """None if the first release would have run another deck for this request."""
     wells = {spec.name: (spec, well) for spec, well in zip(specs, design, strict=True)}
     new_wells = tuple(edit.name for edit in request.edits if edit.name not in realization.wells)
-    if not _is_deck_sound(realization, new_wells):
+    if any(edit.segments for edit in request.edits) or not _is_deck_sound(realization, new_wells):
         return None
     texts = []
     for edit in request.edits:
