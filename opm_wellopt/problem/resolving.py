@@ -6,6 +6,7 @@ from ..deck.existing import wells_defined_by_actions
 from ..errors import InputError
 from ..study import Study
 from ..study.wells import Well
+from .design import CONTROL_PARAMETERS
 from .feasibility import is_within_bounds
 from .listed_deck_wells import deck_well_spec
 from .new_wells import new_well_spec
@@ -53,6 +54,8 @@ def resolve_well(
             warnings.append(f"{problem} That realization is held out, and will have no NPV for the start.")
     # A parameter that is not varied may still change, as depth does with the structure. Its bounds then hold.
     unmet = [key for key, limits in spec.bounds.items() if not is_within_bounds(spec.start, key, limits)]
+    if well.is_curved and spec.moves:  # a repair brings its points and its length within them
+        unmet = [key for key in unmet if key in CONTROL_PARAMETERS]
     warnings += [f"{key} is not varied and starts outside its bounds, so they do not apply." for key in unmet]
     return replace(spec, bounds={key: spec.bounds[key] for key in spec.bounds if key not in unmet}), warnings
 
