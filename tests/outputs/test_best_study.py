@@ -23,7 +23,7 @@ def test_every_kind_of_well_is_written_as_the_design_has_it(tmp_path):
         NEW | {"platform": "alpha", "multisegment": True},
         CURVED | {"platform": None, "points": None, "survey": "planned.dev", "perforations": [[8700, 9300]]},
         NEW | LEVEL | {"name": "FORK", "shape": "horizontal", "cell": None, "branches": [BRANCH]},
-        CURVED | {"name": "CUT", "perforations": [[8900, 9200], [9400, 9800]], "vary": ["perforations", "z3"]},
+        CURVED | {"name": "CUT", "perforations": [[9700, 9900], [10100, 10500]], "vary": ["perforations", "z3"]},
     ]
     study = dome_study(folder, wells, dome(wells=WELLS), deck=None, ensemble={"decks": "CAS*.DATA"})
     (folder / "planned.dev").write_text("0 900 7000 7500\n300 900 8030 8600\n1300 1000 8040 9606\n")

@@ -176,3 +176,18 @@ def test_paths_that_do_not_fit_the_deck_are_refused_together(tmp_path):
     assert [cause in problem for cause, problem in zip(causes, caught.value.problems, strict=True)] == [
         True
     ] * 7
+
+
+def test_a_well_on_the_base_lands_once_in_the_rock_and_once_dry(tmp_path, without_report):
+    """The errors come in opposite pairs. Higher up in the same layer, a level well has the same cells."""
+    study = write_study(
+        tmp_path,
+        [LEVEL | {"z": 8039.99, "vary": []}],
+        deck_text(wells="", steps="TSTEP\n 30 /\n"),
+        economics=COSTS | {"cost_per_md": 0.0, "well_cost": 1e5},
+        drilling={"vertical_error": 3.0},
+        optimizer={"max_runs": 6},
+    )
+    result = opm_wellopt.optimize(study, tmp_path / "out", jobs=1)
+    assert result.best.npv > 0
+    assert sorted(result.landed_npvs) == pytest.approx([-1e5, result.best.npv])
