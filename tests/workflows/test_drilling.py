@@ -182,7 +182,7 @@ def test_a_well_on_the_base_lands_once_in_the_rock_and_once_dry(tmp_path, withou
     """The errors come in opposite pairs. Higher up in the same layer, a level well has the same cells."""
     study = write_study(
         tmp_path,
-        [LEVEL | {"z": 8039.99, "vary": []}],
+        [LEVEL | {"z": 8039.99, "vary": ["y"]}],
         deck_text(wells="", steps="TSTEP\n 30 /\n"),
         economics=COSTS | {"cost_per_md": 0.0, "well_cost": 1e5},
         drilling={"vertical_error": 3.0},
