@@ -1,5 +1,6 @@
 """Where wells may be drilled. Each rule has a margin, which a repair can follow back to zero."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -9,8 +10,9 @@ from itertools import count
 import numpy as np
 
 from ..study import Study
+from ..wells.approach import Wellhead
 from ..wells.exact import crossed_cells
-from ..wells.geometry import Geometry, dogleg_interval, in_full
+from ..wells.geometry import Geometry, dogleg_interval, in_full, wellhead_of
 from ..wells.straight import StraightWell
 from ..wells.trajectory import Trajectory
 from .deck_wells import deck_segments
@@ -73,6 +75,7 @@ class Constraints:
             for n in checked
             for limit, part in self._of_well(specs[n], placed[n])
         ]
+        found += _split_platforms(specs, design) if self.limits_shapes else []
         spacing = self._given.min_spacing or 0.0
         for n in checked if spacing else ():
             others = [m for m in placed if m > n or m not in checked]
@@ -146,6 +149,15 @@ class Constraints:
             k = realization.grid.ijk[cells, 2] + 1
             longest = max(longest, float(lengths[(k < layers[0]) | (k > layers[1])].sum()))
         return longest
+
+
+def _split_platforms(specs: Sequence[WellSpec], design: Design) -> Iterator[Margin]:
+    """A broken margin for each well whose wellhead is not that of the first well of its platform."""
+    first: dict[str, Wellhead] = {}
+    for n, head in enumerate(wellhead_of(well.geometry) for well in design):
+        if head and head != (other := first.setdefault(head.platform, head)):
+            away = math.hypot(head.x - other.x, head.y - other.y)
+            yield Margin(f"{specs[n].name} does not start where {head.platform} is", (n,), -away)
 
 
 def _fixed_wells(realizations: Sequence[Realization], specs: Sequence[WellSpec]) -> dict[str, np.ndarray]:

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..wells.geometry import Geometry
+from ..wells.geometry import Geometry, wellhead_of
 from ..wells.straight import StraightWell
 
 
@@ -63,5 +63,5 @@ def _gap(first: Geometry, second: Geometry, spacing: float) -> float:
 
 
 def _platform(geometry: Geometry) -> str | None:
-    head = None if isinstance(geometry, StraightWell) else geometry.wellhead
+    head = wellhead_of(geometry)
     return head.platform if head else None

@@ -11,7 +11,7 @@ from ..grid import Grid
 from ..problem.design import CONTROL_PARAMETERS, UNDRILLED, Design, WellDesign
 from ..problem.problem import Problem
 from ..study.wells import GEOMETRY
-from ..wells.geometry import Geometry, straight_course, with_course
+from ..wells.geometry import Geometry, straight_course, wellhead_of, with_course
 from ..wells.straight import StraightWell, top_to_base
 from ..wells.trajectory import PLATFORM_PARAMETERS, Trajectory
 from .angles import fitting_angles, has_a_heel, heel_first
@@ -131,10 +131,7 @@ class Space:
     def _sharing(self, variable: Variable) -> list[int]:
         if variable.name not in PLATFORM_PARAMETERS:
             return [variable.well]
-        heads = [
-            well.geometry.wellhead if isinstance(well.geometry, Trajectory) else None for well in self.base
-        ]
-        names = [head and head.platform for head in heads]
+        names = [head and head.platform for head in (wellhead_of(well.geometry) for well in self.base)]
         return [n for n, name in enumerate(names) if name == names[variable.well]]
 
     def _variables(self, well: int, name: str) -> list[Variable]:

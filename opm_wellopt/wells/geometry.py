@@ -48,6 +48,11 @@ def straight_course(geometry: Geometry | None) -> StraightWell | None:
     return course if isinstance(course, StraightWell) else None
 
 
+def wellhead_of(geometry: Geometry | None) -> Wellhead | None:
+    """Where the well starts, if it has a platform."""
+    return geometry.wellhead if isinstance(geometry, Trajectory) else None
+
+
 def chord(geometry: Geometry) -> StraightWell:
     """The straight well from its heel to its toe."""
     if isinstance(geometry, StraightWell):

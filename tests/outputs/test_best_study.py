@@ -23,7 +23,8 @@ def test_every_kind_of_well_is_written_as_the_design_has_it(tmp_path):
         NEW | {"platform": "alpha", "multisegment": True},
         CURVED | {"platform": None, "points": None, "survey": "planned.dev", "perforations": [[8700, 9300]]},
         NEW | LEVEL | {"name": "FORK", "shape": "horizontal", "cell": None, "branches": [BRANCH]},
-        CURVED | {"name": "CUT", "perforations": [[9700, 9900], [10100, 10500]], "vary": ["perforations", "z3"]},
+        CURVED
+        | {"name": "CUT", "perforations": [[9700, 9900], [10100, 10500]], "vary": ["perforations", "z3"]},
     ]
     study = dome_study(folder, wells, dome(wells=WELLS), deck=None, ensemble={"decks": "CAS*.DATA"})
     (folder / "planned.dev").write_text("0 900 7000 7500\n300 900 8030 8600\n1300 1000 8040 9606\n")
@@ -37,7 +38,8 @@ def test_every_kind_of_well_is_written_as_the_design_has_it(tmp_path):
     again = Problem.of(load_study(tmp_path / "best.toml"))
     assert again.drilling_cost(again.start) == pytest.approx(problem.drilling_cost(design))
     written, expected = (
-        well_edits(each.wells, wells, each.realizations[0]) for each, wells in ((again, again.start), (problem, design))
+        well_edits(each.wells, wells, each.realizations[0])
+        for each, wells in ((again, again.start), (problem, design))
     )
     for ours, theirs in zip(written, expected, strict=True):
         assert replace(ours, completions=None) == replace(theirs, completions=None)

@@ -92,6 +92,14 @@ def test_a_curved_well_follows_the_structure_as_it_shifts(setup):
     assert after[:, 2] - top(*after[:, :2].T) == pytest.approx(before[:, 2] - top(*before[:, :2].T), abs=1)
 
 
+def test_the_wells_of_a_platform_must_share_its_place(problem, setup):
+    space, u = setup.space, setup.start.copy()
+    u[space.indices(0, "platform_x")] += 0.1
+    moved, stayed = space.design(u)[0], space.design(setup.start)[1]
+    assert "S does not start where ALPHA is" in problem.violations((moved, stayed))
+    assert moved.geometry.wellhead == space.design(u)[1].geometry.wellhead
+
+
 def test_wells_land_with_the_errors_of_the_study(problem):
     designs = landed_designs(problem, problem.start, 400)
     errors = np.array([np.subtract(d[0].geometry.points, problem.start[0].geometry.points) for d in designs])
