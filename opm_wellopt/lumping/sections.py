@@ -48,6 +48,7 @@ _LEFT_OUT = frozenset(
     )
 )
 _TRACER_PREFIXES = ("TVDP", "TBLK")
+_TRACE = 1e-4
 _ON_A_LINE = 8
 _UNSET = -1e10
 """INIT has -1e20 for an end point that is left to the tables."""
@@ -138,16 +139,24 @@ def _state(deck: Deck, cells: Cells, blocks: np.ndarray) -> Iterator[Keyword]:
     water = cells.arrays.get("SWAT", none)
     gas = cells.arrays.get("SGAS", none if "OIL" in deck.phases else 1 - water)
     # A trace of weight everywhere gives a value also to a block that lacks the phase.
-    parts = {
-        "PRESSURE": (cells.arrays["PRESSURE"], 1.0, True),
-        "SWAT": (water, 1.0, "WATER" in deck.phases),
-        "SGAS": (gas, 1.0, "GAS" in deck.phases),
-        "RS": (cells.arrays.get("RS", none), np.maximum(1 - water - gas, 1e-9), bool(deck.all("DISGAS"))),
-        "RV": (cells.arrays.get("RV", none), np.maximum(gas, 1e-9), bool(deck.all("VAPOIL"))),
-    }
-    for name, (values, saturation, is_needed) in parts.items():
-        if is_needed:
-            yield _array(name, _mean(blocks, values, saturation * cells.pore_volume))
+    volume, oil = cells.pore_volume, np.maximum(1 - water - gas, 1e-9)
+    block_water, block_gas = _without_traces(_mean(blocks, water, volume), _mean(blocks, gas, volume))
+    yield _array("PRESSURE", _mean(blocks, cells.arrays["PRESSURE"], volume))
+    if "WATER" in deck.phases:
+        yield _array("SWAT", block_water)
+    if "GAS" in deck.phases:
+        yield _array("SGAS", block_gas)
+    if deck.all("DISGAS"):
+        yield _array("RS", _mean(blocks, cells.arrays.get("RS", none), oil * volume))
+    if deck.all("VAPOIL"):
+        yield _array("RV", _mean(blocks, cells.arrays.get("RV", none), np.maximum(gas, 1e-9) * volume))
+
+
+def _without_traces(water: np.ndarray, gas: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Saturations with no phase present by round-off alone, which makes Flow's equations singular."""
+    water = np.where(water > 1 - _TRACE, 1.0, water)
+    gas = np.where(gas < _TRACE, 0.0, gas)
+    return water, np.where(water + gas > 1 - _TRACE, 1 - water, gas)
 
 
 def _thresholds(deck: Deck, cells: Cells) -> Iterator[Keyword]:
