@@ -77,6 +77,11 @@ class _Joiner:
                 can_join &= region[one] == region[other]
             elif not mixes_tables:
                 can_join &= (region[one] == region[other]) | (self._is_remote[one] & self._is_remote[other])
+        if len(cells.aquifers) > 1:  # Flow lets only one feed a cell
+            feeder = np.zeros(len(cells.index), dtype=int)
+            for number, (fed, _) in cells.aquifers.items():
+                feeder[fed] = number
+            can_join &= feeder[one] == feeder[other]
         self._faces, self._transmissibility = cells.faces[:, can_join], cells.transmissibility[can_join]
 
     def blocks(self, size: Size, refined: Sequence[int] = ()) -> np.ndarray:

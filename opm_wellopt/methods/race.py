@@ -21,13 +21,11 @@ from .field_starts import field_starts
 from .sampling import Draws
 from .walk import Randomness, StopReason, random_starts, reason_for_ending
 
-_STEPS_IN_A_HEAT = 4
-_STEPS_THAT_COUNT = 2
-"""The last of a heat, by which its climbs are compared."""
+_SHORT_HEAT, _LAST_HEAT = 2, 4
+"""In steps. Each heat drops the slower half, and the last is between two climbs."""
 _RUNS_FOR_A_START, _MOST_STARTS = 13, 8
-"""So that the first heat takes about a third of the runs."""
+"""So that the heats take about a third of the runs."""
 _FEWEST_LAST_STEPS, _MOST_LAST_STEPS = 8, 60
-_SURVIVING = 1 / 3
 _LAST_STEP = 0.12
 """In cells. The first is one."""
 _WIDE_PART = 0.6
@@ -36,7 +34,7 @@ _NARROWEST = 0.1
 _FINALISTS = 4
 
 
-@dataclass
+@dataclass(eq=False)
 class _Climb:
     u: np.ndarray
     adam: Adam
@@ -44,9 +42,9 @@ class _Climb:
     """Those that have run, each with an entry in `npvs`."""
     npvs: list[dict[str, float]] = field(default_factory=list)
 
-    @property
-    def score(self) -> float:
-        recent = [npv for npvs in self.npvs[-_STEPS_THAT_COUNT:] for npv in npvs.values()]
+    def score(self, steps: int) -> float:
+        """The mean NPV of its last steps."""
+        recent = [npv for npvs in self.npvs[-steps:] for npv in npvs.values()]
         return float(np.mean(recent)) if recent else -np.inf
 
 
@@ -62,12 +60,16 @@ def race(objective: Objective, start: np.ndarray, starts: int | None = None) -> 
         points = random_starts(objective, start, starts)
     draws = Draws(objective.start_npvs, objective.problem.valuation.tail, objective.rng(Randomness.DRAWS))
     climbs = [_Climb(u, Adam(len(u))) for u in points]
+    own = climbs[0]
     while len(climbs) > 1:
-        if _steps_left(objective) >= _STEPS_IN_A_HEAT * len(climbs) + _FEWEST_LAST_STEPS:
-            for _ in range(_STEPS_IN_A_HEAT):
+        heat = _LAST_HEAT if len(climbs) == 2 else _SHORT_HEAT
+        if _steps_left(objective) >= heat * len(climbs) + _FEWEST_LAST_STEPS:
+            for _ in range(heat):
                 _step(objective, climbs, draws, objective.smooth(), 1.0)
-        climbs.sort(key=lambda climb: -climb.score)
-        climbs = climbs[: math.ceil(_SURVIVING * len(climbs))]
+        # The user's own design has reasons behind it, and gets a few steps to show them.
+        is_spared = 0 < len(own.npvs) < _LAST_HEAT and len(climbs) > 2
+        climbs.sort(key=lambda climb: (not (is_spared and climb is own), -climb.score(heat // 2)))
+        climbs = climbs[: math.ceil(len(climbs) / 2)]
     _finish(objective, climbs[0], draws, 1.0)
     return reason_for_ending(objective, start)
 
@@ -141,7 +143,7 @@ def _step(
 
 def _room(objective: Objective, climbs: int) -> int:
     """The most realizations a step that leave half of the runs for after this heat."""
-    return _steps_left(objective) // (2 * _STEPS_IN_A_HEAT * climbs)
+    return _steps_left(objective) // (2 * _LAST_HEAT * climbs)
 
 
 def _race_finalists(objective: Objective, finalists: Sequence[Design]) -> None:

@@ -23,7 +23,7 @@ class Draws:
         self._level: float | None = None
         self._queue = [labels[n] for n in rng.permutation(len(labels))]
         """The one that was drawn longest ago comes first."""
-        self._counted = math.ceil(_WIDER_TAIL * tail * len(labels))
+        self._counted = math.ceil(round(_WIDER_TAIL * tail * len(labels), 6))
         self._draws = 0
 
     @property

@@ -8,7 +8,7 @@ from dataclasses import replace
 from ..evaluation.budget import Budget
 from ..evaluation.calibration import Calibration, calibrate, first_fidelity, flow_steps
 from ..evaluation.evaluator import Evaluator, Request
-from ..evaluation.fidelity import Fidelity
+from ..evaluation.fidelity import FULL, Fidelity
 from ..evaluation.lumping_check import checked_lumping
 from ..evaluation.panels import panel_of
 from ..evaluation.resuming import Overdrawn, ResumeState
@@ -24,8 +24,8 @@ from .setup import SearchSetup
 logger = logging.getLogger("opm_wellopt")
 # One finalist for so many designs of budget, and the most, by whether the method ends on real wells.
 _FINALISTS = {True: (20, 3), False: (10, 4)}
-_FEWEST_DESIGNS_TO_CHECK_BOTH = 20
-"""With fewer, so few runs are of the full model that its shortcuts would not earn their checks back."""
+_FEWEST_RUNS_FOR_SHORTCUTS = 30
+"""With fewer, a lumped or stochastic search would miss the runs that checking them takes."""
 _REALIZATIONS_TO_CHECK = 2
 """For the shortcuts of a stochastic search, which runs only the start and the answer on all."""
 _STALLED = (
@@ -111,9 +111,9 @@ class Optimization:
 
     def _new_calibration(self, budget: Budget, initial: Trial) -> Calibration:
         lumped, warnings = checked_lumping(self._evaluator, budget, initial)
-        if lumped and budget.designs_left < _FEWEST_DESIGNS_TO_CHECK_BOTH:
-            return Calibration(quick=Fidelity(flow_steps=flow_steps(initial)), lumped=lumped)
         samples = self._setup.samples(budget.designs_left)
+        if (lumped or samples) and budget.runs_left - len(self._problem.realizations) < _FEWEST_RUNS_FOR_SHORTCUTS:
+            return Calibration(FULL, Fidelity(flow_steps=flow_steps(initial)), tuple(warnings), lumped)
         among = panel_of(self._problem, initial, _REALIZATIONS_TO_CHECK) if samples else None
         calibration = calibrate(self._evaluator, budget, initial, among)
         return replace(calibration, lumped=lumped, warnings=(*warnings, *calibration.warnings))

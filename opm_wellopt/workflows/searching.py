@@ -25,7 +25,7 @@ from .setup import SearchSetup
 
 _RUNS_FOR_A_PANEL_MEMBER, _SMALLEST_PANEL = 18, 2
 _LUMPED_SHARE, _MOST_LUMPED_RUNS = 0.45, 600
-_FULL_RUNS_FOR_A_PROBE = 6
+_FULL_RUNS_FOR_A_PROBE = 5
 """Of all that are left: a round of correction takes three for each realization, and about half are lumped."""
 _FEWEST_RUNS_TO_GO_ON = 8
 _CORRECTING_SHARE, _ROUNDS_OF_CORRECTING = 0.4, 4

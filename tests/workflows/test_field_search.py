@@ -1,0 +1,124 @@
+"""Searches on lumped models, on stochastic gradients and in batches."""
+
+import shutil
+import sqlite3
+from collections import Counter
+from contextlib import closing
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from models import NEW, QUICK, array, deck_text, rough, write_study
+
+import opm_wellopt
+from opm_wellopt.evaluation.stages import read_stages, write_stages
+from opm_wellopt.lumping import LumpedModel
+from opm_wellopt.methods.sampling import Draws
+from opm_wellopt.store.journal import Journal
+
+pytestmark = pytest.mark.usefixtures("without_report")
+SHAPE = (10, 10, 2)
+WELL = NEW | {"shape": "horizontal", "cell": [2, 2, 1], "length": 200.0}
+
+
+@pytest.fixture
+def lumps_small_decks(monkeypatch):
+    monkeypatch.setattr("opm_wellopt.evaluation.lumping_check.FEWEST_CELLS_TO_LUMP", 0)
+
+
+def study_of(folder, realizations=0, steps=QUICK, **optimizer):
+    text, ensemble = deck_text(SHAPE, steps=steps), None
+    for n in range(realizations):
+        (folder / f"perm-{n}.inc").write_text(array("PERMX", rough(SHAPE, seed=n)))
+        ensemble = {"include": "perm.inc", "files": "perm-*.inc"}
+    text = text.replace(array("PERMX", rough(SHAPE)), "INCLUDE\n perm.inc /\n") if ensemble else text
+    return write_study(folder, [WELL], text, optimizer=optimizer, ensemble=ensemble)
+
+
+def test_a_lumped_search_is_charged_by_cells_answers_on_the_full_model_and_resumes(
+    tmp_path, lumps_small_decks
+):
+    study, out = study_of(tmp_path, max_runs=8), tmp_path / "out"
+    result = opm_wellopt.optimize(study, out, jobs=1)
+    kinds = Counter(result.history().kind)
+    assert kinds["lumped"] == result.lumping.simulations > 8
+    assert kinds["smooth"] >= 1  # the full model's gradient corrected it
+    full_runs = result.simulations - kinds["lumped"]
+    assert full_runs + kinds["lumped"] * result.lumping.share <= result.runs <= 8
+    assert result.best.npv > 1.2 * result.initial.npv
+    assert opm_wellopt.evaluate(out / "best.toml").npv == pytest.approx(result.best.npv, rel=1e-6)
+    assert result.lumping.agreement[0].npv == result.initial.npv
+
+    # As a kill leaves it: the last runs are missing, and the stage has not ended.
+    killed = tmp_path / "killed"
+    killed.mkdir()
+    shutil.copy(out / "runs.sqlite", killed)
+    with closing(sqlite3.connect(killed / "runs.sqlite")) as database, database:
+        database.execute("DELETE FROM runs WHERE id > ?", (result.simulations - 3,))
+        ((search,),) = database.execute("SELECT DISTINCT search FROM requests")
+    with closing(Journal(killed / "runs.sqlite")) as journal:
+        write_stages(journal, search, [replace(read_stages(journal, search)[0], stop_reason=None)])
+    assert opm_wellopt.optimize(study, killed, jobs=2).model_dump() == result.model_dump()
+
+
+def test_a_lumped_model_that_misleads_gives_no_worse_answer_than_the_start(
+    tmp_path, lumps_small_decks, monkeypatch
+):
+    true = LumpedModel.on_true_grid
+
+    def reversed_derivatives(*arguments):
+        found = true(*arguments)
+        wrong = {well: {cell: -v for cell, v in cells.items()} for well, cells in found.connections.items()}
+        return replace(found, connections=wrong)
+
+    monkeypatch.setattr(LumpedModel, "on_true_grid", reversed_derivatives)
+    result = opm_wellopt.optimize(study_of(tmp_path, max_runs=3), tmp_path / "out", jobs=1)
+    assert result.history().npv.min() < result.initial.npv
+    assert result.best == result.initial
+
+
+def test_a_deck_that_cannot_be_lumped_says_so_and_small_ones_are_not_lumped(tmp_path, monkeypatch):
+    study = study_of(tmp_path, steps="MULTX\n 200*0.5 /\n" + QUICK)
+    assert opm_wellopt.check(study, simulate=False, jobs=1).warnings == []
+    monkeypatch.setattr("opm_wellopt.evaluation.lumping_check.FEWEST_CELLS_TO_LUMP", 0)
+    found = opm_wellopt.check(study, simulate=False, jobs=1)
+    assert found.lumped_share is None
+    assert "cannot carry MULTX in SCHEDULE" in found.warnings[0]
+
+
+def test_only_the_start_and_the_answer_run_on_every_realization(tmp_path):
+    result = opm_wellopt.optimize(study_of(tmp_path, 5, max_runs=19), tmp_path / "out", jobs=1)
+    history = result.history()
+    assert list(history.kind[history.kind != "sample"]) == ["real", "real"]
+    assert len(set(history.realizations.dropna().str.split().sum())) == 5
+    assert result.best.npv == pytest.approx(np.mean(list(result.best.realizations.values())))
+    assert len(result.best.realizations) == 5
+    assert result.best.npv > 1.2 * result.initial.npv
+
+
+def test_check_gives_what_the_ensemble_costs_and_what_would_use_the_workers(tmp_path):
+    found = opm_wellopt.check(study_of(tmp_path, 3, max_runs=7), simulate=False, jobs=16)
+    assert found.fixed_runs == 6
+    assert "Raise it to at least 10" in found.warnings[0]
+    assert "batch = 16" in found.warnings[1]
+
+
+def test_a_batch_runs_at_once_and_its_answer_does_not_depend_on_jobs(tmp_path, monkeypatch):
+    monkeypatch.setattr("opm_wellopt.methods.generations._FEWEST_ROUNDS", 2)
+    study = study_of(tmp_path, max_runs=13, batch=5)
+    one, two = (opm_wellopt.optimize(study, tmp_path / f"out-{jobs}", jobs=jobs) for jobs in (1, 3))
+    assert one.model_dump() == two.model_dump()
+    assert one.history().query("kind == 'smooth'")["NEW.x"].nunique() >= 5
+    assert one.best.npv > one.initial.npv
+
+
+def test_draws_are_even_for_the_mean_and_follow_the_tail_for_cvar():
+    npvs, rng = {str(n): float(n) for n in range(10)}, np.random.default_rng(0)
+    for_mean, for_tail = Draws(npvs, 1.0, rng), Draws(npvs, 0.2, rng)
+    assert Counter(label for _ in range(10) for label in for_mean.next(3)) == dict.fromkeys(npvs, 3)
+    drawn = Counter(label for _ in range(50) for label in for_tail.next(1))
+    assert drawn["0"] + drawn["1"] + drawn["2"] == 40
+    assert len(drawn) == 10
+    for _ in range(5):
+        for_tail.learn({"0": 0.0, "1": 1.0, "9": -20.0})
+    assert for_tail.worst[0] == "9"
