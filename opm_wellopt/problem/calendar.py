@@ -40,7 +40,7 @@ class Calendar:
         """When a well of the rigs opens if it is drilled first."""
         job = self._job(well)
         ends = (max(self.rigs.available[rig] + job.days, job.earliest) for rig in job.rigs)
-        return date.fromordinal(min(ends, default=job.earliest))
+        return date_of(min(ends, default=job.earliest))
 
     def report_dates(self, deck_wells: Mapping[str, DeckWell]) -> list[date]:
         """The dates within the forecast on which every design of the study has a report step.
@@ -49,7 +49,7 @@ class Calendar:
         """
         study = self._study
         dates = {well.open_date for well in (*study.wells, *study.candidates) if well.open_date}
-        dates.update(study.schedule.report_dates, map(date.fromordinal, self._opening_days()))
+        dates.update(study.schedule.report_dates, map(date_of, self._opening_days()))
         for well in study.wells:
             dates.update(self.period_dates(well, deck_wells) if well.has_periods else ())
         return sorted(when for when in dates if when <= self.end)
@@ -68,7 +68,7 @@ class Calendar:
         if well.open_date:
             return well.open_date
         if _is_ordered(well) and self.rigs.jobs:
-            return date.fromordinal(self.rigs.last_opening())
+            return date_of(self.rigs.last_opening())
         known = deck_wells.get(well.name) or {k.upper(): v for k, v in deck_wells.items()}.get(
             well.name.upper()
         )
@@ -84,6 +84,11 @@ class Calendar:
         )
         earliest = well.open_date or max(well.earliest_date or self.decision, self.decision)
         return Job(int(well.drill_days or 0), rigs, earliest.toordinal(), is_fixed=well.open_date is not None)
+
+
+def date_of(ordinal: int) -> date:
+    """The date of a rig's day, or the last that there is: a study with later ones must get its message."""
+    return date.fromordinal(min(ordinal, date.max.toordinal()))
 
 
 def needs_deck_wells(study: Study) -> bool:

@@ -9,7 +9,7 @@ from ..study import Study
 from ..study.base import nearest
 from ..study.plans import Total
 from ..study.wells import Well
-from .calendar import Calendar
+from .calendar import Calendar, date_of
 from .controls import check_lift
 from .dates import day_of
 from .periods import period_warnings, with_periods
@@ -30,7 +30,7 @@ def resolve_plan(
     first = used[0]
     calendar = Calendar(study, first.deck, first.decision_day)
     booked = calendar.rigs.book(calendar.rigs.jobs)
-    opening = {n: date.fromordinal(min(booking.end, date.max.toordinal())) for n, booking in booked.items()}
+    opening = {n: date_of(booking.end) for n, booking in booked.items()}
     rigs = {n: booking.rig for n, booking in booked.items()}
     faults = {n: _rig_problem(well, opening.get(n), study, calendar) for n, well in enumerate(study.wells)}
     # A well of the rigs is resolved as one with an open_date, which proves that it can open then.

@@ -16,6 +16,7 @@ from opm_wellopt.deck.well_states import read_well_states
 from opm_wellopt.deck.wells import with_wells
 from opm_wellopt.evaluation.evaluator import Request
 from opm_wellopt.evaluation.fidelity import Fidelity
+from opm_wellopt.methods.plan_search import with_undrilled_from
 from opm_wellopt.problem.design import with_well
 from opm_wellopt.problem.design_json import design_from_json, design_to_json
 from opm_wellopt.problem.editing import well_edits
@@ -212,3 +213,13 @@ def test_a_total_needs_rates_of_one_kind_and_a_start_that_keeps_it(tmp_path):
         InputError, match="at the start, the rates of I1 sum to more than 100 from 2030-01-01"
     ):
         problem_of(tmp_path, wells, None, totals=[{"wells": ["i1"], "max_rate": 100.0}])
+
+
+def test_a_well_that_comes_back_is_drilled_from_where_its_platform_now_is(tmp_path):
+    well = NEW | {"platform": "PAD", "shape": "directional", "vary": [], "optional": True}
+    pad = {"name": "PAD", "x": 600.0, "y": 600.0, "z": 0.0, "kickoff": 500.0, "vary": ["x", "y"]}
+    problem = problem_of(tmp_path, [well, well | {"name": "N2", "cell": [2, 5]}], None, platforms=[pad])
+    space = space_of(problem)
+    moved = space.design(space.start + 0.5)
+    assert moved[0].geometry.wellhead != problem.start[0].geometry.wellhead
+    assert with_undrilled_from(problem.plan.in_order(moved, [1]), problem.start) == moved
