@@ -50,6 +50,8 @@ class Optimization:
         with suppress(Overdrawn), self._budget.reserving(2 * len(problem.held_out)) as budget:
             can_change = len(self._setup.space) or problem.study.candidates or problem.plan.has_choices
             stop_reason = self._search(budget, initial) if can_change else "converged"
+            if not can_change:  # a user may give landing errors just to judge the wells as planned
+                self._test_answer(budget, FULL, landing_plan(problem, budget.runs_left))
         if stop_reason == "stalled":
             self._warn(_STALLED)
         if problem.held_out:
@@ -97,11 +99,17 @@ class Optimization:
             self._evaluator, ranked, [initial, *budget.trials], min(count, budget.designs_left)
         )
         budget.evaluate([Request(design, calibration.real) for design in chosen])
-        warnings = run_landings(problem, budget, self._state, calibration.real, *landings)
-        for warning in (*warnings, *run_without_each(problem, budget, self._state, calibration.real)):
-            self._warn(warning)
+        self._test_answer(budget, calibration.real, landings)
         has_moved_before = earlier_answer not in (None, problem.start)
         return "converged" if search.stop_reason == "stalled" and has_moved_before else search.stop_reason
+
+    def _test_answer(self, budget: Budget, fidelity: Fidelity, landings: tuple[int, int]) -> None:
+        """Run the leaders where they may land, and then the answer without each optional well."""
+        problem, state = self._problem, self._state
+        for warning in run_landings(problem, budget, state, fidelity, *landings):
+            self._warn(warning)
+        for warning in run_without_each(problem, budget, state, fidelity):
+            self._warn(warning)
 
     def _calibration(self, budget: Budget, initial: Trial) -> Calibration:
         calibration = self._state.inherited_calibration or self._new_calibration(budget, initial)
@@ -112,7 +120,9 @@ class Optimization:
     def _new_calibration(self, budget: Budget, initial: Trial) -> Calibration:
         lumped, warnings = checked_lumping(self._evaluator, budget, initial)
         samples = self._setup.samples(budget.designs_left)
-        if (lumped or samples) and budget.runs_left - len(self._problem.realizations) < _FEWEST_RUNS_FOR_SHORTCUTS:
+        if (lumped or samples) and budget.runs_left - len(
+            self._problem.realizations
+        ) < _FEWEST_RUNS_FOR_SHORTCUTS:
             return Calibration(FULL, Fidelity(flow_steps=flow_steps(initial)), tuple(warnings), lumped)
         among = panel_of(self._problem, initial, _REALIZATIONS_TO_CHECK) if samples else None
         calibration = calibrate(self._evaluator, budget, initial, among)

@@ -105,14 +105,14 @@ class Search:
             return []
         with self._objective(budget, None, budget.runs_left) as objective:
             objective.evaluate([design], objective.real)
-            planned = with_plan(objective, design) if setup.plans else objective
-            if not setup.method.climbs:
-                self._run_method(objective, design)
-            elif len(planned.space):
-                u = planned.space.vector(design)
-                self.stop_reason = "max_runs"
-                refine(planned, planned.repair(u, u)[0])
+            self.stop_reason = "max_runs"
+            if setup.plans:
+                self.stop_reason = develop(objective, design, refine, refine, objective.batch)
+            elif setup.method.climbs:
+                refine(objective, setup.repair(setup.space.vector(design), setup.start)[0])
                 self.stop_reason = "converged" if objective.designs_left > 1 else "max_runs"
+            else:
+                self._run_method(objective, design)
         return leaders(self._problem, objective.budget.trials)
 
     @contextmanager
