@@ -19,6 +19,8 @@ _TRACE = 0.01
 """A column with less than this share of what the richest ones hold is drawn as water."""
 _SHARE_IN_VIEW = 0.99
 """Of what is in place. Far pockets would shrink the field to a corner."""
+_EVEN = 0.9
+"""If nine columns in ten hold this share of what the richest does, the rock tells more than the fluids."""
 _MARGIN = 0.07
 _PALER = 1.3
 """The scale of differences reaches this much further than they do. Its ends would hide the wells."""
@@ -31,11 +33,19 @@ def main_phase(result: Result, data: ReportData) -> str:
     return "gas" if money["gas"] > money["oil"] or (data["in_place"] and not has_oil) else "oil"
 
 
+def has_pattern(data: ReportData, phase: str, units: Units) -> bool:
+    """Whether what is in place at the start is known, and varies enough to make a map."""
+    if "start" not in data["in_place"]:
+        return False
+    low, high = np.percentile(_density(data, "start", phase, units)[0], [10, 100])
+    return bool(low < _EVEN * high)
+
+
 def field(data: ReportData, phase: str, units: Units) -> "Figure":
-    """The answer's wells and the starting ones, on what is in place or, if that is unknown, on the rock."""
+    """The answer's wells and the starting ones, on what is in place or else on the rock."""
     window = _window(data, phase)
     made, (panel,) = figure(10, float(np.clip(7.6 * _aspect(window) + 0.7, 3.5, 8.5)))
-    if "start" in data["in_place"]:
+    if shows_fluids := has_pattern(data, phase, units):
         density, unit = _density(data, "start", phase, units)
         cells = draw_columns(panel, data["outlines"], density, units, **_fluid_style(density, phase))
         label = f"{phase.capitalize()} in place ({unit})"
@@ -45,7 +55,7 @@ def field(data: ReportData, phase: str, units: Units) -> "Figure":
     _dress(panel, data, window)
     draw_constraints(panel, data["constraints"])
     bar = made.colorbar(cells, label=label, shrink=0.7, aspect=28)
-    if "start" in data["in_place"]:
+    if shows_fluids:
         number_axis(bar.ax.yaxis)
     draw_wells(panel, data, "after", with_start=True, size=1.25)
     return made

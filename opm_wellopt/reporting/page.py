@@ -68,6 +68,7 @@ def _page(result: Result, data: ReportData, state: str | None) -> str:
     return environment.get_template("report.html.jinja").render(
         state=state,
         phase=phase,
+        has_pattern=maps.has_pattern(data, phase, units),
         source=findings.main_source(result),
         certainty=findings.gains_by_realization(result),
         agreement=findings.lumped_agreement(result),

@@ -38,7 +38,7 @@ def _to_restart_from(restart: bytes) -> bytes:
         if name == "SEQNUM":
             if is_complete:
                 break
-            is_initial = not np.any(resfo.read(io.BytesIO(restart[start:end]))[0][1])
+            is_initial = not np.asarray(resfo.read(io.BytesIO(restart[start:end]))[0][1]).any()
         if name not in IN_PLACE_ARRAYS:
             kept.append(restart[start:end])
         # Flow writes the initial state unasked. The next with fluids in place is that of the decision day.

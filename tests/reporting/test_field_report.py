@@ -93,7 +93,8 @@ def test_the_page_tells_the_plan_the_money_and_how_sure_it_is(development):
         "CURVED 31 Jan 2030 – 300 STB/day",
         "70 from 1 Jan 2030 60 from 1 Jul 2030",
         "23.0 million 21.0 million 25.0 million",
-        "by 7.5% on average, and by 10.0% at most. It put the gain at +8.00 million, and the full model at +10.0",
+        "by 7.5% on average, and by 10.0% at most.",
+        "It put the gain at +8.00 million, and the full model at +10.0",
         "The drilling order",
         "The whole paths",
     )
