@@ -11,11 +11,9 @@ from ..problem.deck_wells import deck_segments
 from ..problem.problem import Problem
 from ..store.journal import Journal
 from ..variables.chain_rule import opportunity_map
-from .field_maps import column_outlines, field_maps, kept_fluids
+from .field_maps import field_maps, kept_fluids
 from .history import HistoryRow
 from .well_views import well_views
-
-__all__ = ["REPORT_NOTE", "ReportData", "column_outlines", "report_data"]
 
 ReportData = dict[str, Any]
 """Of JSON's types, and arrays, which come back from the journal as lists."""

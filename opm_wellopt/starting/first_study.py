@@ -22,6 +22,8 @@ from .options import drilling_table, ensemble_table, plan_tables, well_options
 
 logger = logging.getLogger("opm_wellopt")
 _FORECAST_YEARS = 5
+_LEAST_RUNS, _ROUNDS = 100, 20
+"""A search learns from one batch to the next, so a large batch needs a larger budget."""
 
 
 def init(
@@ -118,7 +120,7 @@ def _economics(model: Realization) -> Iterator[str]:
 
 def _optimizer(model: Realization) -> Iterator[str]:
     yield from ("", "[optimizer]", 'method = "auto"  # or "bobyqa", "ga", "gradient"')
-    yield "max_runs = 100  # in runs of the full model, over all realizations"
     batch = default_jobs(len(model.grid.ijk))
+    yield f"max_runs = {max(_LEAST_RUNS, _ROUNDS * batch)}  # in runs of the full model, over all realizations"
     yield f"batch = {batch}  # runs to plan at once: as many as this machine has room for"
     yield '# lumping = "off"  # by default, a large deck is searched mostly on a lumped copy'

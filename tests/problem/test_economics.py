@@ -8,6 +8,10 @@ from models import NEW, PRICES, STEPS, WELLS, by_hand, deck_text, keyword, three
 
 import opm_wellopt
 from opm_wellopt.economics import PriceChange, Prices, Production, present_value
+from opm_wellopt.evaluation.evaluator import Request
+from opm_wellopt.evaluation.fidelity import Fidelity
+from opm_wellopt.problem.problem import Problem
+from opm_wellopt.workflows.inspection import open_evaluator
 
 START = date(2030, 1, 1)
 DATED = {
@@ -128,6 +132,26 @@ def test_prices_keep_their_dates_on_a_later_start_and_for_dense_gas():
     as_gas = Production(days, none, volume, none, none)
     assert present_value(as_gas, prices.for_sweep(oil, dense_gas=True)) == pytest.approx(-20)
     assert present_value(oil, prices.turnover()) == pytest.approx(380)
+
+
+def test_a_searchs_sweep_has_the_dated_prices_and_the_limit_also_as_dense_gas(tmp_path):
+    oil = {START: 30.0, START + timedelta(155): 90.0, START + timedelta(500): 0.0}
+    prices = PRICES | {"oil_price": oil, "operating_cost": 1e6, "economic_limit": True}
+    study = write_study(tmp_path, text=deck_text(), economics=prices)
+    problem = Problem.of(opm_wellopt.load_study(study))
+    (well,) = problem.start
+    with open_evaluator(problem, 1) as evaluator:
+        swept = evaluator.evaluate(Request(problem.start, Fidelity(gradient=True, dense_gas=True)))
+        low, high = (evaluator.evaluate(Request((well.with_control(None, bhp),))).npv for bhp in (2990, 3010))
+    found = swept.outcomes[0].sensitivities
+    assert found.days[-1] == pytest.approx(500)
+    assert found.bhp["NEW"] == pytest.approx((high - low) / 20, rel=0.1)
+
+
+def test_a_hole_is_paid_for_from_the_surface(tmp_path):
+    prices = PRICES | {"cost_per_md": 100.0, "cost_per_length": 1000.0}
+    problem = Problem.of(opm_wellopt.load_study(write_study(tmp_path, economics=prices)))
+    assert problem.drilling_cost(problem.start) == pytest.approx(100 * 8040 + 1000 * 40)
 
 
 def test_a_table_that_begins_late_is_pointed_out(tmp_path):
