@@ -121,6 +121,7 @@ def _economics(model: Realization) -> Iterator[str]:
 def _optimizer(model: Realization) -> Iterator[str]:
     yield from ("", "[optimizer]", 'method = "auto"  # or "bobyqa", "ga", "gradient"')
     batch = default_jobs(len(model.grid.ijk))
-    yield f"max_runs = {max(_LEAST_RUNS, _ROUNDS * batch)}  # in runs of the full model, over all realizations"
+    max_runs = max(_LEAST_RUNS, _ROUNDS * batch)
+    yield f"max_runs = {max_runs}  # in runs of the full model, over all realizations"
     yield f"batch = {batch}  # runs to plan at once: as many as this machine has room for"
     yield '# lumping = "off"  # by default, a large deck is searched mostly on a lumped copy'
