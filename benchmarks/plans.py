@@ -1,6 +1,6 @@
 """How near the search comes to the best of all drilling orders, and of all sets of optional wells.
 
-    python benchmarks/plans.py [order] [subsets] [--seeds 1 2 3] [--jobs 1]
+    python benchmarks/plans.py [order] [subsets] [--seeds 1 2 3 4] [--jobs 1]
 
 Each seed is another rock. Every plan of it is simulated, and then the search is run on its budget.
 """
@@ -66,7 +66,7 @@ def every_npv(study: Path, case: str, jobs: int) -> list[float]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", default=list(RUNS))
-    parser.add_argument("--seeds", nargs="+", type=int, default=[1, 2, 3])
+    parser.add_argument("--seeds", nargs="+", type=int, default=[1, 2, 3, 4])
     parser.add_argument("--jobs", type=int, default=1)
     arguments = parser.parse_args()
     print(
