@@ -81,8 +81,8 @@ def test_the_tutorial_runs(tmp_path):
         assert done.returncode == 0, done.stderr
         if " init " in line:
             study.write_text(
-                study.read_text().replace("max_runs = 100", "max_runs = 5")
-                + blocks("docs/tutorial.md", "toml")[0]
+                re.sub(r"max_runs = \d+", "max_runs = 5", study.read_text())
+                + "".join(blocks("docs/tutorial.md", "toml"))
             )
         if " optimize " in line:
             assert re.search(r"(?m)^run \d/5, best NPV [\d,]+, up to \d:\d\d:\d\d left$", done.stderr)
