@@ -11,7 +11,7 @@ QUIET_SECONDS, IDLE_CPU_SECONDS = 0.5, 0.01
 
 
 class Lockstep:
-    """Workers that wait until the search has nothing more to ask, run up to `width`, and answer all at once."""
+    """Workers that wait until the search asks no more, run up to `width`, and answer all at once."""
 
     def __init__(self, workers: Workers, width: int) -> None:
         self._workers, self._width, self.rounds = workers, width, 0

@@ -72,9 +72,8 @@ def lumped_run(folder: Path, jobs: int) -> None:
             evaluator.evaluate(Request(problem.start, f)) for f in (first_fidelity(problem), lumped, swept)
         ]
     full, _, step = (trial.outcomes[0].seconds + trial.outcomes[0].sweep_seconds for trial in trials)
-    print(
-        f"Lumped Drogon: NPV {trials[1].score / trials[0].score - 1:+.1%}, 1/{full / step:.0f} of {full:.0f} s"
-    )
+    gap = trials[1].score / trials[0].score - 1
+    print(f"Lumped Drogon: NPV {gap:+.1%}, in 1/{full / step:.0f} of {full:.0f} s")
 
 
 def egg(folder: Path, jobs: int) -> None:
@@ -123,7 +122,8 @@ def _small_ensemble(folder: Path) -> Path:
         field = (common + random_field(shape, (2.5, 1.5, 0.7), n)) / 2**0.5
         (folder / f"PERM-{n:02}.INC").write_text(array("PERMX", 60 * np.exp(field)))
     (folder / "PERM.INC").write_text((folder / "PERM-00.INC").read_text())
-    rock = f"INCLUDE\n 'PERM.INC' /\nCOPY\n PERMX PERMY /\n PERMX PERMZ /\n/\nMULTIPLY\n PERMZ 0.1 /\n/\nPORO\n {np.prod(shape)}*0.2 /\n"
+    rock = "INCLUDE\n 'PERM.INC' /\nCOPY\n PERMX PERMY /\n PERMX PERMZ /\n/\n"
+    rock += f"MULTIPLY\n PERMZ 0.1 /\n/\nPORO\n {np.prod(shape)}*0.2 /\n"
     wells = [("INJ-1", 2, 2, 1, 2, 4500), ("INJ-2", 11, 3, 1, 2, 4500), ("PROD-1", 5, 4, 1, 2, 2800)]
     grid = box(shape, (200, 200, 37.5), 8000) + rock
     (folder / "DEMO.DATA").write_text(
@@ -146,7 +146,7 @@ def batch(folder: Path, jobs: int) -> None:
         workers = Lockstep(LocalWorkers(jobs), 32)
         with patch("opm_wellopt.workflows.optimize.open_workers", return_value=workers):
             result = optimize(
-                load_study(path, optimizer={"batch": 32, "max_runs": 500}), folder / "batch", jobs=32
+                load_study(path, optimizer={"batch": 32, "max_runs": 440}), folder / "batch", jobs=32
             )
         stored.write_text(json.dumps([gain(result), result.runs, workers.rounds]))
     print("With a batch of 32: {} in {} runs and {} rounds".format(*json.loads(stored.read_text())))

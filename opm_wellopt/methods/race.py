@@ -18,17 +18,21 @@ from ..problem.design import Design
 from ..variables.objective import Objective
 from .climbing import effort, verify_gradient
 from .field_starts import field_starts
+from .layouts import Layouts
 from .sampling import Draws
-from .walk import Randomness, StopReason, random_starts, reason_for_ending
+from .walk import Randomness, StopReason, Walk, random_starts, reason_for_ending
 
 _SHORT_HEAT, _LAST_HEAT = 2, 4
 """In steps. Each heat drops the slower half, and the last is between two climbs."""
-_RUNS_FOR_A_START, _MOST_STARTS = 13, 8
+_RUNS_FOR_A_START, _MOST_STARTS = 13, 6
 """So that the heats take about a third of the runs."""
-_FEWEST_LAST_STEPS, _MOST_LAST_STEPS = 8, 60
+_STEPS_BEFORE_RIVALS, _RIVALS, _RIVAL_STEP = 14, 5, 0.7
+_FEWEST_LAST_STEPS, _ENOUGH_LAST_STEPS, _MOST_LAST_STEPS = 8, 42, 60
+_ENOUGH_EXACT_STEPS = 26
+"""With one realization the gradient has no noise to average out."""
 _LAST_STEP = 0.12
 """In cells. The first is one."""
-_WIDE_PART = 0.6
+_WIDE_PART = 0.45
 """Of the last climb. After it the wells are half as wide, and so more like real ones."""
 _NARROWEST = 0.1
 _FINALISTS = 4
@@ -39,8 +43,11 @@ class _Climb:
     u: np.ndarray
     adam: Adam
     points: list[np.ndarray] = field(default_factory=list)
-    """Those that have run, each with an entry in `npvs`."""
+    """Those that have run without a failure."""
     npvs: list[dict[str, float]] = field(default_factory=list)
+    """For each step, by realization."""
+    latest: Trial | None = None
+    """That of the last point."""
 
     def score(self, steps: int) -> float:
         """The mean NPV of its last steps."""
@@ -59,18 +66,10 @@ def race(objective: Objective, start: np.ndarray, starts: int | None = None) -> 
     else:
         points = random_starts(objective, start, starts)
     draws = Draws(objective.start_npvs, objective.problem.valuation.tail, objective.rng(Randomness.DRAWS))
-    climbs = [_Climb(u, Adam(len(u))) for u in points]
-    own = climbs[0]
-    while len(climbs) > 1:
-        heat = _LAST_HEAT if len(climbs) == 2 else _SHORT_HEAT
-        if _steps_left(objective) >= heat * len(climbs) + _FEWEST_LAST_STEPS:
-            for _ in range(heat):
-                _step(objective, climbs, draws, objective.smooth(), 1.0)
-        # The user's own design has reasons behind it, and gets a few steps to show them.
-        is_spared = 0 < len(own.npvs) < _LAST_HEAT and len(climbs) > 2
-        climbs.sort(key=lambda climb: (not (is_spared and climb is own), -climb.score(heat // 2)))
-        climbs = climbs[: math.ceil(len(climbs) / 2)]
-    _finish(objective, climbs[0], draws, 1.0)
+    leader = _heats(objective, [_Climb(u, Adam(len(u))) for u in points], draws, 1.0)
+    if starts is None and objective.smooth().smoothing:
+        leader = _with_wells_elsewhere(objective, leader, draws)
+    _finish(objective, leader, draws, 1.0)
     return reason_for_ending(objective, start)
 
 
@@ -78,6 +77,42 @@ def race_on(objective: Objective, u: np.ndarray, first_step: float) -> None:
     """Only the last climb, from a vector that is already good. `first_step` is in cells."""
     draws = Draws(objective.start_npvs, objective.problem.valuation.tail, objective.rng(Randomness.DRAWS))
     _finish(objective, _Climb(u, Adam(len(u))), draws, first_step)
+
+
+def _heats(objective: Objective, climbs: list[_Climb], draws: Draws, length: float) -> _Climb:
+    """The winner among climbs with steps of `length` cells. The first is spared for a few steps."""
+    favourite, steps = climbs[0], 0
+    while len(climbs) > 1:
+        heat = _LAST_HEAT if len(climbs) == 2 else _SHORT_HEAT
+        if _steps_left(objective) < heat * len(climbs) + _FEWEST_LAST_STEPS:
+            break
+        for _ in range(heat):
+            _step(objective, climbs, draws, objective.smooth(), length)
+        steps += heat
+        is_spared = steps < _LAST_HEAT and len(climbs) > 2
+        climbs.sort(key=lambda climb: (not (is_spared and climb is favourite), -climb.score(heat // 2)))
+        climbs = climbs[: math.ceil(len(climbs) / 2)]
+    return max(climbs, key=lambda climb: climb.score(1))
+
+
+def _with_wells_elsewhere(objective: Objective, leader: _Climb, draws: Draws) -> _Climb:
+    """While there are more runs than the last climb needs, race the leader against single wells moved far."""
+    rng, runs_for_heats = objective.rng(Randomness.RELOCATIONS), 2 * _SHORT_HEAT * _RIVALS + 2 * _LAST_HEAT
+    kept = _ENOUGH_LAST_STEPS if len(objective.start_npvs) > 1 else _ENOUGH_EXACT_STEPS
+    while _steps_left(objective) >= kept + runs_for_heats:
+        paid_before = len(objective.budget.paid)
+        while len(leader.npvs) < _STEPS_BEFORE_RIVALS and _steps_left(objective) >= kept:
+            _step(objective, [leader], draws, objective.smooth(), 1.0)
+        if leader.latest is None:
+            break
+        walk = Walk(objective, leader.latest.fidelity, leader.points[-1])
+        walk.offer(walk.start, leader.latest)
+        layouts = Layouts(objective, walk, rng)
+        rivals = [_Climb(layouts.relocated(), Adam(len(leader.u))) for _ in range(_RIVALS)]
+        leader = _heats(objective, [leader, *rivals], draws, _RIVAL_STEP)
+        if len(objective.budget.paid) == paid_before:
+            break
+    return leader
 
 
 def _steps_left(objective: Objective) -> int:
@@ -129,6 +164,7 @@ def _step(
             climb.u = objective.repair(climb.u, (climb.points or [u])[-1])[0]
             continue
         climb.points.append(u)
+        climb.latest = own[0]
         if climb is climbs[0]:
             draws.learn(climb.npvs[-1])
         counted = (trial for trial in own if trial.labels[0] in draws.worst)

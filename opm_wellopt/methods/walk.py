@@ -28,6 +28,7 @@ class Randomness(IntEnum):
     COLUMNS = 4
     DRAWS = 5
     GENERATIONS = 6
+    RELOCATIONS = 7
 
 
 class Walk:
