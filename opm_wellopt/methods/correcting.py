@@ -15,16 +15,16 @@ from ..evaluation.fidelity import Fidelity
 from ..evaluation.trials import Trial
 from ..optimizers.ascent import Point, ascend
 from ..problem.design import Design
-from ..problem.editing import well_edits
 from ..problem.realizations import Realization
 from ..variables.objective import Objective
+from .refining import refined_around
 
 _FIRST_RADIUS, _NARROWEST = 0.5, 0.1
 """In cells."""
 _REACH = 3.0
 """In first steps: how far the correction is trusted from where it was measured."""
 _STEPS, _FEWEST_STEPS = 10, 3
-_NOTABLE = 0.25
+_NOTABLE = 0.15
 """Of the worst well's disagreement. Blocks are refined around each well that has more."""
 _SETBACKS = 2
 _LEAST_GAIN = 5e-4
@@ -78,10 +78,9 @@ class _CorrectedModel:
         (exact,) = full.evaluate([full.repair(u, u)[1]], replace(narrow, gradient=True))
         self._wells, self._correction = coarse, np.zeros(len(u))
         difference = self._difference(exact, coarse)
-        if difference is None or coarse.lumping is None:
+        if difference is None:
             return
-        cells = self._cells_to_refine(exact.design, difference)
-        self._wells = replace(coarse, lumping=replace(coarse.lumping, refined=cells))
+        self._wells = refined_around(full.problem, coarse, exact.design, self._disagreeing_wells(difference))
         difference = self._difference(exact, self._wells)
         # Much of what a few realizations say of the difference is their own, and not the ensemble's.
         weight = math.sqrt(len(full.panel) / len(full.problem.realizations))
@@ -137,15 +136,8 @@ class _CorrectedModel:
         )
         return None if of_full is None or of_lumped is None else of_full - of_lumped
 
-    def _cells_to_refine(self, design: Design, difference: np.ndarray) -> tuple[int, ...]:
-        problem, space = self._full.problem, self._full.space
+    def _disagreeing_wells(self, difference: np.ndarray) -> list[int]:
+        space = self._full.space
         by_variable = difference * space.cell_steps(self._u)
-        by_well = {problem.wells[n].name: np.linalg.norm(by_variable[space.indices(n)]) for n in space.wells}
-        first = self._full.panel[0]
-        cells = {name: well.cells for name, well in first.wells.items()}
-        for edit in well_edits(problem.wells, design, first):
-            if edit.completions:
-                cells[edit.name] = [completion.cell for completion in edit.completions]
-        names = [name for name, gap in by_well.items() if gap >= _NOTABLE * max(by_well.values())]
-        nx, ny, _ = first.grid.shape
-        return tuple(sorted({i + nx * (j + ny * k) for name in names for i, j, k in cells.get(name, ())}))
+        gaps = {well: np.linalg.norm(by_variable[space.indices(well)]) for well in space.wells}
+        return [well for well, gap in gaps.items() if gap >= _NOTABLE * max(gaps.values())]

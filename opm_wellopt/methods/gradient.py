@@ -56,7 +56,7 @@ def ascend_and_settle(start: np.ndarray, objective: Objective) -> None:
 def refine(objective: Objective, u: np.ndarray) -> None:
     """Go on from a vector that a search with wide wells, or on another model, has already made good."""
     if objective.samples:
-        race_on(objective, u, _NARROW_RADIUS)
+        race_on(objective, u)
     elif objective.smooth().smoothing:
         settle(objective, [u])
     else:

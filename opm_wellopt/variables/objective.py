@@ -102,6 +102,12 @@ class Objective:
         with self.budget.lending(runs, fidelity or self.quick, panel) as budget:
             yield replace(self, budget=budget)
 
+    @contextmanager
+    def lumped_as(self, fidelity: Fidelity) -> Iterator["Objective"]:
+        """The same objective on other blocks. If it is not lumped, nothing changes."""
+        with self.on(self.panel, fidelity) as other:
+            yield replace(other, calibration=Calibration(fidelity, fidelity)) if fidelity.lumping else other
+
     def side_by_side(self, tasks: Sequence[Callable[["Objective"], object]], designs: int) -> bool:
         """Run searches at once, on equal shares of `designs`. Returns whether any of them ran out."""
 
