@@ -16,8 +16,9 @@ from ..study.plans import Planning
 
 def plan_fields(problem: Problem, spec: WellSpec, well: WellDesign) -> dict[str, Any]:
     """A well's `open_date`, `rig` and `controls`, for the result. Each is None where it has none."""
-    days = (origin.drilled_day for origin in spec.origins.values())
-    open_day = next(days, None) if well.open_day is None else well.open_day
+    days = {origin.drilled_day for origin in spec.origins.values()}
+    of_decks = days.pop() if len(days) == 1 else None
+    open_day = of_decks if well.open_day is None else well.open_day
     return {
         "open_date": None if open_day is None or not well.geometry else _date(problem, open_day),
         "rig": well.rig,

@@ -25,6 +25,7 @@ def deck_well_spec(well: Well, name: str, study: Study, realizations: list[Reali
 
     Raises InputError if the study asks of it what cannot be done faithfully in one of them.
     """
+    well = _without_what_the_deck_says(well, name, study, realizations[0])
     if well.group:
         raise InputError("the deck says which group this well is in. Remove group.")
     for key in (key for key in _ONLY_FOR_NEW_WELLS if getattr(well, key) not in (None, ())):
@@ -72,6 +73,18 @@ def deck_well_spec(well: Well, name: str, study: Study, realizations: list[Reali
     if _is_shut(well):
         return spec
     return with_freedom(spec, well, platform_of(well, study), top_to_base=False, is_movable=moves)
+
+
+def _without_what_the_deck_says(well: Well, name: str, study: Study, first: Realization) -> Well:
+    """A result's well that is put back in a study repeats its deck's datum, and perhaps its opening date."""
+    if well.datum is None or name not in first.wells or well.datum != first.wells[name].last.datum:
+        return well
+    formula = study.well_model.connection_factor
+    day = deck_origin(first.wells[name], first, formula, well.control is not None).drilled_day
+    is_repeated = (
+        day is not None and not well.drill_days and well.open_date == first.deck.schedule.moment(day).date()
+    )
+    return well.model_copy(update={"datum": None, "open_date": None if is_repeated else well.open_date})
 
 
 def _is_shut(well: Well) -> bool:

@@ -14,12 +14,12 @@ class PlacedBranch(Frozen):
     points: list[Point]
 
 
-class PeriodControl(Frozen):
-    """A well's rate and BHP from a date on."""
+class PeriodControl(Growing):
+    """A well's rate and BHP from a date on. One that it lacks is not written, as in a study."""
 
     date: datetime.date
-    rate: float | None
-    bhp: float | None
+    rate: float | None = None
+    bhp: float | None = None
 
 
 class PlacedWell(Growing):

@@ -10,6 +10,7 @@ from pydantic import AfterValidator, Field, PlainSerializer, WrapValidator, fiel
 
 from .base import Count, Layers, Number, Positive, Table, Word
 from .completions import Lateral, Multisegment, Perforate, Points, Stretches
+from .placed import as_study_keys
 from .plans import Control, Planning
 
 MAX_WELLS = 1000
@@ -111,6 +112,11 @@ class Well(Drilling, Planning):
     )
     remove: bool = Field(False, description="Leave this well of the deck undrilled.")
     bounds: dict[Bounded, tuple[Number, Number]] = Field({}, description="`[low, high]` for any parameter.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _may_come_from_a_result(cls, given: object) -> object:
+        return as_study_keys(given)
 
     @field_validator("multisegment", mode="before")
     @classmethod
