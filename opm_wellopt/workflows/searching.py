@@ -10,7 +10,7 @@ from ..evaluation.budget import Budget
 from ..evaluation.calibration import Calibration
 from ..evaluation.evaluator import Evaluator
 from ..evaluation.fidelity import Fidelity
-from ..evaluation.panels import panel_of
+from ..evaluation.panels import panel_of, part_of
 from ..evaluation.trials import Trial
 from ..methods.correcting import corrected
 from ..methods.development import develop
@@ -27,7 +27,8 @@ _RUNS_FOR_A_PANEL_MEMBER, _SMALLEST_PANEL = 18, 2
 _LUMPED_SHARE, _MOST_LUMPED_RUNS = 0.45, 600
 _FULL_RUNS_FOR_A_PROBE = 5
 """Of all that are left: a round of correction takes three for each realization, and about half are lumped."""
-_FEWEST_RUNS_TO_GO_ON = 8
+_FEWEST_RUNS_TO_GO_ON, _FEWEST_EXACT_RUNS = 8, 2
+"""For a search on the full model alone: over an ensemble, and with one realization."""
 _CORRECTING_SHARE, _ROUNDS_OF_CORRECTING = 0.4, 4
 
 
@@ -92,19 +93,20 @@ class Search:
         panel = panel_of(self._problem, self._initial, probes)
         with self._objective(budget, None, runs) as objective, objective.on(panel) as full:
             full = with_plan(full, design) if self._setup.plans else full
-            if len(full.space):
+            if len(full.space) and not self._is_worse_than_start(full, design):
                 return corrected(full, design, on_lumped.quick, on_lumped.panel)
         return []
 
     def _continued(self, budget: Budget, design: Design) -> list[Design]:
         """The leaders of a search on the full model alone, if the runs that are left allow one."""
         setup = self._setup
-        if budget.runs_left < _FEWEST_RUNS_TO_GO_ON * (
-            1 if setup.can_sample else len(self._problem.realizations)
-        ):
+        designs = budget.runs_left / (1 if setup.can_sample else len(self._problem.realizations))
+        if designs < (_FEWEST_RUNS_TO_GO_ON if len(self._problem.realizations) > 1 else _FEWEST_EXACT_RUNS):
             return []
         with self._objective(budget, None, budget.runs_left) as objective:
-            objective.evaluate([design], objective.real)
+            if self._is_worse_than_start(objective, design):  # the lumped model misled
+                self._run_method(objective, None)
+                return leaders(self._problem, objective.budget.trials)
             self.stop_reason = "max_runs"
             if setup.plans:
                 self.stop_reason = develop(objective, design, refine, refine, objective.batch)
@@ -114,6 +116,12 @@ class Search:
             else:
                 self._run_method(objective, design)
         return leaders(self._problem, objective.budget.trials)
+
+    def _is_worse_than_start(self, full: Objective, design: Design) -> bool:
+        """On the full model and its panel. A start that breaks a limit is no rival."""
+        (trial,) = full.evaluate([design], full.real)
+        start = part_of(self._problem, self._initial, full.panel)
+        return trial.score < start.score and self._problem.is_feasible(start.design)
 
     @contextmanager
     def _objective(self, budget: Budget, lumped: Fidelity | None, runs: float) -> Iterator[Objective]:
