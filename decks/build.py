@@ -103,6 +103,7 @@ def crest() -> str:
 FILES = {
     "constraints/DEMO.DATA": demo,
     "ensemble/DEMO.DATA": partial(demo, include=True),
+    "ensemble/PERM.INC": partial(realization, 11),
     **{f"ensemble/PERM-{n}.INC": partial(realization, n) for n in range(1, 7)},
     "demo/DEMO.DATA": demo,
     "four-wells/BLOCK.DATA": four_wells,

@@ -157,10 +157,10 @@ def test_an_edit_that_changes_anything_else_stops_the_run_and_is_named(tmp_path,
 
 
 @needs_shared
-def test_five_of_drogons_planned_wells_can_move_and_a_null_move_keeps_their_connections(tmp_path):
+def test_all_of_drogons_planned_wells_can_move_and_a_null_move_keeps_their_connections(tmp_path):
     path = opm_wellopt.init(SHARED / "drogon/realization-0/model/PLANNED.DATA", tmp_path / "study.toml")
     names = [well.name for well in opm_wellopt.load_study(path).wells]
-    assert names == ["A1", "A2", "A3", "A5", "A6"]
+    assert names == ["A1", "A2", "A3", "A4", "A5", "A6"]
     # A skin that is given, here the deck's own, has each well written anew along its straight path.
     rewritten = opm_wellopt.load_study(path, wells=[{"name": name, "skin": 5.0} for name in names[:3]])
     for name, connections in opm_wellopt.connections(rewritten).wells.items():

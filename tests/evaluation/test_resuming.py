@@ -205,7 +205,11 @@ def test_a_run_leaves_a_few_kilobytes_and_no_folder(tmp_path):
 
     before = size(2)
     assert (size(18) - before) / 16 < 4000
-    assert sorted(path.name for path in (tmp_path / "out").iterdir() if path.is_dir()) == ["best", "summary"]
+    assert sorted(path.name for path in (tmp_path / "out").iterdir() if path.is_dir()) == [
+        "best",
+        "summary",
+        "surveys",
+    ]
 
 
 def interrupt(*_):
