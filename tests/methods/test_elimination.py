@@ -6,6 +6,8 @@ from models import PRICES, WELLS, deck_text, write_study
 
 import opm_wellopt
 
+pytestmark = pytest.mark.usefixtures("without_report")
+
 
 @pytest.mark.parametrize("initialize", [False, True])
 def test_elimination_leaves_a_few_injectors_and_producers(tmp_path, initialize):

@@ -9,6 +9,8 @@ from psutil import Process
 
 import opm_wellopt
 
+pytestmark = pytest.mark.usefixtures("without_report")
+
 
 @pytest.fixture
 def cluster():

@@ -101,7 +101,9 @@ def assert_within_limits(drawn, wells):
 
 
 @pytest.mark.parametrize("seed", range(15))
-def test_a_random_study_ends_on_an_answer_that_keeps_its_limits_and_can_be_repeated(tmp_path, seed):
+def test_a_random_study_ends_on_an_answer_that_keeps_its_limits_and_can_be_repeated(tmp_path, request, seed):
+    if seed >= 5:  # one report for each method is enough
+        request.getfixturevalue("without_report")
     drawn = RandomStudy(seed)
     try:
         result = opm_wellopt.optimize(drawn.write(tmp_path), tmp_path / "out", jobs=1)
@@ -119,6 +121,7 @@ def test_a_random_study_ends_on_an_answer_that_keeps_its_limits_and_can_be_repea
     assert again.npv - result.best.drilling_cost == pytest.approx(first, rel=1e-6)
 
 
+@pytest.mark.usefixtures("without_report")
 def test_a_start_that_is_repaired_within_its_cell_is_the_answer(tmp_path):
     platform = {"platform": {"x": 500.0, "y": 500.0, "reach": 800.0}}
     result = optimized(tmp_path, [NEW | {"cell": [6, 6]}], constraints=platform, optimizer={"max_runs": 2})
@@ -127,6 +130,7 @@ def test_a_start_that_is_repaired_within_its_cell_is_the_answer(tmp_path):
     assert (min(well.x, well.y) > 1000, result.best.npv) == (True, result.initial.npv)
 
 
+@pytest.mark.usefixtures("without_report")
 def test_a_column_without_permeability_is_passed_over(tmp_path):
     text = deck_text(steps=QUICK, rock=keyword("EQUALS", "PERMX 0 4 4 4 4 1 2"))
     result = optimized(
@@ -135,6 +139,7 @@ def test_a_column_without_permeability_is_passed_over(tmp_path):
     assert result.best.npv > result.initial.npv
 
 
+@pytest.mark.usefixtures("without_report")
 def test_an_ensemble_gradient_leaves_an_upper_bound(tmp_path, monkeypatch):
     def fail(*_):
         raise opm_wellopt.SimulationError("the linear solver did not converge.")
@@ -151,6 +156,7 @@ def test_an_ensemble_gradient_leaves_an_upper_bound(tmp_path, monkeypatch):
     assert sum(well.control["rate"] for well in result.best.wells) < 1700
 
 
+@pytest.mark.usefixtures("without_report")
 def test_a_search_sees_that_a_lower_rate_puts_off_a_shut_in(tmp_path):
     text = deck_text(wells=WELLS + action("FWIT > 200000", keyword("WELOPEN", "PRO1 SHUT", "INJ SHUT")))
     well = {"name": "INJ", "control": {"rate": 1500.0, "bhp": 9000.0}, "vary": ["rate"]}
@@ -164,6 +170,7 @@ def test_a_search_sees_that_a_lower_rate_puts_off_a_shut_in(tmp_path):
     assert result.best.npv > 1.1 * result.initial.npv
 
 
+@pytest.mark.usefixtures("without_report")
 def test_elimination_drops_every_well_that_does_not_pay_even_if_they_are_alike(tmp_path):
     text = deck_text(steps=QUICK, perm=50).replace("PERMY 0.5", "PERMY 1")
     candidates = [{"type": "injector", "cells": [[6, 1], [1, 6]], "control": {"rate": 200.0, "bhp": 6000.0}}]
@@ -174,6 +181,7 @@ def test_elimination_drops_every_well_that_does_not_pay_even_if_they_are_alike(t
     assert well.control["rate"] == pytest.approx(200)
 
 
+@pytest.mark.usefixtures("without_report")
 def test_a_search_that_cannot_move_does_not_say_converged(tmp_path):
     # At its BHP limit the well never reaches its rate, so NPV does not depend on it.
     well = {"name": "PRO1", "control": {"rate": 1e6, "bhp": 3000.0}, "vary": ["rate"]}
