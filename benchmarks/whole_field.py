@@ -77,7 +77,7 @@ def lumped_run(folder: Path, jobs: int) -> None:
 
 
 def egg(folder: Path, jobs: int) -> None:
-    for lumping, runs in (("auto", 5), ("off", 30)):
+    for lumping, runs in (("auto", 4), ("off", 20)):
         stored = folder / f"{lumping}.json"
         if not stored.exists():
             began = cpu_seconds()

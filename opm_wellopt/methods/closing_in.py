@@ -48,23 +48,16 @@ def finish(objective: Objective, climb: Climb, draws: Draws) -> None:
 def close_in(objective: Objective, climb: Climb, draws: Draws) -> None:
     """Climb with narrow wells and ever shorter steps, on small blocks around them, and race the finalists."""
     design, is_exact = objective.repair(climb.u, climb.u)[1], len(objective.start_npvs) == 1
-    with objective.lumped_as(
-        refined_around(objective.problem, objective.quick, design, objective.space.wells)
-    ) as fine:
+    refined = refined_around(objective.problem, objective.quick, design, objective.space.wells)
+    with objective.lumped_as(refined) as fine:
         at_once = _realizations_in_a_step(fine, steps_left(fine), _MOST_NARROW_STEPS)
         steps, first = min(steps_left(fine) // at_once, _MOST_NARROW_STEPS), len(climb.points)
         draws.forget_level()
         for n, length in enumerate(np.geomspace(_NARROW_STEP, _LAST_STEP, steps)):
             # Over an ensemble, still narrower wells would only follow each realization's own sands.
             share = _NARROWER if is_exact and n > 2 * steps / 3 else _NARROW
-            step(
-                fine,
-                [climb],
-                draws,
-                fine.smooth(max(share * fine.well_model.alpha, _NARROWEST)),
-                length,
-                at_once,
-            )
+            wells = fine.smooth(max(share * fine.well_model.alpha, _NARROWEST))
+            step(fine, [climb], draws, wells, length, at_once)
         points = climb.points[first:]
         # The last points' mean has less noise than any. The others guard against what narrow wells exploit.
         mean = np.mean([*points[-max(len(points) // 3, 1) :], climb.u], axis=0)

@@ -24,6 +24,8 @@ _FIRST_RADIUS, _NARROWEST = 0.5, 0.1
 _REACH = 3.0
 """In first steps: how far the correction is trusted from where it was measured."""
 _STEPS, _FEWEST_STEPS = 10, 3
+_LUMPED_DESIGNS_IN_A_ROUND = 8
+"""At the least: one coarse, and the fewest steps on blocks that are about twice as many."""
 _NOTABLE = 0.15
 """Of the worst well's disagreement. Blocks are refined around each well that has more."""
 _SETBACKS = 2
@@ -35,20 +37,23 @@ def corrected(
 ) -> list[Design]:
     """The designs to run on every realization, the most promising first.
 
-    `full` runs the full model on the realizations that it can afford, and the lumped one runs on `panel`.
+    `full` runs the full model on the realizations that it can afford, and has already run `design` there.
+    The lumped model runs on `panel`.
     """
     u = full.repair(full.space.vector(design), full.space.vector(design))[0]
     sees_all = len(full.panel) == len(full.problem.realizations)
     radius, setbacks = _FIRST_RADIUS, 0
-    while setbacks < _SETBACKS and full.designs_left >= _designs_for_a_round(full, design, sees_all):
-        (before,) = full.evaluate([design], full.real)
-        with full.portion(full.designs_left) as share:
+    with full.on(full.panel) as share:  # which ends quietly if the runs do
+        while setbacks < _SETBACKS and share.budget.runs_left >= _runs_for_a_round(
+            share, lumped, panel, sees_all
+        ):
+            (before,) = share.evaluate([design], full.real)
             model = _CorrectedModel(share, u, lumped, panel)
             proposal = model.climbed(radius, runs_kept=0 if sees_all else len(full.panel))
             proposed = full.repair(proposal, u)[1]
             if np.array_equal(proposal, u):
                 break
-            if sees_all and not share.designs_left:
+            if sees_all and not share.designs_left:  # the run that is set aside for the answer will tell
                 return [proposed, design]
             (after,) = share.evaluate([proposed], full.real)
             gain = after.score - before.score + (0.0 if sees_all else model.gain_elsewhere(design, proposed))
@@ -56,14 +61,16 @@ def corrected(
                 u, design = proposal, proposed
             if not gain > _LEAST_GAIN * abs(before.score):
                 radius, setbacks = radius / 2, setbacks + 1
-            continue
-        break  # the runs ended within the round
     return [design]
 
 
-def _designs_for_a_round(full: Objective, design: Design, sees_all: bool) -> int:
-    """One for the gradient, and those for real wells that neither are paid for nor have runs set aside."""
-    return 1 + (not sees_all) + (not full.budget.is_free(Request(design, full.real)))
+def _runs_for_a_round(
+    full: Objective, lumped: Fidelity, panel: tuple[Realization, ...], sees_all: bool
+) -> float:
+    """The full model's gradient, a few lumped steps, and real wells unless runs are set aside for those."""
+    with full.on(panel, lumped) as coarse:
+        steps = _LUMPED_DESIGNS_IN_A_ROUND * coarse.budget.design_cost
+    return (1 if sees_all else 2) * full.budget.design_cost + steps
 
 
 class _CorrectedModel:
