@@ -146,7 +146,7 @@ def batch(folder: Path, jobs: int) -> None:
         workers = Lockstep(LocalWorkers(jobs), 32)
         with patch("opm_wellopt.workflows.optimize.open_workers", return_value=workers):
             result = optimize(
-                load_study(path, optimizer={"batch": 32, "max_runs": 440}), folder / "batch", jobs=32
+                load_study(path, optimizer={"batch": 32, "max_runs": 500}), folder / "batch", jobs=32
             )
         stored.write_text(json.dumps([gain(result), result.runs, workers.rounds]))
     print("With a batch of 32: {} in {} runs and {} rounds".format(*json.loads(stored.read_text())))
