@@ -56,7 +56,7 @@ def drogon(folder: Path, jobs: int) -> None:
 
 
 def drogon_ensemble(folder: Path, jobs: int) -> None:
-    result = optimize(load_study(TRAJECTORIES, optimizer={"max_runs": 40}), folder, jobs=jobs)
+    result = optimize(load_study(TRAJECTORIES, optimizer={"max_runs": 25}), folder, jobs=jobs)
     held_out = sum(result.best.held_out.values()) / sum(result.initial.held_out.values()) - 1
     print(f"Drogon's ensemble: {gain(result)} in {result.runs} runs, and {held_out:+.1%} where held out")
 
