@@ -23,7 +23,6 @@ _NARROW_STEP, _LAST_STEP = 0.6, 0.12
 """In cells. Wide wells begin with steps of one."""
 _NARROW, _NARROWER = 0.5, 0.3
 """As shares of the wells' own width."""
-_NARROWEST = 0.1
 _FINALISTS = 4
 
 
@@ -56,7 +55,7 @@ def close_in(objective: Objective, climb: Climb, draws: Draws) -> None:
         for n, length in enumerate(np.geomspace(_NARROW_STEP, _LAST_STEP, steps)):
             # Over an ensemble, still narrower wells would only follow each realization's own sands.
             share = _NARROWER if is_exact and n > 2 * steps / 3 else _NARROW
-            wells = fine.smooth(max(share * fine.well_model.alpha, _NARROWEST))
+            wells = fine.narrow(share)
             step(fine, [climb], draws, wells, length, at_once)
         points = climb.points[first:]
         # The last points' mean has less noise than any. The others guard against what narrow wells exploit.

@@ -19,7 +19,7 @@ from ..problem.realizations import Realization
 from ..variables.objective import Objective
 from .refining import refined_around
 
-_FIRST_RADIUS, _NARROWEST = 0.5, 0.1
+_FIRST_RADIUS = 0.5
 """In cells."""
 _REACH = 3.0
 """In first steps: how far the correction is trusted from where it was measured."""
@@ -80,7 +80,7 @@ class _CorrectedModel:
         self, full: Objective, u: np.ndarray, lumped: Fidelity, panel: tuple[Realization, ...]
     ) -> None:
         self._full, self._u, self._panel = full, u, panel
-        narrow = full.smooth(max(full.well_model.alpha / 2, _NARROWEST))
+        narrow = full.narrow()
         coarse = replace(lumped, smoothing=narrow.smoothing, gradient=True)
         (exact,) = full.evaluate([full.repair(u, u)[1]], replace(narrow, gradient=True))
         self._wells, self._correction = coarse, np.zeros(len(u))

@@ -22,7 +22,7 @@ _FEWEST_ROUNDS = 12
 _WIDE_PART, _NARROW_PART = 0.5, 0.3
 _STEP_LENGTHS = (1.0, 2.0, 0.5, 3.0, 1.4, 0.7, 0.3, 4.0)
 """As multiples of the wells' width, in the order of trying."""
-_REAL_STEP, _NARROWEST = 0.25, 0.1
+_REAL_STEP = 0.25
 _SAME_PLACE = 3.0
 _CLIMBS_FOR_A_LEADER = 4
 
@@ -40,8 +40,8 @@ def breed_climbs(objective: Objective, first: Walk, starts: list[np.ndarray] | N
     explores = starts is None and wide.smoothing is not None
     starts = field_starts(objective, first, width) if explores else starts or []
     walks = climbs(objective, wide, starts, steps) if len(starts) > 1 else [first]
-    rng, alpha = objective.rng(Randomness.GENERATIONS), objective.well_model.alpha
-    narrow = objective.smooth(max(alpha / 2, _NARROWEST))
+    rng = objective.rng(Randomness.GENERATIONS)
+    narrow = objective.narrow()
     stages = (
         (wide, 1.0, 1 - _WIDE_PART),
         (narrow, 0.5, 1 - _WIDE_PART - _NARROW_PART),

@@ -21,8 +21,6 @@ _FEWEST_WIDE_DESIGNS, _MOST_WIDE_STEPS = 4, 10
 _STEPS_TO_TELL_RIVALS_APART = 4
 # First steps, in cells, of about the wells' own width.
 _NARROW_RADIUS, _REAL_RADIUS = 0.6, 0.25
-_NARROWEST = 0.1
-"""In cells: the least width that the well model takes."""
 _FEWEST_DESIGNS_FOR_TWO_STAGES = 8
 _DESIGNS_LEFT_FOR_A_CHECK = 10
 """With more than this, one design is spent so that an interrupted search has an answer."""
@@ -65,7 +63,7 @@ def refine(objective: Objective, u: np.ndarray) -> None:
 
 def settle(objective: Objective, rivals: Sequence[np.ndarray]) -> None:
     """Go from good places for wide wells to one for real wells. Narrow wells decide between rivals."""
-    u, narrow = rivals[0], objective.smooth(max(objective.well_model.alpha / 2, _NARROWEST))
+    u, narrow = rivals[0], objective.narrow()
     if len(rivals) > 1:
         designs = min(
             effort(objective, _STEPS_TO_TELL_RIVALS_APART), objective.designs_left // (3 * len(rivals))

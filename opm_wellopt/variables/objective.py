@@ -23,6 +23,8 @@ from .space import Space
 
 _SEARCH_EPSILON = 1e-2
 """The faint connections of a smooth well are most of them, and take a third of a run's time."""
+_NARROWEST = 0.1
+"""In cells: the least width that the well model takes."""
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,10 @@ class Objective:
         model = model.model_copy(update={"alpha": width or model.alpha, "epsilon": epsilon})
         moves = any(spec.moves for spec in self.space.specs)
         return replace(self.quick, smoothing=Smoothing(model) if moves else None)
+
+    def narrow(self, share: float = 0.5) -> Fidelity:
+        """Smooth wells with this share of the study's width."""
+        return self.smooth(max(share * self.well_model.alpha, _NARROWEST))
 
     def evaluate(self, designs: Sequence[Design], fidelity: Fidelity) -> list[Trial]:
         """Simulate designs side by side, as they are."""
