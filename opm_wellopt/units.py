@@ -11,6 +11,9 @@ _PSI = 6894.757293168
 _MSCF = 28.316846592
 _LB_PER_FT3 = 16.018463374
 
+SUMMARY_ROUNDING = 3e-7
+"""A summary's times are single precision, so one may differ from the day that it means by this share."""
+
 
 @dataclass(frozen=True)
 class Units:

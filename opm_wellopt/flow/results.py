@@ -9,6 +9,7 @@ from resdata.summary import Summary
 from ..deck import Deck
 from ..economics import Production
 from ..errors import SimulationError
+from ..units import SUMMARY_ROUNDING
 from .simulator import CASE
 
 
@@ -33,11 +34,11 @@ class RunSummary:
             raise SimulationError("without a readable summary") from None
         self._first_day, self._time_unit = deck.first_day, deck.units.days
         self.days = self.vector("TIME") * self._time_unit
-        # Summary time is single precision, and Flow may round each report step to whole seconds.
+        # Flow may also round each report step to whole seconds.
         steps = deck.schedule.steps
         rounding = min(len(steps) / 86400, (steps[-2].end - steps[-2].start) / 2)
         ends = [step.end for step in steps] if ended_by_exit else [deck.schedule.end]
-        if min(abs(self.days[-1] - end) for end in ends) > 3e-7 * deck.schedule.end + rounding:
+        if min(abs(self.days[-1] - end) for end in ends) > SUMMARY_ROUNDING * deck.schedule.end + rounding:
             raise SimulationError(f"on day {self.days[-1]:.6g} of {deck.schedule.end:.6g}")
         self.days, self._late_by = self.days + late_by, late_by
 

@@ -80,7 +80,7 @@ class Simulator:
             cause = f"simulator.command: '{name}' is not a program" if command else "No Flow is installed"
             raise InputError(f"{cause}. {_USE_PROGRAM}")
         # The program runs in a folder of its own, so a script beside the study needs its full path.
-        rest = [str((folder / word).absolute()) if _is_file(folder / word) else word for word in rest]
+        rest = [str((folder / word).absolute()) if names_a_file(folder / word) else word for word in rest]
         return cls((str(Path(program).absolute()), *rest), tuple(arguments))
 
     def fingerprint(self) -> str:
@@ -89,7 +89,7 @@ class Simulator:
             repr((self.arguments, self.release, self.command or _wheel_version())).encode()
         )
         for word in self.command:
-            if _is_file(Path(word)):
+            if names_a_file(Path(word)):
                 digest.update(Path(word).read_bytes())
         return digest.hexdigest()
 
@@ -179,7 +179,8 @@ class Simulator:
         return Ending(code, timeout if code is None else None)
 
 
-def _is_file(path: Path) -> bool:
+def names_a_file(path: Path) -> bool:
+    """Whether a word of a command, taken as a path, is a file."""
     try:
         return path.is_file()
     except OSError:  # a long argument is no file name

@@ -112,11 +112,15 @@ class Grid:
         middle = (present.cumsum(axis=1) > present.sum(axis=1, keepdims=True) // 2).argmax(axis=1)
         return self.centres[self._stacks[np.arange(len(middle)), middle]]
 
+    @property
+    def kh(self) -> np.ndarray:
+        """Each cell's horizontal permeability times its net thickness."""
+        return np.sqrt(self.permeability[:, :2].prod(axis=1)) * self.sizes[:, 2] * self.ntg
+
     @cached_property
     def column_kh(self) -> np.ndarray:
-        """For each of `columns`, horizontal permeability times net thickness."""
-        kh = np.sqrt(self.permeability[:, :2].prod(axis=1)) * self.sizes[:, 2] * self.ntg
-        return np.where(self._stacks >= 0, kh[self._stacks], 0.0).sum(axis=1)
+        """For each of `columns`, the sum of `kh`."""
+        return np.where(self._stacks >= 0, self.kh[self._stacks], 0.0).sum(axis=1)
 
     @cached_property
     def outermost_cells(self) -> np.ndarray:

@@ -9,7 +9,7 @@ from .climbing import climbs, effort, verify_gradient
 from .columns import choose_column
 from .generations import breed_climbs, runs_in_a_round
 from .gradient import ascend_and_settle, reason_for_ending_climbs, settle
-from .layouts import Layouts, distance
+from .layouts import Layouts, leading_walks
 from .race import race
 from .walk import Randomness, StopReason, Walk, reason_for_ending
 
@@ -24,8 +24,6 @@ _CLIMBS_OF_BUDGET_FOR_A_PAIR = 7.5
 _PAIRS_FOR_TWO_LEADERS = 3
 _AT_ONCE = 4
 """The climbs that exploring has under way anyhow. A batch of no more than that changes nothing."""
-_SAME_PLACE = 3.0
-"""In cells. Walks that end closer than this have found the same maximum."""
 
 
 def run_auto(objective: Objective, start: np.ndarray, settings: Optimizer) -> StopReason:
@@ -60,7 +58,7 @@ def _explore_and_settle(objective: Objective, first: Walk) -> None:
     settled: list[Walk] = []
     while objective.designs_left >= 2 * short:
         paid_before = len(objective.budget.paid)
-        leaders = _leaders(objective, walks, leader_count)
+        leaders = leading_walks(objective.space, walks, leader_count)
         is_first_round = len(walks) <= 2 * pairs
         has_runs_to_spare = objective.designs_left > effort(objective, 2 * _SETTLING_STEPS)
         if leaders[0].best and (is_first_round or has_runs_to_spare):
@@ -77,24 +75,10 @@ def _explore_and_settle(objective: Objective, first: Walk) -> None:
             objective.designs_left < effort(objective, _SETTLING_STEPS) + climbs_in_a_round * short
         )
         if is_time_to_settle or len(objective.budget.paid) == paid_before:
-            rivals = [walk for walk in _leaders(objective, walks, leader_count) if walk not in settled]
+            rivals = [
+                walk for walk in leading_walks(objective.space, walks, leader_count) if walk not in settled
+            ]
             if not rivals:
                 break
             settled += rivals
             settle(objective, [walk.best_u for walk in rivals])
-
-
-def _leaders(objective: Objective, walks: list[Walk], count: int) -> list[Walk]:
-    """The best walks that ended in different places."""
-
-    def is_apart(walk: Walk, other: Walk) -> bool:
-        return (
-            walk.start is not other.start
-            and distance(objective.space, walk.best_u, other.best_u) > _SAME_PLACE
-        )
-
-    chosen: list[Walk] = []
-    for walk in sorted(walks, key=lambda walk: -walk.best_score):
-        if len(chosen) < count and all(is_apart(walk, other) for other in chosen):
-            chosen.append(walk)
-    return chosen

@@ -12,7 +12,7 @@ from ..evaluation.fidelity import Fidelity
 from ..variables.objective import Objective
 from .climbing import climbs, effort
 from .field_starts import field_starts
-from .layouts import Layouts, distance
+from .layouts import Layouts, leading_walks
 from .walk import Randomness, Walk
 
 _STEPS = 4
@@ -23,7 +23,6 @@ _WIDE_PART, _NARROW_PART = 0.5, 0.3
 _STEP_LENGTHS = (1.0, 2.0, 0.5, 3.0, 1.4, 0.7, 0.3, 4.0)
 """As multiples of the wells' width, in the order of trying."""
 _REAL_STEP = 0.25
-_SAME_PLACE = 3.0
 _CLIMBS_FOR_A_LEADER = 4
 
 
@@ -53,7 +52,7 @@ def breed_climbs(objective: Objective, first: Walk, starts: list[np.ndarray] | N
             paid_before = len(objective.budget.paid)
             pool = [*earlier, *walks] if is_wide else walks or earlier
             places = width // 2 if is_wide and explores else 0
-            leaders = _leaders(objective, pool, max((width - places) // _CLIMBS_FOR_A_LEADER, 1))
+            leaders = leading_walks(objective.space, pool, max((width - places) // _CLIMBS_FOR_A_LEADER, 1))
             layouts = Layouts(objective, leaders[0], rng)
             elsewhere = [layouts.relocated() for _ in range(places)]
             walks += _generation(objective, fidelity, leaders, elsewhere, width, designs, radius, rng)
@@ -76,13 +75,3 @@ def _generation(
     # A little jitter keeps a leader that has not moved from retracing the last generation's steps.
     radii = [radius * length * rng.uniform(0.8, 1.25) for length, _ in pairs] + [radius] * len(elsewhere)
     return climbs(objective, fidelity, [walk.best_u for _, walk in pairs] + elsewhere, designs, radii)
-
-
-def _leaders(objective: Objective, walks: list[Walk], count: int) -> list[Walk]:
-    """The best walks that ended in different places."""
-    chosen: list[Walk] = []
-    for walk in sorted(walks, key=lambda walk: -walk.best_score):
-        is_apart = all(distance(objective.space, walk.best_u, other.best_u) > _SAME_PLACE for other in chosen)
-        if len(chosen) < count and is_apart:
-            chosen.append(walk)
-    return chosen

@@ -25,6 +25,8 @@ _NEW_PATTERN = 2.0
 """In cells: how far a well must be from its place in every earlier start."""
 _K_MEANS_ROUNDS = 12
 _ORDERS_TO_TRY = 30
+_SAME_PLACE = 3.0
+"""In cells. Walks that end closer than this have found the same maximum."""
 
 
 def distance(space: Space, u: np.ndarray, v: np.ndarray) -> float:
@@ -43,6 +45,19 @@ def distance(space: Space, u: np.ndarray, v: np.ndarray) -> float:
         gaps = np.abs(first[:, None] - second).max(axis=2)
         largest = max(largest, gaps[linear_sum_assignment(gaps**2)].max())
     return largest
+
+
+def leading_walks(space: Space, walks: list[Walk], count: int) -> list[Walk]:
+    """Up to `count` of the best walks, best first, no two of which share a start or end in the same place."""
+
+    def is_apart(walk: Walk, other: Walk) -> bool:
+        return walk.start is not other.start and distance(space, walk.best_u, other.best_u) > _SAME_PLACE
+
+    chosen: list[Walk] = []
+    for walk in sorted(walks, key=lambda walk: -walk.best_score):
+        if len(chosen) < count and all(is_apart(walk, other) for other in chosen):
+            chosen.append(walk)
+    return chosen
 
 
 class Layouts:

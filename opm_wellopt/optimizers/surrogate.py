@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy.linalg import cho_solve, cholesky, solve_triangular
 from scipy.optimize import minimize
-from scipy.special import ndtr
+
+from .kriging import expected_gain
 
 _MOST_POINTS = 150
 
@@ -38,8 +39,7 @@ def explore(
         chosen: list[int] = []
         for _ in range(min(batch, len(features) - len(known))):
             mean, deviation = _predict(features[tried], y, features, logs)
-            score = (mean - y.max()) / deviation
-            gain = deviation * (score * ndtr(score) + np.exp(-(score**2) / 2) / np.sqrt(2 * np.pi))
+            gain = expected_gain(mean, deviation, y.max())
             gain[[*known, *chosen]] = -np.inf
             chosen.append(int(gain.argmax()))
             # Believing the prediction sends the rest of the batch elsewhere.

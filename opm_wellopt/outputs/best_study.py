@@ -7,6 +7,7 @@ from typing import Any
 
 import tomlkit
 
+from ..flow.simulator import names_a_file
 from ..problem.design import Design, WellDesign
 from ..problem.problem import Problem
 from ..problem.well_spec import WellSpec
@@ -50,8 +51,8 @@ def _well(problem: Problem, spec: WellSpec, well: WellDesign, given: Table) -> T
     if well.geometry is None:
         if not spec.in_deck or spec.start.geometry is None:
             return given if spec.in_deck else None
-        is_sunk = any(origin.is_sunk for origin in spec.origins.values())
-        return {"name": spec.name} | ({"vary": [], "control": {"rate": 0.0}} if is_sunk else {"remove": True})
+        left_out: Table = {"vary": [], "control": {"rate": 0.0}} if spec.is_sunk else {"remove": True}
+        return {"name": spec.name, **left_out}
     table = dict(given)
     if spec.movable:
         table = {key: value for key, value in given.items() if key not in _OF_THE_START}
@@ -95,18 +96,11 @@ def _paths(study: Study, given: Table) -> Table:
     if command := study.simulator.command:
         words = list(command)
         if isinstance(command, str):
-            words = [command] if " " in command and _is_file(folder / command) else shlex.split(command)
-        are_files = [_is_file(folder / word) and (n > 0 or "/" in word) for n, word in enumerate(words)]
+            words = [command] if " " in command and names_a_file(folder / command) else shlex.split(command)
+        are_files = [names_a_file(folder / word) and (n > 0 or "/" in word) for n, word in enumerate(words)]
         whole = [folder / word if is_file else word for word, is_file in zip(words, are_files, strict=True)]
         changed["simulator"] = given["simulator"] | {"command": whole}
     return changed
-
-
-def _is_file(path: Path) -> bool:
-    try:
-        return path.is_file()
-    except OSError:  # a long argument is no file name
-        return False
 
 
 def _in_toml(value: Any, depth: int) -> Any:

@@ -17,8 +17,7 @@ def placed_wells(problem: Problem, design: Design) -> list[PlacedWell]:
     """The design's wells as a study would give them. One that is drilled and now shut has a rate of zero."""
     wells, interval = [], dogleg_interval(problem.realizations[0].deck.units.metres)
     for spec, well in zip(problem.wells, design, strict=True):
-        is_sunk = any(origin.is_sunk for origin in spec.origins.values())
-        if geometry := well.geometry or (spec.deck_geometry if is_sunk else None):
+        if geometry := well.geometry or (spec.deck_geometry if spec.is_sunk else None):
             control = _control(spec, well) if well.geometry else {"rate": 0.0}
             kind = "injector" if spec.injector else "producer"
             fields = {"name": spec.name, "type": kind, **chord(geometry).parameters, "control": control}

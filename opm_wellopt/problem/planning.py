@@ -98,7 +98,7 @@ def _planned(
         if well.has_periods or well.drill_days or well.optional:
             raise InputError("is shut at a rate of zero, so it has no plan. Give its control a rate.")
         return spec
-    if well.optional and any(origin.is_sunk for origin in spec.origins.values()):
+    if well.optional and spec.is_sunk:
         raise InputError("was drilled before the decision date, so it cannot be left out. Remove optional.")
     for each in realizations if rig and well.control and not spec.in_deck else ():
         assert well.control

@@ -92,6 +92,11 @@ class WellSpec:
         return bool(self.origins)
 
     @property
+    def is_sunk(self) -> bool:
+        """Whether any realization has drilled it before the decision date."""
+        return any(origin.is_sunk for origin in self.origins.values())
+
+    @property
     def is_multisegment(self) -> bool:
         """Whether the study, or any of its decks, gives it segments."""
         return self.pipe is not None or any(origin.well.pipe.segments for origin in self.origins.values())

@@ -50,11 +50,11 @@ def literal(text: str) -> str:
     return text.replace("$", r"\$")
 
 
-def date_axis(axis: Any) -> None:
-    """Give an axis a few short dates."""
+def date_axis(axis: Any, fewest: int = 2, most: int = 5) -> None:
+    """Give an axis so many short dates."""
     from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
-    axis.set_major_locator(locator := AutoDateLocator(minticks=2, maxticks=5))
+    axis.set_major_locator(locator := AutoDateLocator(minticks=fewest, maxticks=most))
     axis.set_major_formatter(ConciseDateFormatter(locator))
 
 

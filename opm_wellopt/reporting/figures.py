@@ -7,7 +7,7 @@ import numpy as np
 
 from ..outputs.report_data import ReportData
 from ..results import Result
-from ..units import Units
+from ..units import SUMMARY_ROUNDING, Units
 from .drawing import AFTER, BEFORE, FAINT, date_axis, figure, literal, number_axis
 from .words import money_scale
 
@@ -61,7 +61,7 @@ def production(data: ReportData, units: Units) -> "Figure":
     for panel, key in zip(panels, shown, strict=True):
         for curve, label, color in ((curves["initial"], "Before", BEFORE), (curves["best"], "After", AFTER)):
             days = np.array(curve["days"])
-            first = int(np.searchsorted(days, data["decision_day"] * (1 - 3e-7)))
+            first = int(np.searchsorted(days, data["decision_day"] * (1 - SUMMARY_ROUNDING)))
             rates = (np.diff(curve.get(key, 0 * days)) / np.maximum(np.diff(days), 1e-9) * units.days)[first:]
             dates = [start + timedelta(day) for day in days[first:]]
             panel.step(dates, [rates[0], *rates], color=color, label=label if key == shown[0] else None)

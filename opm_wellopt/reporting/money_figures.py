@@ -7,7 +7,20 @@ import numpy as np
 
 from ..outputs.report_data import ReportData
 from ..results import Result
-from .drawing import AFTER, BEFORE, FAINT, GAS, INJECTOR, INK, OIL, PRODUCER, WATER, figure, literal
+from .drawing import (
+    AFTER,
+    BEFORE,
+    FAINT,
+    GAS,
+    INJECTOR,
+    INK,
+    OIL,
+    PRODUCER,
+    WATER,
+    date_axis,
+    figure,
+    literal,
+)
 from .words import STREAM_NAMES, amount, money_scale
 
 if TYPE_CHECKING:
@@ -81,8 +94,6 @@ def cash_flow(result: Result) -> "Figure | None":
 
 def drilling_order(data: ReportData) -> "Figure | None":
     """When each rig drills which well, before and after."""
-    from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
-
     if not data["bookings"]:
         return None
     rows = list(dict.fromkeys((job["rig"], job["when"]) for job in data["bookings"]))
@@ -97,7 +108,6 @@ def drilling_order(data: ReportData) -> "Figure | None":
         text = {"ha": "center", "va": "center", "fontsize": 9, "color": "white" if is_answer else INK}
         panel.text(*bar.get_center(), literal(job["well"]), **text)
     panel.set_yticks(range(len(rows)), [f"{literal(rig)}, {when}" for rig, when in rows])
-    panel.xaxis.set_major_locator(locator := AutoDateLocator(minticks=3, maxticks=9))
-    panel.xaxis.set_major_formatter(ConciseDateFormatter(locator))
+    date_axis(panel.xaxis, 3, 9)
     panel.invert_yaxis()
     return made

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..outputs.report_data import ReportData
-from ..units import Units
+from ..units import SUMMARY_ROUNDING, Units
 from .drawing import AFTER, BEFORE, GAS, INK, OIL, date_axis, figure, literal, number_axis, rock_style
 from .map_features import halo
 
@@ -56,7 +56,7 @@ def rates(well: dict[str, Any], data: ReportData, units: Units) -> "Figure | Non
     for panel, key in zip(panels, (*shown, "WBHP"), strict=True):
         for when, curve in curves.items():
             days = np.array(curve["TIME"]) * units.days
-            counts = days > decision * (1 + 3e-7)  # summary times are single precision
+            counts = days > decision * (1 + SUMMARY_ROUNDING)
             values = np.array(curve.get(key, 0 * days), dtype=float)[counts]
             if key == "WBHP":
                 values[values <= 0] = np.nan  # it is shut

@@ -31,8 +31,7 @@ def new_wells(model: Realization) -> Iterator[str]:
     is_greenfield = is_field(model) and not model.wells
     is_flooded = is_greenfield and {"OIL", "WATER"} <= set(model.deck.phases)
     column_of = grid.columns.searchsorted(grid.index % (grid.shape[0] * grid.shape[1]))
-    kh = np.sqrt(grid.permeability[:, :2].prod(axis=1)) * grid.sizes[:, 2] * grid.ntg
-    pay_kh = np.bincount(column_of, kh * pay)
+    pay_kh = np.bincount(column_of, grid.kh * pay)
     depth = grid.column_centres[:, 2]
     height = 1.05 - (depth - depth.min()) / (np.ptp(depth) or 1.0)
     # Producers go high in good pay. Injectors go low in good rock that still has some pay, so near its edge.

@@ -1,8 +1,8 @@
 """Keep a vector within the largest changes and the totals of rates, and let a climb slide along them."""
 
 import numpy as np
-from scipy.optimize import nnls
 
+from ..optimizers.projection import shortest_step
 from ..problem.design import CONTROL_PARAMETERS
 from ..problem.problem import Problem
 from ..problem.rate_limits import linear_limits
@@ -40,15 +40,10 @@ class RateLimits:
         own = u[self._limited]
         if (self._rows @ np.clip(own, 0, self._upper) <= self._most + _ROUND_OFF).all():
             return self._with(u, np.clip(own, 0, self._upper))
-        identity = np.eye(len(own))
-        rows = np.vstack([self._rows, identity, -identity])
-        excess = rows @ own - np.concatenate([self._most, self._upper, np.zeros(len(own))])
-        # Lawson and Hanson's least-distance problem: the shortest step with rows @ step <= -excess.
-        matrix, right = np.vstack([-rows.T, excess]), np.append(np.zeros(len(own)), 1.0)
-        residual = matrix @ nnls(matrix, right, maxiter=10 * len(rows))[0] - right
-        if residual[-1] > -_ROUND_OFF:
+        step = shortest_step(-self._rows, self._rows @ own - self._most, -own, self._upper - own)
+        if step is None:
             return u
-        moved = own - residual[:-1] / residual[-1]
+        moved = own + step
         return self._with(u, np.where(moved < _ROUND_OFF, 0.0, np.minimum(moved, self._upper)))
 
     def along(self, u: np.ndarray, gradient: np.ndarray | None) -> np.ndarray | None:
