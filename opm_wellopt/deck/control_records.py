@@ -8,10 +8,10 @@ from .existing import HISTORY_KEYWORDS, injected_phase
 from .keywords import Keyword, Record, Value
 from .targets import WellControl
 
-RATE_MODES = {"oil": "ORAT", "water": "WRAT", "gas": "GRAT", "liquid": "LRAT"}
-RATES_AND_BHP = (*RATE_MODES.values(), "RESV", "BHP")
+_RATE_MODES = {"oil": "ORAT", "water": "WRAT", "gas": "GRAT", "liquid": "LRAT"}
+RATES_AND_BHP = (*_RATE_MODES.values(), "RESV", "BHP")
 """What a control replaces, under WELTARG's names."""
-NO_LIMIT = 1e20
+_NO_LIMIT = 1e20
 """WELTARG cannot take a limit away, so it is raised out of reach."""
 _DEFAULT_BHP_PASCALS = {False: 1.01325e5, True: 6895e5}  # Eclipse's, for a producer and an injector
 _PRODUCER_ITEMS = {
@@ -81,7 +81,7 @@ def control_keyword(
     # Flow starts from the given mode, and a well under its group or on its THP would start elsewhere.
     mode = base.text(mode_item).upper()
     if mode not in ("GRUP", "THP"):
-        on_rate = "RATE" if injects else RATE_MODES[control.phase]
+        on_rate = "RATE" if injects else _RATE_MODES[control.phase]
         mode = on_rate if control.rate is not None else "BHP" if control.bhp is not None else "THP"
     values |= {1: name, mode_item - 1: status, mode_item: mode} | ({2: injects} if injects else {})
     return well_keyword("WCONINJE" if injects else "WCONPROD", [base.having(values)])
@@ -89,8 +89,8 @@ def control_keyword(
 
 def retargeting_keyword(name: str, control: WellControl, lifted: list[str], deck: Deck) -> Keyword:
     """WELTARG for a study's control, which leaves the well's status alone. It lifts the limits `lifted`."""
-    absent = [mode for phase, mode in RATE_MODES.items() if phase.upper() not in (*deck.phases, "LIQUID")]
-    targets: dict[str, Value] = {mode: NO_LIMIT for mode in lifted if mode not in absent}
+    absent = [mode for phase, mode in _RATE_MODES.items() if phase.upper() not in (*deck.phases, "LIQUID")]
+    targets: dict[str, Value] = {mode: _NO_LIMIT for mode in lifted if mode not in absent}
     if "BHP" in targets:
         targets["BHP"] = _DEFAULT_BHP_PASCALS[control.injector] / deck.units.pascals
     targets |= own_targets(control)
@@ -100,7 +100,7 @@ def retargeting_keyword(name: str, control: WellControl, lifted: list[str], deck
 def own_targets(control: WellControl) -> dict[str, Value]:
     """What a study's control sets, under WELTARG's names."""
     values: dict[str, Value] = {
-        RATE_MODES[control.phase]: control.rate,
+        _RATE_MODES[control.phase]: control.rate,
         "BHP": control.bhp,
         "VFP": control.vfp_table,
         "THP": control.thp,
@@ -116,7 +116,7 @@ def target_value(weltarg: Record) -> Value:
 def _items(injects: str | None) -> dict[str, int]:
     if injects is None:
         return _PRODUCER_ITEMS
-    return {RATE_MODES.get(injects.lower(), "RATE"): _INJECTION_RATE_ITEM, **_INJECTOR_ITEMS}
+    return {_RATE_MODES.get(injects.lower(), "RATE"): _INJECTION_RATE_ITEM, **_INJECTOR_ITEMS}
 
 
 def _value(record: Record, item: int) -> Value:

@@ -81,8 +81,8 @@ class Deck:
         """The whole deck as one file."""
         return "\n".join(map(str, self.keywords())) + "\nEND\n"
 
-    def write(self, path: Path, heading: str = "") -> None:
+    def write(self, path: Path) -> None:
         """Write the deck to `path`, and the files that it needs beside it."""
-        path.write_text(heading + self.text(), encoding="utf-8")
+        path.write_text(self.text(), encoding="utf-8")
         for name, content in self.files.items():
             (path.parent / name).write_bytes(content)

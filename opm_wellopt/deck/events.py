@@ -11,14 +11,14 @@ from .keywords import Keyword, Record
 Cell = tuple[int, int, int]
 """Zero-based i, j and k."""
 
-TRIGGERING_WELLS = "?"
+_TRIGGERING_WELLS = "?"
 """In an action, the wells that met its condition."""
 
 BEFORE_RESTART = -math.inf
 """The day of whatever a restart file holds. Flow takes it from there, so it cannot be edited."""
 
 
-def is_list(name: str) -> bool:
+def _is_list(name: str) -> bool:
     """Whether `name` stands for the wells of one or more WLISTs."""
     return name.startswith("*") and len(name) > 1
 
@@ -30,7 +30,7 @@ def is_pattern(name: str) -> bool:
 
 def wildcard_matches(pattern: str, well: str) -> bool:
     """Whether a plain name or a wildcard takes in `well`. Lists and an action's '?' take in nothing here."""
-    if is_list(pattern) or pattern == TRIGGERING_WELLS:
+    if _is_list(pattern) or pattern == _TRIGGERING_WELLS:
         return False
     return fnmatchcase(well, pattern.removeprefix("\\")) if is_pattern(pattern) else well == pattern
 
@@ -78,7 +78,7 @@ class WellNames:
 
     def matching(self, pattern: str) -> list[str]:
         """The wells that `pattern` stands for at this point, if no action has fired."""
-        if is_list(pattern):
+        if _is_list(pattern):
             return _members(pattern, self._lists)
         if is_pattern(pattern):
             return [well for well in self.heads if wildcard_matches(pattern, well)]
@@ -86,9 +86,9 @@ class WellNames:
 
     def possible(self, pattern: str) -> list[str]:
         """Every well that `pattern` could stand for, at any time and whichever actions fire."""
-        if pattern == TRIGGERING_WELLS:
+        if pattern == _TRIGGERING_WELLS:
             return list(self._all_wells)
-        if is_list(pattern):
+        if _is_list(pattern):
             return _members(pattern, self._all_members)
         if is_pattern(pattern):
             return [well for well in self._all_wells if wildcard_matches(pattern, well)]
@@ -96,7 +96,7 @@ class WellNames:
 
     def actions_can_change(self, pattern: str) -> bool:
         """Whether an action can change which wells `pattern` stands for."""
-        if is_list(pattern):
+        if _is_list(pattern):
             return any(fnmatchcase(name[1:], pattern[1:]) for name in self._lists_that_actions_edit)
         return is_pattern(pattern) and self._actions_define_wells
 
@@ -146,16 +146,16 @@ class Event:
     def wells(self, record: Record) -> list[str]:
         """Every well that a record acts on, or may act on if that depends on an action."""
         pattern = record.text(1)
-        if self.action or (is_list(pattern) and self.names.actions_can_change(pattern)):
+        if self.action or (_is_list(pattern) and self.names.actions_can_change(pattern)):
             return self.names.possible(pattern)
         return self.names.matching(pattern)
 
     def is_certain(self, record: Record) -> bool:
         """Whether the record, once it is applied, acts on each of `wells` that exists."""
         pattern = record.text(1)
-        if is_list(pattern):
+        if _is_list(pattern):
             return not self.action and not self.names.actions_can_change(pattern)
-        return pattern != TRIGGERING_WELLS
+        return pattern != _TRIGGERING_WELLS
 
     def can_spell(self, pattern: str) -> bool:
         """Whether naming the matching wells one by one means the same as `pattern`, whatever happens."""
@@ -164,7 +164,7 @@ class Event:
         if self.names.actions_can_change(pattern):
             return False
         if self.action:  # its patterns are matched when it fires, perhaps against wells that come later
-            is_wildcard = not is_list(pattern) and pattern != TRIGGERING_WELLS
+            is_wildcard = not _is_list(pattern) and pattern != _TRIGGERING_WELLS
             return is_wildcard and self.names.matching(pattern) == self.names.possible(pattern)
         return True
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from .deck import Deck
 from .keywords import Keyword, Record
 
-FIELD_VECTORS = ("FOPT", "FGPT", "FWPT", "FWIT", "FGIT", "FOPR", "FGPR", "FWPR", "FWIR", "FGIR")
+_FIELD_VECTORS = ("FOPT", "FGPT", "FWPT", "FWIT", "FGIT", "FOPR", "FGPR", "FWPR", "FWIR", "FGIR")
 _ONLY_REPORTS = ("RPTONLY", "RPTONLYO", "SUMTHIN")
 _REFINING = ("CARFIN", "RADFIN", "RADFIN4", "REFINE")
 _FILE_OPTIONS = (
@@ -27,7 +27,7 @@ def with_summary(deck: Deck, vectors: Iterable[str] = ()) -> Deck:
     """A deck that runs and writes what NPV needs at every time step, and `vectors` for all wells."""
     deck = deck.without("NOSIM", *_ONLY_REPORTS)
     present = {k.name for k in deck.sections.get("SUMMARY", ()) if not any(k.records)}
-    wanted = [name for name in dict.fromkeys((*FIELD_VECTORS, *vectors)) if name not in present]
+    wanted = [name for name in dict.fromkeys((*_FIELD_VECTORS, *vectors)) if name not in present]
     return deck.adding("SUMMARY", *(Keyword(name, " /\n" if name[0] in "WGA" else "") for name in wanted))
 
 

@@ -18,8 +18,8 @@ _WIDTHS = {"IWEL": 24, "SWEL": 25, "ZWEL": 27, "ICON": 32, "SCON": 33, "IGRP": 3
 _CONNECTION_COUNT, _GROUP, _TYPE, _STATUS, _VFP_TABLE, _HISTORY_MODE = 4, 5, 6, 10, 11, 49
 _INJECTED_PHASE = {2: "OIL", 3: "WATER", 4: "GAS"}
 _SHUT = -1000
-# SWEL: oil, water, gas, liquid and reservoir rate come first
-_THP, _BHP, _DATUM, _LIFT = 5, 6, 9, 10
+# SWEL: oil, water, gas, liquid and reservoir rate and THP come first
+_BHP, _DATUM, _LIFT = 6, 9, 10
 _NOT_SET = 1e19
 # ICON, SCON and IGRP
 _IS_OPEN, _DIRECTION, _PARENT = 5, 13, 28

@@ -64,10 +64,9 @@ WellStates = dict[str, tuple[WellState | None, ...]]
 
 
 class ScheduleRefused(InputError):
-    """opm cannot make a Schedule of one of the decks. `index` says which, and `cause` is opm's reason."""
+    """opm cannot make a Schedule of one of the decks. `cause` is opm's reason."""
 
-    def __init__(self, deck: Deck, index: int, cause: str) -> None:
-        self.index = index
+    def __init__(self, deck: Deck, cause: str) -> None:
         self.cause = " ".join(re.sub(r"[Ii]n (file )?<memory string>.*", "", cause).split())[:300].rstrip(".")
         super().__init__(f"{deck.path}: opm cannot read the schedule: {self.cause}. Correct that keyword.")
 
@@ -87,11 +86,11 @@ def read_well_states(decks: Sequence[Deck]) -> list[WellStates]:
         [sys.executable, "-P", _READER], input=pickle.dumps(request), capture_output=True, check=False
     )
     if done.returncode:
-        raise ScheduleRefused(decks[0], 0, done.stderr.decode(errors="replace").strip()[-300:])
+        raise ScheduleRefused(decks[0], done.stderr.decode(errors="replace").strip()[-300:])
     answers = pickle.loads(done.stdout)
-    for index, answer in enumerate(answers):
+    for answer in answers:
         if isinstance(answer, str):
-            raise ScheduleRefused(decks[0], index, answer)
+            raise ScheduleRefused(decks[0], answer)
     return [_by_step(changes, deck) for changes, deck in zip(answers, decks, strict=True)]
 
 

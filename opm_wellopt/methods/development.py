@@ -6,7 +6,6 @@ import numpy as np
 
 from ..evaluation.trials import Trial
 from ..problem.design import Design
-from ..problem.problem import Problem
 from ..variables.objective import Objective
 from .plan_search import improve_plan, with_plan, with_undrilled_from
 from .walk import StopReason
@@ -77,23 +76,3 @@ def _designs_for(objective: Objective, part: float) -> int:
 
 def _stop_reason(objective: Objective) -> StopReason:
     return "converged" if objective.designs_left > 1 else "max_runs"
-
-
-def unchosen(problem: Problem, method: str, plans: bool) -> list[str]:
-    """A warning for each choice of the study that a method leaves as it is. `plans` is whether it has any."""
-    plan, warnings = problem.plan, []
-    remedy = (
-        "Search for it in a study without [[candidates]]."
-        if problem.study.candidates
-        else 'Use method = "auto".'
-    )
-    if plan.has_order and not plans:
-        warnings.append(
-            f"The {method} method cannot vary the drilling order, so it keeps that of the study. {remedy}"
-        )
-    if plan.optional and not plans:
-        names = ", ".join(problem.wells[n].name for n in plan.optional)
-        warnings.append(
-            f"The {method} method cannot leave optional wells out, so it drills {names}. {remedy}"
-        )
-    return warnings

@@ -8,7 +8,7 @@ import numpy as np
 
 from . import Values
 
-FINAL_RADIUS = 0.1  # Eq. 4.16 with ε = 0.1
+_FINAL_RADIUS = 0.1  # Eq. 4.16 with ε = 0.1
 _own_threads = threading.local()
 
 
@@ -22,7 +22,7 @@ def next_radius(radius: float, final: float) -> float:
     return final if radius <= 2 * final else math.sqrt(radius * final)
 
 
-def first_points(start: np.ndarray, upper: np.ndarray, radius: float, count: int) -> list[np.ndarray]:
+def _first_points(start: np.ndarray, upper: np.ndarray, radius: float, count: int) -> list[np.ndarray]:
     """The points that Py-BOBYQA will ask for first. They depend on no value, so they can run at once."""
     at_lower, at_upper = start < 0.01 * radius, upper - start < 0.01 * radius
     back = np.where(at_lower, 2 * radius, np.where(at_upper, -2 * radius, -radius))
@@ -31,12 +31,12 @@ def first_points(start: np.ndarray, upper: np.ndarray, radius: float, count: int
 
 
 def bobyqa(values: Values, start: np.ndarray, upper: np.ndarray, radius: float = 1.0) -> None:
-    """Maximize from `start` until the trust region has shrunk from `radius` to FINAL_RADIUS."""
+    """Maximize from `start` until the trust region has shrunk from `radius` to _FINAL_RADIUS."""
     import pybobyqa  # takes a second, which other methods need not wait for
 
     _install_radius_rule(pybobyqa.controller.Controller)
     radius = min(radius, 0.2 * upper.min())  # Eq. 4.22
-    points = first_points(start, upper, radius, point_count(len(start)))
+    points = _first_points(start, upper, radius, point_count(len(start)))
     known = list(zip(points, values(points), strict=True))
     sound = [value for _, value in known if value > -math.inf]
     if not sound:
@@ -57,7 +57,7 @@ def bobyqa(values: Values, start: np.ndarray, upper: np.ndarray, radius: float =
             bounds=(np.zeros(len(start)), upper),
             npt=len(points),
             rhobeg=radius,
-            rhoend=min(FINAL_RADIUS, radius / 2),
+            rhoend=min(_FINAL_RADIUS, radius / 2),
             maxfun=1_000_000,
             do_logging=False,
         )

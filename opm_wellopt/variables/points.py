@@ -24,7 +24,7 @@ def trajectory_variable(
     index: int, name: str, spec: WellSpec, well: Trajectory, grid: Grid, true_depth: bool
 ) -> Variable:
     """The variable for any parameter of a trajectory but those of a straight course."""
-    value, axis = well.parameters[name], axis_of(well, name)
+    value, axis = well.parameters[name], _axis_of(well, name)
     if name in PLATFORM_PARAMETERS or name in ("x", "y"):
         low, high, scale = map_range(grid, "xy".index(name[-1]))
         low, high = spec.bounds.get(name, (low, high))
@@ -67,7 +67,7 @@ def reshaped(start: Trajectory, changed: Mapping[str, float], grid: Grid, true_d
 
 def point_value(well: Trajectory, name: str, shift: np.ndarray, grid: Grid, true_depth: bool) -> float:
     """The inverse of `reshaped` for one variable. `shift` is how far x, y and z have moved all points."""
-    axis = axis_of(well, name)
+    axis = _axis_of(well, name)
     if axis == 2 and not true_depth:
         names = next(names for names in well.point_names if name in names)
         return _depth_share(grid, *(well.parameters[each] for each in names))
@@ -84,7 +84,7 @@ def turned(well: Trajectory, angle: float, stretch: float) -> dict[str, float]:
     return values
 
 
-def axis_of(well: Trajectory, name: str) -> int | None:
+def _axis_of(well: Trajectory, name: str) -> int | None:
     """0, 1 or 2 for a point's x, y or z, and None for any other parameter."""
     return next((names.index(name) for names in well.point_names if name in names), None)
 

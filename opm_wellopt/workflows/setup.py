@@ -6,7 +6,6 @@ import numpy as np
 
 from ..errors import InputError
 from ..methods import METHODS, Method
-from ..methods.development import unchosen
 from ..methods.generations import runs_in_a_round
 from ..problem.problem import Problem
 from ..study import Study
@@ -99,7 +98,7 @@ class SearchSetup:
             warnings=(
                 *_warnings(problem),
                 *_tight_budget(problem, len(space)),
-                *unchosen(problem, name, method.climbs),
+                *([] if method.climbs else _choices_left_alone(problem, name)),
             ),
         )
 
@@ -126,3 +125,23 @@ def _warnings(problem: Problem) -> tuple[str, ...]:
     if not problem.study.candidates and not varying and not problem.plan.has_choices:
         return ("No well varies, so the answer is the start. Give vary for a well.",)
     return ()
+
+
+def _choices_left_alone(problem: Problem, method: str) -> list[str]:
+    """A warning for the order and the optional wells of a study whose method cannot choose them."""
+    plan, warnings = problem.plan, []
+    remedy = (
+        "Search for it in a study without [[candidates]]."
+        if problem.study.candidates
+        else 'Use method = "auto".'
+    )
+    if plan.has_order:
+        warnings.append(
+            f"The {method} method cannot vary the drilling order, so it keeps that of the study. {remedy}"
+        )
+    if plan.optional:
+        names = ", ".join(problem.wells[n].name for n in plan.optional)
+        warnings.append(
+            f"The {method} method cannot leave optional wells out, so it drills {names}. {remedy}"
+        )
+    return warnings

@@ -18,7 +18,7 @@ from .modes import RESV, counted
 from .voidage import MEANS, Voidage
 
 _INJECTED = {WATER_INJECTION: WATER, GAS_INJECTION: GAS}
-_RATE, _RESERVOIR_RATE, _REINJECTION, _REPLACEMENT = range(1, 5)  # values of GMCTW and GMCTG
+_RESERVOIR_RATE, _REINJECTION, _REPLACEMENT = 2, 3, 4  # values of GMCTW and GMCTG
 
 
 class Terms:
