@@ -16,37 +16,13 @@ from .obstacles import is_about_cells
 Number = TypeVar("Number", int, np.ndarray)
 _GRID_SETTINGS = ("JFUNC", "AQUCT", "AQUFETP")
 """What the GRID section holds that is not already in pore volumes and transmissibilities."""
-_LEFT_OUT = frozenset(
-    (
-        *("DIMENS", "BOX", "ENDBOX", *OPERATIONS, *END_POINTS, "SWATINIT", "PPCWMAX", "FILLEPS"),
-        *(
-            "ENPTVD",
-            "IMPTVD",
-            "TRACERS",
-            "TRACER",
-            "WTRACER",
-            "TEMPI",
-            "AQUANCON",
-            "NONNC",
-            "NUMRES",
-            "RADIAL",
-        ),
-        *(
-            "RESTART",
-            "EQUIL",
-            "RSVD",
-            "RVVD",
-            "PBVD",
-            "PDVD",
-            "PRVD",
-            "PBUB",
-            "PDEW",
-            "THPRES",
-            "SOIL",
-            *STATE,
-        ),
-    )
-)
+_OF_THE_GRID = ("DIMENS", "BOX", "ENDBOX", "AQUANCON", "NONNC", "NUMRES", "RADIAL", *OPERATIONS)
+_OF_END_POINTS = ("SWATINIT", "PPCWMAX", "FILLEPS", "ENPTVD", "IMPTVD", *END_POINTS)
+_OF_THE_STATE = ("RESTART", "THPRES", "SOIL", "PBUB", "PDEW", "TEMPI", *STATE)
+_OF_EQUILIBRATION = ("EQUIL", "RSVD", "RVVD", "PBVD", "PDVD", "PRVD")
+_OF_TRACERS = ("TRACERS", "TRACER", "WTRACER")
+_LEFT_OUT = frozenset((*_OF_THE_GRID, *_OF_END_POINTS, *_OF_THE_STATE, *_OF_EQUILIBRATION, *_OF_TRACERS))
+"""The keywords that are written anew for the blocks, or that mean nothing there."""
 _TRACER_PREFIXES = ("TVDP", "TBLK")
 _TRACE = 1e-4
 _ON_A_LINE = 8

@@ -28,9 +28,9 @@ _STEPS_BEFORE_RIVALS, _RIVALS, _RIVAL_STEP = 14, 5, 0.7
 def race(objective: Objective, start: np.ndarray, starts: int | None = None) -> StopReason:
     """Search from `start` and others: `starts` in all, or by default patterns as the budget allows."""
     first = None
-    with objective.on(objective.panel[:1]) as one:
+    with objective.on(objective.panel[:1]) as one:  # which ends quietly if the runs do
         first = verify_gradient(one, start)
-    if first is None:  # the runs ended there
+    if first is None:
         return "max_runs"
     steps = steps_left(objective)
     if starts is None:

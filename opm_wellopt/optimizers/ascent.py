@@ -10,7 +10,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-_SOFT, _GROW, _SHRINK, _LARGEST = 0.3, 1.4, 0.6, 4.0
+_SOFT = 0.3
+"""A variable that promises less than this share of the typical gain moves little, so noise cannot drive it."""
+_GROW, _SHRINK, _SHARPEST_SHRINK, _WITHOUT_A_GRADIENT = 1.4, 0.6, 0.3, 0.4
+"""Factors on a radius."""
+_LARGEST_RADIUS, _SHORTEST_STEP = 4.0, 0.02
+"""In the variables' own units, which are about a cell."""
+_BLOCKED = 0.3
+"""A variable that a repair left with less than this share of its step has met a limit."""
+_NOTABLE_GAIN = 5e-4
+"""As a share of the value."""
 
 
 @dataclass(frozen=True)
@@ -31,7 +40,7 @@ def ascend(
     patience: int,
     free_gradients: bool = True,
 ) -> None:
-    """`visit` evaluates a vector, or the nearest one that is allowed.
+    """Climb from `start`. `visit` evaluates a vector, or the nearest one that is allowed.
 
     Ends after `patience` steps in a row that gain next to nothing.
     """
@@ -46,24 +55,22 @@ def ascend(
         gains = slope * radii
         if not gains.any():
             return
-        # Variables that promise little move little, so that noise does not send them wandering.
         step = radii * gains / np.hypot(gains, _SOFT * np.sqrt(np.mean(gains**2)))
         step = np.clip(best.u + step, 0, upper) - best.u
-        if np.abs(step).max() < 0.02:
+        if np.abs(step).max() < _SHORTEST_STEP:
             return
         point = visit(best.u + step)
         improved = point.value > best.value
         after = point.gradient() if improved or free_gradients else None
         if after is None:
-            radii *= 0.4
+            radii *= _WITHOUT_A_GRADIENT
         else:
             turned = after * gradient < 0
             secant = np.abs(after if improved else gradient) / np.maximum(np.abs(after - gradient), 1e-300)
-            blocked = np.abs(point.u - best.u) < 0.3 * np.abs(step)
+            blocked = np.abs(point.u - best.u) < _BLOCKED * np.abs(step)
             kept = np.where(blocked, _SHRINK, _GROW if improved else _SHRINK)
-            radii = np.minimum(
-                radii * np.where(turned, np.clip(secant, 0.3, _SHRINK), kept), np.minimum(_LARGEST, upper / 2)
-            )
-        setbacks = 0 if point.value > best.value + 5e-4 * abs(best.value) else setbacks + 1
+            radii = radii * np.where(turned, np.clip(secant, _SHARPEST_SHRINK, _SHRINK), kept)
+            radii = np.minimum(radii, np.minimum(_LARGEST_RADIUS, upper / 2))
+        setbacks = 0 if point.value > best.value + _NOTABLE_GAIN * abs(best.value) else setbacks + 1
         if improved:
             best, gradient = point, gradient if after is None else after

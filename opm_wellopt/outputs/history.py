@@ -10,7 +10,6 @@ from ..problem.problem import Problem
 from ..store.files import csv_text
 from .plans import plan_columns
 
-_KINDS_WITH_A_COLUMN = ("real", "quick", "smooth")
 _RARER_KINDS = ("lumped", "landed", "sample")
 """They get a column, at the end, only in a search that has them."""
 
@@ -49,26 +48,32 @@ def history(
 
 def history_csv(problem: Problem, rows: Sequence[HistoryRow]) -> str:
     """The content of history.csv."""
-    columns = [
+    kinds = {row.kind for row in rows}
+    parameters = [
         (n, name)
         for n, spec in enumerate(problem.wells)
         for name in (("x", "y", "rate") if spec.is_candidate else spec.free)
     ]
-    header = ["run", "kind", "npv", "quick_npv", "smooth_npv", "seconds", "error"]
-    header += [f"{problem.wells[n].name}.{name}" for n, name in columns]
     plans = plan_columns(problem)
-    rarer = [kind for kind in _RARER_KINDS if any(row.kind == kind for row in rows)]
-    header += [*plans, *(f"{kind}_npv" for kind in rarer), *(["realizations"] if "sample" in rarer else [])]
-    table = []
-    for row in rows:
-        trial = row.trial
-        npvs = [trial.npv if row.kind == kind else None for kind in _KINDS_WITH_A_COLUMN]
-        seconds = round(sum(outcome.seconds + outcome.sweep_seconds for outcome in trial.outcomes), 3)
-        values = [trial.design[n].value(name) if trial.design[n].geometry else None for n, name in columns]
-        more = [value(trial.design) for value in plans.values()]
-        more += [trial.npv if row.kind == kind else None for kind in rarer]
-        more += [" ".join(trial.labels) if row.kind == "sample" else None] if "sample" in rarer else []
-        table.append(
-            [row.run, row.kind, *npvs, seconds, trial.error and trial.error.split("\n")[0], *values, *more]
-        )
-    return csv_text(header, table)
+    header = ["run", "kind", "npv", "quick_npv", "smooth_npv", "seconds", "error"]
+    header += [f"{problem.wells[n].name}.{name}" for n, name in parameters]
+    header += [*plans, *(f"{kind}_npv" for kind in _RARER_KINDS if kind in kinds)]
+    header += ["realizations"] if "sample" in kinds else []
+
+    def cells(row: HistoryRow) -> list[object]:
+        trial, design = row.trial, row.trial.design
+        by_column: dict[str, object] = {
+            "run": row.run,
+            "kind": row.kind,
+            "npv" if row.kind == "real" else f"{row.kind}_npv": trial.npv,
+            "seconds": round(sum(each.seconds + each.sweep_seconds for each in trial.outcomes), 3),
+            "error": trial.error and trial.error.split("\n")[0],
+            "realizations": " ".join(trial.labels) if row.kind == "sample" else None,
+        }
+        for n, name in parameters:
+            if design[n].geometry:
+                by_column[f"{problem.wells[n].name}.{name}"] = design[n].value(name)
+        by_column |= {column: value_in(design) for column, value_in in plans.items()}
+        return [by_column.get(column) for column in header]
+
+    return csv_text(header, map(cells, rows))

@@ -33,7 +33,7 @@ def run_landings(
 ) -> list[str]:
     """Store what each landing changes in the NPV of the best answers. Returns a warning if none could run."""
     landings = []
-    with suppress(Spent):
+    with suppress(Spent):  # the designs that were tried before the runs ended still count
         for planned in state.leaders()[:designs]:
             if changes := _changes(problem, budget, planned, replace(fidelity, landed=True), tries):
                 landings.append({"design": design_to_json(planned.design), "changes": changes})
