@@ -58,7 +58,7 @@ def _explore_and_settle(objective: Objective, first: Walk) -> None:
     settled: list[Walk] = []
     while objective.designs_left >= 2 * short:
         paid_before = len(objective.budget.paid)
-        leaders = leading_walks(objective.space, walks, leader_count)
+        leaders = leading_walks(objective.space, walks, leader_count, one_for_a_start=True)
         is_first_round = len(walks) <= 2 * pairs
         has_runs_to_spare = objective.designs_left > effort(objective, 2 * _SETTLING_STEPS)
         if leaders[0].best and (is_first_round or has_runs_to_spare):
@@ -75,9 +75,8 @@ def _explore_and_settle(objective: Objective, first: Walk) -> None:
             objective.designs_left < effort(objective, _SETTLING_STEPS) + climbs_in_a_round * short
         )
         if is_time_to_settle or len(objective.budget.paid) == paid_before:
-            rivals = [
-                walk for walk in leading_walks(objective.space, walks, leader_count) if walk not in settled
-            ]
+            leaders = leading_walks(objective.space, walks, leader_count, one_for_a_start=True)
+            rivals = [walk for walk in leaders if walk not in settled]
             if not rivals:
                 break
             settled += rivals

@@ -47,11 +47,12 @@ def distance(space: Space, u: np.ndarray, v: np.ndarray) -> float:
     return largest
 
 
-def leading_walks(space: Space, walks: list[Walk], count: int) -> list[Walk]:
-    """Up to `count` of the best walks, best first, no two of which share a start or end in the same place."""
+def leading_walks(space: Space, walks: list[Walk], count: int, one_for_a_start: bool = False) -> list[Walk]:
+    """Up to `count` of the best walks that ended in different places, best first."""
 
     def is_apart(walk: Walk, other: Walk) -> bool:
-        return walk.start is not other.start and distance(space, walk.best_u, other.best_u) > _SAME_PLACE
+        is_retraced = one_for_a_start and walk.start is other.start
+        return not is_retraced and distance(space, walk.best_u, other.best_u) > _SAME_PLACE
 
     chosen: list[Walk] = []
     for walk in sorted(walks, key=lambda walk: -walk.best_score):

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 _SOFT = 0.3
-"""A variable that promises less than this share of the typical gain moves little, so noise cannot drive it."""
+"""A variable that promises less than this share of the typical gain moves little, since that is noise."""
 _GROW, _SHRINK, _SHARPEST_SHRINK, _WITHOUT_A_GRADIENT = 1.4, 0.6, 0.3, 0.4
 """Factors on a radius."""
 _LARGEST_RADIUS, _SHORTEST_STEP = 4.0, 0.02
