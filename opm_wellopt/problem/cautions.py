@@ -1,6 +1,8 @@
 """Warnings about a study as a whole."""
 
-from collections.abc import Iterator, Sequence
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from ..deck import Deck
 from ..deck.events import is_pattern, wildcard_matches
@@ -8,10 +10,32 @@ from ..study import Study
 from ..study.economics import values_of
 from ..units import Units
 from .dates import date_text, day_of
+from .realizations import Realization
 
 # Ranges in which a price is usual for the other unit, and unusual for the deck's, in US dollars.
 _OIL_PER_BARREL, _OIL_PER_SM3 = (10, 120), (250, 900)
 _LEAST_GAS_PER_MSCF, _MOST_GAS_PER_SM3 = 1.5, 0.5
+_FOLDERS = re.compile(r"\S*/")
+
+
+def once_for_all(
+    realizations: Sequence[Realization], warnings_of: Callable[[Realization], Iterable[str]]
+) -> list[str]:
+    """The realizations' warnings, with those that differ only in their folders or decks' names as one."""
+    alike: dict[tuple[str, int], list[str]] = {}
+    for realization in realizations:
+        seen: Counter[str] = Counter()  # two of one realization's own stay two
+        for warning in dict.fromkeys(warnings_of(realization)):
+            gist = _FOLDERS.sub("", warning).replace(realization.deck.path.name, "")
+            seen[gist] += 1
+            alike.setdefault((gist, seen[gist]), []).append(warning)
+    merged = []
+    for first, *others in alike.values():
+        is_one_text = set(others) <= {first}
+        merged.append(
+            first if is_one_text else f"{first} The same holds in {len(others)} more of the realizations."
+        )
+    return merged
 
 
 def odd_prices(study: Study, units: Units) -> Iterator[str]:

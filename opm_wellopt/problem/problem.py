@@ -10,7 +10,7 @@ from ..deck.existing import INJECTOR_KEYWORDS, injected_phase
 from ..errors import InputError
 from ..study import Study
 from .candidates import candidate_specs
-from .cautions import caught_by_conditions, odd_price_dates, odd_prices
+from .cautions import caught_by_conditions, odd_price_dates, odd_prices, once_for_all
 from .constraints import Constraints
 from .design import Design
 from .editing import control_notes, unproven_edits
@@ -44,7 +44,7 @@ class Problem:
         everything = load_realizations(study, jobs)
         count = len(everything) - (study.ensemble.hold_out if study.ensemble else 0)
         used, held_out, first = everything[:count], everything[count:], everything[0]
-        warnings = [warning for realization in everything for warning in realization.warnings]
+        warnings = once_for_all(everything, lambda realization: realization.warnings)
         if problems := list(_disagreements(everything)):
             raise Refused(problems, warnings)
         listed, plan = resolve_plan(study, used, held_out)
@@ -58,7 +58,7 @@ class Problem:
             problems += error.problems
         if problems:
             raise Refused(problems, warnings)
-        warnings += _edit_warnings(study, wells, everything)
+        warnings += once_for_all(everything, lambda realization: _edit_warnings(study, wells, realization))
         valuation = Valuation.of(study, first.decision_day, first.deck)
         problem = cls(
             study,
@@ -155,11 +155,7 @@ def _disagreements(realizations: Sequence[Realization]) -> Iterator[str]:
             yield f"{other.deck.path}: its units or dates differ from {first.deck.path}'s. Make them alike."
 
 
-def _edit_warnings(
-    study: Study, wells: Sequence[WellSpec], realizations: Sequence[Realization]
-) -> Iterator[str]:
-    new_wells = [spec.name for spec in wells if not spec.in_deck]
-    for realization in realizations:
-        yield from caught_by_conditions(realization.deck, new_wells)
-        for name, notes in control_notes(wells, realization).items():
-            yield from (f"{study.path}: wells[{name}]: {note}" for note in notes)
+def _edit_warnings(study: Study, wells: Sequence[WellSpec], realization: Realization) -> Iterator[str]:
+    yield from caught_by_conditions(realization.deck, [spec.name for spec in wells if not spec.in_deck])
+    for name, notes in control_notes(wells, realization).items():
+        yield from (f"{study.path}: wells[{name}]: {note}" for note in notes)

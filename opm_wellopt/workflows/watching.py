@@ -27,7 +27,10 @@ def search_status(folder: Path) -> Status:
     # The lock comes first: a search that ends between the two has then written its last word.
     is_running, record = is_claimed(folder), read_status(folder)
     if not (folder / JOURNAL).is_file():
-        raise InputError(f"{folder}: holds no search. Give the output folder of optimize, such as study-out.")
+        raise InputError(
+            f"{folder}: holds no search. Give the output folder of optimize, such as study-out. "
+            "A search that has just begun appears there once its decks are read."
+        )
     known = _recorded(record) if record else {}
     if is_running and not (record and record.ending):
         simulating = shares_done((folder / SCRATCH).glob("*/"))

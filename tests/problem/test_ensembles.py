@@ -1,7 +1,7 @@
 """Each realization keeps what its own deck says about a well."""
 
 import pytest
-from models import NEW, PRICES, STEPS, WELLS, cartesian, keyword, three_phase, write_study
+from models import NEW, PRICES, QUICK, STEPS, WELLS, cartesian, deck_text, keyword, three_phase, write_study
 
 import opm_wellopt
 from opm_wellopt import InputError
@@ -51,3 +51,12 @@ def test_the_adjoint_is_checked_if_any_realization_needs_it(tmp_path, caplog):
     odd = three_phase(wells=WELLS + keyword("WINJMULT", "INJ 3600 0.002"))
     opm_wellopt.gradient(ensemble_study(tmp_path, [three_phase(), odd], [NEW]))
     assert "WINJMULT" in caplog.text
+
+
+def test_a_warning_that_holds_in_several_realizations_is_given_once(tmp_path):
+    tuned = deck_text(steps="TUNING\n 1 30 /\n/\n/\n" + QUICK)
+    study = ensemble_study(tmp_path, [deck_text(steps=QUICK), tuned, tuned, tuned], [NEW])
+    (warning,) = opm_wellopt.check(study, simulate=False).warnings
+    assert "real-1/CASE.DATA, line" in warning
+    assert "Flow ignores TUNING" in warning
+    assert warning.endswith("The same holds in 2 more of the realizations.")
