@@ -1,12 +1,13 @@
 """The placement cases of the benchmark, and their starting designs."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
+import tomlkit
 from refinement import refined
 
-from opm_wellopt import Study, load_study
+from opm_wellopt import load_study
 from opm_wellopt.deck import read_deck
 from opm_wellopt.deck.keywords import Keyword, Record
 from opm_wellopt.deck.schedule import Schedule
@@ -14,8 +15,26 @@ from opm_wellopt.problem.realizations import load_realizations
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared" / "decks"
-STARTS = {"one-well": 5, "four-wells": 3, "punq": 3}
+DROGON = SHARED / "drogon" / "trajectories.toml"
 PUNQ_WELLS = ("PRO-1", "PRO-4", "PRO-5", "PRO-11", "PRO-12", "PRO-15")
+
+
+@dataclass(frozen=True)
+class Case:
+    starts: int
+    runs: int
+    """The budget of our methods."""
+    is_public: bool = False
+    """Whether it needs a model from SHARED."""
+    is_lumped: bool = False
+
+
+CASES = {
+    "one-well": Case(starts=5, runs=44),
+    "four-wells": Case(starts=5, runs=100),
+    "punq": Case(starts=3, runs=100, is_public=True),
+    "drogon": Case(starts=1, runs=20, is_public=True, is_lumped=True),
+}
 
 
 def punq_deck(folder: Path, years: int, aquifers: bool = True, split: int = 1) -> Path:
@@ -48,18 +67,25 @@ def punq_forecast(folder: Path) -> Path:
     return folder / "punq.toml"
 
 
-def study_of(case: str, start: int, folder: Path, **changes: object) -> Study:
-    """Start 0 is the study's own. The others move each well to a random column."""
-    path = punq_forecast(folder) if case == "punq" else ROOT / "decks" / case / "study.toml"
-    study = load_study(path)
-    wells = [well.model_dump(exclude_unset=True) for well in study.wells]
+def write_study(case: str, start: int, folder: Path) -> Path:
+    """Write a case's study file. Start 0 is the case's own; the others put each well in a random column."""
+    folder.mkdir(parents=True, exist_ok=True)
+    if case == "drogon":
+        source = DROGON
+    else:
+        source = punq_forecast(folder) if case == "punq" else ROOT / "decks" / case / "study.toml"
+    table = tomlkit.parse(source.read_text()).unwrap()
+    decks = table.pop("ensemble", {}).get("decks", "")
+    table["deck"] = str(source.parent / (table.get("deck") or decks.replace("*", "0")))
+    path = folder / "study.toml"
+    path.write_text(tomlkit.dumps(table))
     if start:
-        grid, rng = load_realizations(study)[0].grid, np.random.default_rng(start)
-        full = [
-            n
-            for n in grid.columns
-            if len(grid.column(*divmod(n, grid.shape[0])[::-1])) >= min(grid.shape[2], 4)
-        ]
-        for well, column in zip(wells, rng.choice(full, len(wells), replace=False), strict=True):
-            well["cell"] = [int(n) + 1 for n in divmod(column, grid.shape[0])[::-1]]
-    return load_study(path, wells=wells, **changes)
+        grid, rng = load_realizations(load_study(path))[0].grid, np.random.default_rng(start)
+        columns = [divmod(int(number), grid.shape[0])[::-1] for number in grid.columns]
+        thick = [(i + 1, j + 1) for i, j in columns if len(grid.column(i, j)) >= min(grid.shape[2], 4)]
+        for well, n in zip(
+            table["wells"], rng.choice(len(thick), len(table["wells"]), replace=False), strict=True
+        ):
+            well["cell"] = list(thick[n])
+        path.write_text(tomlkit.dumps(table))
+    return path

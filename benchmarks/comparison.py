@@ -13,6 +13,9 @@ from cases import ROOT, SHARED, punq_deck
 
 from opm_wellopt import Result, Study, connections, evaluate, load_study, optimize, scan
 
+RUNS_FOR_BOBYQA, RUNS_FOR_AUTO = 6, 4
+"""On a large grid: the start and the answer in full, and about 25 lumped runs for each run beyond those."""
+
 
 @dataclass(frozen=True)
 class Section:
@@ -26,6 +29,9 @@ class Section:
             f"{self.folder.name} {label}: {before:,.1f} to {after:,.1f} million "
             f"({(after - before) / abs(before):+.1%}) in {result.runs} runs, {result.stop_reason}"
         )
+        if lumping := result.lumping:
+            gaps = (f"{each.lumped_npv / each.npv - 1:+.1%} ({each.design})" for each in lumping.agreement)
+            print(f"  {lumping.simulations} lumped runs, whose NPV differs by", *gaps)
         for well in result.best.wells:
             if well.control or not study.candidates:
                 place = well.x, well.y, well.z, well.length, well.azimuth, well.inclination
@@ -45,6 +51,14 @@ def by_default(name: str, runs: int, **changes: Any) -> Study:
 
 def wells_of(name: str) -> list[dict[str, Any]]:
     return [well.model_dump(exclude_unset=True) for well in example(name).wells]
+
+
+def with_lumping(section: Section, name: str) -> dict[str, Result]:
+    """A large example by its own method and by the default one, each on a budget of a few full runs."""
+    return {
+        "bobyqa": section.run("bobyqa", example(name, optimizer={"max_runs": RUNS_FOR_BOBYQA})),
+        "auto": section.run("auto", by_default(name, RUNS_FOR_AUTO)),
+    }
 
 
 def injector_pattern(section: Section) -> None:
@@ -89,23 +103,41 @@ def homogeneous(section: Section) -> None:
     section.run("aquifer-auto", by_default("edge-aquifer", 28))
 
 
+def horizontal_injectors(section: Section) -> None:
+    with_lumping(section, "horizontal-injectors")
+
+
+def punq_vertical(section: Section) -> None:
+    deck = punq_deck(section.folder / "model", years=10, aquifers=False)
+    section.run("bobyqa", example("punq-vertical", deck=deck))
+    section.run("auto", by_default("punq-vertical", 40, deck=deck))
+
+
 def directional(section: Section) -> None:
     section.run("bobyqa", example("directional"))
     section.run("auto", by_default("directional", 25))
 
 
+def directional_rough(section: Section) -> None:
+    with_lumping(section, "directional-rough")
+
+
+def sands_crossed(name: str, result: Result) -> int:
+    (found,) = result.best.wells
+    (cells,) = connections(example(name, wells=[wells_of(name)[0] | found.model_dump()])).wells.values()
+    return len({cell.k for cell in cells if cell.k % 2})
+
+
 def ten_sands(section: Section) -> None:
-    for label, study in (
-        ("bobyqa", example("ten-sands-coarse")),
-        ("auto", by_default("ten-sands-coarse", 40)),
-    ):
-        (found,) = section.run(label, study).best.wells
-        wells = [wells_of("ten-sands-coarse")[0] | found.model_dump()]
-        (cells,) = connections(example("ten-sands-coarse", wells=wells)).wells.values()
-        print(f"  sands crossed: {len({cell.k for cell in cells if cell.k % 2})}")
+    for label, result in with_lumping(section, "ten-sands").items():
+        print(f"  sands crossed by {label}: {sands_crossed('ten-sands', result)}")
 
 
 def anticline(section: Section) -> None:
+    with_lumping(section, "anticline")
+
+
+def anticline_coarse(section: Section) -> None:
     section.run("bobyqa", example("anticline-coarse"))
     section.run("auto", by_default("anticline-coarse", 50))
     section.run("ga", example("anticline-coarse", optimizer={"method": "ga", "max_runs": 1000}))
@@ -127,9 +159,13 @@ SECTIONS = {
     "3.5.2": punq_injectors,
     "4.4.1": one_injector,
     "4.4.2": homogeneous,
+    "4.4.3": horizontal_injectors,
+    "4.4.4": punq_vertical,
     "5.6.1": directional,
+    "5.6.1-rough": directional_rough,
     "5.6.2": ten_sands,
     "5.6.3": anticline,
+    "5.6.3-coarse": anticline_coarse,
     "5.6.4": punq_trajectories,
     "5.6.4-refined": punq_refined,
 }

@@ -1,20 +1,25 @@
 """One method on one case from one start, and the real-well NPV that it had reached at each checkpoint."""
 
-import tempfile
 from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 import psutil
-from cases import study_of
-from peers import PEERS
+from cases import CASES
+from peers import PEERS, Loss
 
+from opm_wellopt import load_study
+from opm_wellopt.evaluation.budget import Spent
+from opm_wellopt.outputs.best_study import best_study
 from opm_wellopt.outputs.history import HistoryRow
 from opm_wellopt.progress import Progress, watched_by
-from opm_wellopt.workflows.benchmarking import open_bench
+from opm_wellopt.workflows.benchmarking import Bench, open_bench
 
-CHECKPOINTS = (10, 20, 44, 70, 100, 200, 350, 500)
-GRADIENT_CHECKPOINTS = (5, 8, 12, 16, 20, 25, 32, 44, 70, 100)
+CHECKPOINTS = (1, 10, 20, 44, 70, 100, 200, 350)
+RUNS_WITHOUT_END = 10_000
+"""A peer's budget. The clock stops it long before."""
+Curve = list[list[float]]
+"""Rows of runs, CPU seconds and NPV."""
 
 
 def cpu_seconds() -> float:
@@ -27,42 +32,61 @@ def cpu_seconds() -> float:
     return total
 
 
-def contest(case: str, method: str, start: int, runs: int) -> dict[str, object]:
-    """The curve of one search, as rows of runs, CPU seconds and NPV."""
-    settings = {"max_runs": runs, "seed": start, "method": "bobyqa" if method in PEERS else method}
-    clock: list[float] = []
+def contest(case: str, method: str, seed: int, study_file: Path, seconds: float = np.inf) -> Curve:
+    """One search. Ours have the case's runs. A peer has any number, within `seconds` of CPU time."""
+    is_peer = method in PEERS
+    settings = {
+        "seed": seed,
+        "method": "bobyqa" if is_peer else method,
+        "max_runs": RUNS_WITHOUT_END if is_peer else CASES[case].runs,
+    }
+    clock: dict[float, float] = {}
 
     def note_time(progress: Progress) -> None:
-        clock.extend([cpu_seconds()] * (progress.finished + 1 - len(clock)))
+        clock.setdefault(progress.simulated, cpu_seconds())
 
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        watched_by(note_time),
-        open_bench(study_of(case, start, Path(folder), optimizer=settings)) as bench,
-    ):
-        clock.append(cpu_seconds())
-        if method in PEERS:
-            bench.run_optimizer(lambda loss, first: PEERS[method](loss, first, start))
+    def until_time_is_up(loss: Loss) -> Loss:
+        def timed(x: np.ndarray) -> float:
+            if cpu_seconds() - clock[0] > seconds:
+                raise Spent
+            return loss(x)
+
+        return timed
+
+    study = load_study(study_file, optimizer=settings)
+    with watched_by(note_time), open_bench(study, lumped=CASES[case].is_lumped) as bench:
+        clock[0] = cpu_seconds()
+        if is_peer:
+            bench.run_optimizer(lambda loss, first: PEERS[method](until_time_is_up(loss), first, seed))
         else:
             bench.run_method()
-        rows = [row for row in bench.history() if row.trial.npv is not None]
-        used = len(clock) - 1
-        checkpoints = (1, *(GRADIENT_CHECKPOINTS if method == "gradient" else CHECKPOINTS))
-        curve, best = [], -np.inf
-        for count in [*(n for n in checkpoints if n < used), used]:
-            done = [row for row in rows if row.run <= count]
-            reported = max(row.trial.score for row in done if row.kind == "real")
-            # Our methods pay for their own final checks. For the rest, the leader is judged for free.
-            leader = _leader(done) if count < used or method in PEERS else None
-            best = max(best, reported, bench.real_npv(leader.trial.design) if leader else reported)
-            curve.append([count, clock[count] - clock[0], best if leader else reported])
-    return {"case": case, "method": method, "start": start, "curve": curve}
+        times = [time - clock[0] for time in clock.values()]
+        return _curve(bench, times, pays_for_its_answer=not (is_peer or CASES[case].is_lumped))
 
 
-def _leader(rows: list[HistoryRow]) -> HistoryRow | None:
-    """The best of the designs with the narrowest wells. The first that is not real is a check."""
-    searched = [row for row in rows if row.kind != "real"]
-    width = min((row.trial.width for row in searched[1:]), default=0.0)
-    return max(
-        (row for row in searched if row.trial.width == width), key=lambda r: r.trial.score, default=None
-    )
+def write_best_pattern(case: str, seed: int, study_file: Path, pattern_file: Path) -> None:
+    """Write the study again, with its wells in the best of the patterns that `auto` would start from."""
+    study = load_study(study_file, optimizer={"seed": seed, "max_runs": CASES[case].runs})
+    with open_bench(study, lumped=CASES[case].is_lumped) as bench:
+        pattern_file.write_text(best_study(bench.problem, bench.best_pattern()))
+
+
+def _curve(bench: Bench, times: list[float], pays_for_its_answer: bool) -> Curve:
+    """`times` has the CPU seconds after no run, one run, and so on."""
+    rows, used = [row for row in bench.history() if row.trial.npv is not None], len(times) - 1
+    curve, best = [], -np.inf
+    for count in [*(n for n in CHECKPOINTS if n < used), used]:
+        done = [row for row in rows if row.run <= count]
+        answer = max((row.trial.score for row in done if row.kind == "real"), default=-np.inf)
+        if count == used and pays_for_its_answer:
+            best = answer
+        else:  # the leader is judged for free
+            best = max(best, answer, bench.real_npv(_leader(done).trial.design))
+        curve.append([count, times[count], best])
+    return curve
+
+
+def _leader(rows: list[HistoryRow]) -> HistoryRow:
+    """The best of the designs that moved, with the narrowest wells that were tried, or else the start."""
+    moved = [row for row in rows if row.kind != "real" and row.trial.design != rows[0].trial.design]
+    return min(moved or rows, key=lambda row: (row.trial.width, -row.trial.score))

@@ -1,50 +1,59 @@
-"""Every method against its peers, on three cases. Run it again to resume.
+"""Our methods against their peers, at equal CPU time. Run it again to resume.
 
-python benchmarks/placement.py [--quick] [--work FOLDER] [--only CASE_OR_METHOD ...]
+python benchmarks/placement.py [CASE ...] [--methods METHOD ...] [--starts N] [--work FOLDER] [--jobs N]
+
+`auto` goes first, from the case's start. The others begin at the best of its starting patterns, which costs
+them nothing, and the peers may then use as much CPU time as `auto` did.
 """
 
 import argparse
 import json
-from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from cases import ROOT, SHARED, STARTS
-from contest import contest
+from cases import CASES, ROOT, SHARED, write_study
+from contest import contest, write_best_pattern
 from peers import PEERS
-from standings import METHODS, print_standings, save_plots
+from standings import METHODS, SECONDS, print_standings, save_plots
 
 from opm_wellopt.simulation.machine import core_count
 
 
-def budget(case: str, method: str) -> int:
-    if case == "four-wells" and method in PEERS:
-        return 500
-    return 150 if method == "bobyqa" and case != "one-well" else 100
+def take_turn(case: str, method: str, start: int, work: Path) -> None:
+    """Run one search, unless its curve is already in `work`."""
+    folder = work / f"{case}-{start}"
+    stored, pattern = folder / f"{method}.json", folder / "pattern.toml"
+    if stored.exists():
+        return
+    if method == "auto":
+        study = write_study(case, start, folder)
+        write_best_pattern(case, start, study, pattern)
+        curve = contest(case, method, start, study)
+    else:
+        seconds = json.loads((folder / "auto.json").read_text())["curve"][-1][SECONDS]
+        curve = contest(case, method, start, pattern, seconds)
+    stored.write_text(json.dumps({"case": case, "method": method, "start": start, "curve": curve}))
+    print(case, method, start, "ended at", curve[-1], flush=True)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="one start and 30 runs, without PUNQ-S3")
+    parser.add_argument("cases", nargs="*", help=", ".join(CASES))
+    parser.add_argument("--methods", nargs="+", default=["gradient", *PEERS], choices=METHODS[1:])
+    parser.add_argument("--starts", type=int, help="fewer starts than the case has")
     parser.add_argument("--work", type=Path, default=ROOT / "out" / "placement")
-    parser.add_argument("--only", nargs="+", default=[], help="run only these cases and methods")
     parser.add_argument("--jobs", type=int, default=core_count())
     given = parser.parse_args()
-    work = given.work / "quick" if given.quick else given.work
-    work.mkdir(parents=True, exist_ok=True)
-    cases = [case for case in STARTS if case != "punq" or (SHARED.is_dir() and not given.quick)]
-    wanted = [
-        (case, method, start, 30 if given.quick else budget(case, method))
-        for case in [case for case in cases if case in given.only] or cases
-        for start in range(1 if given.quick else STARTS[case])
-        for method in [method for method in METHODS if method in given.only] or METHODS
-    ]
-    files = {entry: work / "{}_{}_{}.json".format(*entry) for entry in wanted}
+    cases = given.cases or [name for name, case in CASES.items() if SHARED.is_dir() or not case.is_public]
+    starts = [(case, start) for case in cases for start in range(given.starts or CASES[case].starts)]
+    work = given.work.absolute()
     with ProcessPoolExecutor(given.jobs, max_tasks_per_child=1) as pool:
-        running = {pool.submit(contest, *entry): entry for entry in wanted if not files[entry].exists()}
-        for done in as_completed(running):
-            files[running[done]].write_text(json.dumps(done.result()))
-            print(*running[done][:3], "ended at", done.result()["curve"][-1], flush=True)
-    results = [json.loads(path.read_text()) for path in sorted(work.glob("*.json"))]
+        for methods in (["auto"], given.methods):
+            turns = [pool.submit(take_turn, case, m, start, work) for case, start in starts for m in methods]
+            for turn in turns:
+                turn.result()
+    stored = [path for case in CASES for path in sorted(work.glob(f"{case}-*/*.json"))]
+    results = [json.loads(path.read_text()) for path in stored]
     print_standings(results)
     save_plots(results, work / "convergence.png")
 

@@ -26,39 +26,36 @@ def spread(values: list[float], digits: int = 1) -> str:
 
 
 def print_standings(results: Results) -> None:
+    """A table for each case, and the lead of `auto` and `gradient` over the peer with the best median."""
     for case in dict.fromkeys(result["case"] for result in results):
+        by_method = {method: found for method in METHODS if (found := curves(results, case, method))}
         print(f"\n{case}: NPV in millions, median (range)\n")
-        print(
-            "| Method | At 20 runs | At 100 runs | At the end | Runs | Time, auto = 1 |\n"
-            "|---|---|---|---|---|---|"
-        )
-        unit = np.median([curve[-1, SECONDS] for curve in curves(results, case, "auto").values()] or [1.0])
-        for method in METHODS:
-            if found := list(curves(results, case, method).values()):
-                npvs = [
-                    spread([reached(curve, runs)[NPV] / 1e6 for curve in found]) for runs in (20, 100, 10**6)
+        print("| Method | At its start | At the end | Runs | CPU time, auto = 1 |\n|---|---|---|---|---|")
+        for method, found in by_method.items():
+            first, last = (spread([curve[row, NPV] / 1e6 for curve in found.values()]) for row in (0, -1))
+            runs = np.median([curve[-1, RUNS] for curve in found.values()])
+            times = [curve[-1, SECONDS] / by_method["auto"][n][-1, SECONDS] for n, curve in found.items()]
+            print(f"| {method} | {first} | {last} | {runs:.0f} | {np.median(times):.2f} |")
+        medians = {
+            m: np.median([curve[-1, NPV] for curve in found.values()]) for m, found in by_method.items()
+        }
+        if peers := [method for method in medians if method in PEERS]:
+            peer = max(peers, key=medians.__getitem__)
+            for method in (method for method in ("auto", "gradient") if method in medians):
+                leads = [
+                    100
+                    * (curve[-1, NPV] / max(by_method[p][n][-1, NPV] for p in peers if n in by_method[p]) - 1)
+                    for n, curve in by_method[method].items()
                 ]
-                runs, seconds, _ = np.median([curve[-1] for curve in found], axis=0)
-                print(f"| {method} | {' | '.join(npvs)} | {runs:.0f} | {seconds / unit:.2f} |")
-        gradient = curves(results, case, "gradient")
-        for start, other in curves(results, case, "bobyqa").items():
-            if start in gradient and case != "one-well":
-                ahead = gradient[start][gradient[start][:, NPV] >= other[-1, NPV]]
-                # One run more, which the gradient method would need to see that real-well NPV.
-                shares = (
-                    (ahead[0, :NPV] * (1 + 1 / ahead[0, RUNS]) / other[-1, :NPV]).round(2)
-                    if len(ahead)
-                    else "never"
-                )
                 print(
-                    f"start {start}: gradient reaches bobyqa's final NPV in this share of its runs and "
-                    f"time: {shares}"
+                    f"\n{method} over {peer}: {medians[method] / medians[peer] - 1:+.1%}. "
+                    f"Over each start's best peer, in percent: {spread(leads)}"
                 )
 
 
 def save_plots(results: Results, path: Path) -> None:
     cases = list(dict.fromkeys(result["case"] for result in results))
-    figure = Figure(figsize=(4.2 * len(cases), 7), layout="constrained")
+    figure = Figure(figsize=(3.6 * len(cases), 7), layout="constrained")
     panels = figure.subplots(2, len(cases), squeeze=False)
     for column, case in enumerate(cases):
         best = (

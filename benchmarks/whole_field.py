@@ -15,7 +15,7 @@ from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
-from cases import ROOT, SHARED
+from cases import DROGON, ROOT
 from contest import cpu_seconds
 from fields import EGG
 from rounds import Lockstep
@@ -36,7 +36,6 @@ sys.path.append(str(ROOT / "decks"))
 from parts import array, box, deck, equilibrium, random_field, schedule
 
 FIRST_RELEASE = "e3799e7"
-TRAJECTORIES = SHARED / "drogon" / "trajectories.toml"
 
 
 def gain(result: Result) -> str:
@@ -46,7 +45,7 @@ def gain(result: Result) -> str:
 
 
 def one_realization(**changes: object) -> Study:
-    study = load_study(TRAJECTORIES, deck="realization-0/model/GREENFIELD.DATA", **changes)
+    study = load_study(DROGON, deck="realization-0/model/GREENFIELD.DATA", **changes)
     return study.model_copy(update={"ensemble": None})
 
 
@@ -56,7 +55,7 @@ def drogon(folder: Path, jobs: int) -> None:
 
 
 def drogon_ensemble(folder: Path, jobs: int) -> None:
-    result = optimize(load_study(TRAJECTORIES, optimizer={"max_runs": 25}), folder, jobs=jobs)
+    result = optimize(load_study(DROGON, optimizer={"max_runs": 25}), folder, jobs=jobs)
     held_out = sum(result.best.held_out.values()) / sum(result.initial.held_out.values()) - 1
     print(f"Drogon's ensemble: {gain(result)} in {result.runs} runs, and {held_out:+.1%} where held out")
 
