@@ -44,6 +44,28 @@ def test_a_stored_study_and_output_open_whole(tmp_path, fixture):
     assert larger.best.npv >= resumed.best.npv
 
 
+def test_a_stored_field_study_opens_whole(tmp_path):
+    """It has lumped runs, an ensemble, a branched well from a platform, landings, periods and a rig."""
+    folder = shutil.copytree(ROOT / "tests" / "format-2-field", tmp_path / "stored")
+    out, runs = folder / "out", stored_runs(folder / "out")
+    stored = json.loads((out / "result.json").read_text())
+    assert opm_wellopt.Result.model_validate(stored).model_dump(mode="json") == stored
+    assert f"{stored['best']['npv'] / 1e6:.1f} million" in opm_wellopt.report(out).read_text()
+
+    resumed = opm_wellopt.optimize(folder / "study.toml", out)
+    assert stored_runs(out) == runs
+    assert (resumed.runs, resumed.simulations) == (stored["runs"], len(runs))
+    assert resumed.lumping.simulations == stored["lumping"]["simulations"]
+    assert resumed.landed_npvs == pytest.approx(stored["landed_npvs"])
+    for field in ("npv", "held_out", "added_value"):
+        assert getattr(resumed.best, field) == pytest.approx(stored["best"][field])
+    for well, then in zip(
+        resumed.model_dump(mode="json")["best"]["wells"], stored["best"]["wells"], strict=True
+    ):
+        assert (well["controls"], well["open_date"]) == (then["controls"], then["open_date"])
+        assert well["md"] == pytest.approx(then["md"])
+
+
 @pytest.fixture(scope="module")
 def first_release(tmp_path_factory):
     """Runs a script with the first release's package in place of this one."""
