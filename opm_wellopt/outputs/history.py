@@ -18,11 +18,16 @@ _RARER_KINDS = ("lumped", "landed", "sample")
 class HistoryRow:
     """One simulated design."""
 
-    run: int
-    """The cost of the runs that had ended when it did, in runs of the full model and rounded up."""
+    cost: float
+    """That of the runs that had ended when it did, in runs of the full model."""
     kind: str
     """That of its fidelity. It is "sample" if it ran on only some realizations, and "check" if held out."""
     trial: ValuedDesign
+
+    @property
+    def run(self) -> int:
+        """The cost, rounded up."""
+        return whole_runs([self.cost])
 
 
 def history(
@@ -43,7 +48,7 @@ def history(
         return "sample" if trial.labels[0] in problem.labels else "check"
 
     rows = sorted(first.items(), key=lambda item: totals[item[0]])
-    return [HistoryRow(whole_runs([totals[keys]]), kind(trial), trial) for keys, trial in rows]
+    return [HistoryRow(totals[keys], kind(trial), trial) for keys, trial in rows]
 
 
 def history_csv(problem: Problem, rows: Sequence[HistoryRow]) -> str:

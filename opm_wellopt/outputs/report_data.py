@@ -65,8 +65,8 @@ def report_data(
     }
 
 
-def _history(initial: ValuedDesign, rows: Sequence[HistoryRow]) -> list[tuple[int, str, float | None]]:
-    """Each design's run, kind and NPV.
+def _history(initial: ValuedDesign, rows: Sequence[HistoryRow]) -> list[tuple[float, str, float | None]]:
+    """Each design's cost so far, kind and NPV.
 
     One that ran on only some realizations has the start's NPV, plus its gain over the start in those.
     """
@@ -83,7 +83,7 @@ def _history(initial: ValuedDesign, rows: Sequence[HistoryRow]) -> list[tuple[in
         own = [starts.get((trial.kind, label), starts[initial.kind, label]) for label in trial.labels]
         return initial.score + float(np.mean(np.array(trial.npvs, dtype=float) - own))
 
-    return [(row.run, row.kind, comparable(row)) for row in rows if row.kind not in ("check", "landed")]
+    return [(row.cost, row.kind, comparable(row)) for row in rows if row.kind not in ("check", "landed")]
 
 
 def _last_opportunity(problem: Problem, journal: Journal, rows: Sequence[HistoryRow]) -> np.ndarray | None:

@@ -106,8 +106,7 @@ def draw_opportunity(outlines: Any, worth: Any, units: Units) -> tuple["Figure",
         known = values[np.isfinite(values)]
         reach = (np.percentile(np.abs(known), 98) if len(known) else 0.0) or 1.0
         cells = draw_columns(panel, outlines, values, units, cmap="BrBG", clim=(-reach, reach))
-        made.colorbar(
-            cells, label=f"NPV per {units.liquid}/{units.time}", shrink=0.85, extend="both", format="{x:,.6g}"
-        )
+        bar = made.colorbar(cells, label=f"NPV per {units.liquid}/{units.time}", shrink=0.85, extend="both")
+        number_axis(bar.ax.yaxis)
         panel.set_title(title)
     return made, panels

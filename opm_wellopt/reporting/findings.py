@@ -12,6 +12,8 @@ from .words import STREAM_NAMES, amount, counted, date_text, describe_control, r
 _COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 _NOTICEABLE = 0.5
 """A change of less than this, in the deck's length or in degrees, is not worth a word."""
+_NOTABLE_SHARE = 0.01
+"""Of the largest change in a stream of money. A smaller one is not named beside it."""
 _STEEP = 10.0
 """Degrees from the vertical. Below this, a well's azimuth means little."""
 
@@ -32,8 +34,16 @@ def main_source(result: Result) -> str | None:
     changes = sorted((after[key] - before[key], name.lower()) for key, name in STREAM_NAMES.items())
     (loss, loser), (gain, winner) = changes[0], changes[-1]
     like = max(gain, -loss)
-    parts = [f"The largest gain is on {winner} ({amount(gain, like, '+')})"] if gain > 0 else []
-    parts += [f"the largest loss is on {loser} ({amount(loss, like, '+')})"] if loss < 0 else []
+    parts = (
+        [f"The largest gain is on {winner} ({amount(gain, like, '+')})"]
+        if gain > _NOTABLE_SHARE * like
+        else []
+    )
+    parts += (
+        [f"the largest loss is on {loser} ({amount(loss, like, '+')})"]
+        if loss < -_NOTABLE_SHARE * like
+        else []
+    )
     text = ", and ".join(parts)
     return f"{text[0].upper()}{text[1:]}."
 
