@@ -1,10 +1,12 @@
 """What a search has before its first run: a method, variables, and a drillable start."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..errors import InputError
+from ..evaluation.lumping_check import first_plan
 from ..methods import METHODS, Method
 from ..methods.generations import runs_in_a_round
 from ..problem.problem import Problem
@@ -83,7 +85,7 @@ class SearchSetup:
         if study.optimizer.max_runs < least:
             raise InputError(
                 f"{study.path}: optimizer.max_runs is too low for a single answer. "
-                f"Raise it to {least} or more, and to {fixed_runs(problem) + _FEWEST_STEPS} for a search."
+                f"Raise it to {least} or more, and to {_runs_for_a_search(problem)} for a search."
             )
         method = METHODS[name]
         return cls(
@@ -108,13 +110,19 @@ def fixed_runs(problem: Problem) -> int:
     return 2 * len(problem.by_label)
 
 
+def _runs_for_a_search(problem: Problem) -> int:
+    """The least budget that leaves a few steps beside the start and the answer. Lumped steps cost less."""
+    lumping, _ = first_plan(problem)
+    return fixed_runs(problem) + math.ceil(_FEWEST_STEPS * (lumping.share if lumping else 1))
+
+
 def _tight_budget(problem: Problem, variables: int) -> list[str]:
-    max_runs, fixed = problem.study.optimizer.max_runs, fixed_runs(problem)
-    if len(problem.by_label) == 1 or not variables or max_runs >= fixed + _FEWEST_STEPS:
+    max_runs, needed = problem.study.optimizer.max_runs, _runs_for_a_search(problem)
+    if len(problem.by_label) == 1 or not variables or max_runs >= needed:
         return []
     return [
         f"max_runs = {max_runs} leaves little or nothing to search with, since the start and the answer take "
-        f"{fixed} runs on {len(problem.by_label)} realizations. Raise it to at least {fixed + _FEWEST_STEPS}."
+        f"{fixed_runs(problem)} runs on {len(problem.by_label)} realizations. Raise it to at least {needed}."
     ]
 
 

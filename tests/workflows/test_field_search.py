@@ -86,6 +86,14 @@ def test_a_deck_that_cannot_be_lumped_says_so_and_small_ones_are_not_lumped(tmp_
     assert "cannot carry MULTX in SCHEDULE" in found.warnings[0]
 
 
+def test_a_budget_is_called_too_small_only_if_it_leaves_no_lumped_steps_either(tmp_path, monkeypatch):
+    study = study_of(tmp_path, realizations=2, max_runs=5)
+    (warning,) = opm_wellopt.check(study, simulate=False, jobs=1).warnings
+    assert "the start and the answer take 4 runs on 2 realizations. Raise it to at least 8." in warning
+    monkeypatch.setattr("opm_wellopt.evaluation.lumping_check.FEWEST_CELLS_TO_LUMP", 0)
+    assert opm_wellopt.check(study, simulate=False, jobs=1).warnings == []
+
+
 def test_only_the_start_and_the_answer_run_on_every_realization(tmp_path):
     result = opm_wellopt.optimize(study_of(tmp_path, 5, max_runs=19), tmp_path / "out", jobs=1)
     history = result.history()
