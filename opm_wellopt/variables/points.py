@@ -1,7 +1,7 @@
 """The variables of a trajectory's points, junctions, perforations and platform.
 
-A well's x and y shift all its points, and each point's own x and y come on top of that. A shift keeps the
-dogleg, so a search can take long steps with it. Depth is a share of the way from the top to the base.
+A well's x and y shift all its points, and each point's own x and y then change only its shape. A shift keeps
+the dogleg, so a search can take long steps with it. Depth is a share of the way from the top to the base.
 """
 
 import math
@@ -18,6 +18,8 @@ from .ranges import Variable, map_range
 
 _LONGEST_IN_CELLS = 6
 """The least that a curved well may grow to, however short it starts."""
+_STEP_OF_A_POINT = 0.4
+"""As a share of its distance from the well's middle. Along both axes at once, that turns the well by 30°."""
 
 
 def trajectory_variable(
@@ -63,6 +65,34 @@ def reshaped(start: Trajectory, changed: Mapping[str, float], grid: Grid, true_d
             top, base = smooth_depths(grid, new[x], new[y])
             new[z] = top + changed.get(z, _depth_share(grid, old[x], old[y], old[z])) * (base - top)
     return start.having(new)
+
+
+def shift_by_points(start: Trajectory, values: Mapping[str, float], axis: int) -> float:
+    """How far east (0) or north (1) a curved well's centre of mass moves when its points take these values.
+
+    A search takes that shift out again. Otherwise each point would feel the pull on the whole well, and the
+    ends would run ahead of the middle and bend it.
+    """
+    if not isinstance(start.course, CurvedWell):
+        return 0.0
+    chords = np.linalg.norm(np.diff(start.course.points, axis=0), axis=1)
+    shares = (np.append(chords, 0.0) + np.append(0.0, chords)) / (2 * chords.sum())
+    names = [names[axis] for names in start.point_names[: len(shares)]]
+    return float(
+        shares @ [values.get(name, start.parameters[name]) - start.parameters[name] for name in names]
+    )
+
+
+def point_step(well: Trajectory, name: str) -> float:
+    """The longest sensible step on the map for a point's x or y. Infinite for any other parameter.
+
+    A step of a whole cell would make a short well many times as long, whichever way it went.
+    """
+    for x, y, _ in well.point_names:
+        if name in (x, y):
+            away = math.dist((well.parameters[x], well.parameters[y]), well.centre[:2])
+            return _STEP_OF_A_POINT * max(away, well.lower.length / 2)
+    return math.inf
 
 
 def point_value(well: Trajectory, name: str, shift: np.ndarray, grid: Grid, true_depth: bool) -> float:

@@ -16,7 +16,7 @@ from ..wells.straight import StraightWell, top_to_base
 from ..wells.trajectory import PLATFORM_PARAMETERS, Trajectory
 from .angles import fitting_angles, has_a_heel, heel_first
 from .controls import control_ranges
-from .points import point_value, reshaped, trajectory_variable
+from .points import point_step, point_value, reshaped, shift_by_points, trajectory_variable
 from .ranges import Variable, angle_scales, depth_share, depth_variable, variable
 
 
@@ -117,7 +117,10 @@ class Space:
         """How far each variable must go to move the well by a cell, now that its length may have changed."""
         steps, design = np.ones(len(self)), self.design(u)
         for n, each in enumerate(self.variables):
-            geometry = straight_course(design[each.well].geometry)
+            whole = design[each.well].geometry
+            if isinstance(whole, Trajectory):
+                steps[n] = min(point_step(whole, each.name) / each.scale, 1.0)
+            geometry = straight_course(whole)
             if each.name not in ("azimuth", "inclination") or geometry is None:
                 continue
             azimuth, inclination = angle_scales(geometry.length, self.grid(each.well).mean_size)
@@ -127,6 +130,11 @@ class Space:
                 azimuth if each.name == "azimuth" else min(inclination / levelness, azimuth)
             ) / each.scale
         return steps
+
+    def _shifts(self, well: int) -> list[str]:
+        """Those of x and y that place a curved well's centre of mass, whatever its points do."""
+        is_curved = straight_course(self.base[well].geometry) is None
+        return [name for name in "xy" if is_curved and not self._true_depth and self.indices(well, name)]
 
     def _sharing(self, variable: Variable) -> list[int]:
         if variable.name not in PLATFORM_PARAMETERS:
@@ -159,6 +167,8 @@ class Space:
         if straight and each.name in ("azimuth", "inclination"):
             angles = (self.variables[n] for n in self.indices(each.well, "azimuth", "inclination"))
             return fitting_angles(straight, self.specs[each.well], {v.name: v for v in angles})[each.name]
+        if isinstance(start, Trajectory) and well.geometry and each.name in self._shifts(each.well):
+            return each.start + shift_by_points(start, well.geometry.parameters, "xy".index(each.name))
         if start and isinstance(well.geometry, Trajectory) and each.name not in CONTROL_PARAMETERS:
             shift = (well.geometry.centre - start.centre) * [
                 bool(self.indices(each.well, name)) for name in "xyz"
@@ -170,6 +180,9 @@ class Space:
         geometry, changed = self.base[well].geometry, dict(changes)
         straight = straight_course(geometry)
         if isinstance(geometry, Trajectory):
+            for name in self._shifts(well):
+                centre = changed.get(name, geometry.parameters[name])
+                changed[name] = centre - shift_by_points(geometry, changed, "xy".index(name))
             geometry = reshaped(geometry, changed, self.grid(well), self._true_depth)
         own = {name: value for name, value in changes if name in GEOMETRY}
         if geometry is None or straight is None or not own:

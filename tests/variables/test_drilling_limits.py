@@ -92,6 +92,28 @@ def test_a_curved_well_follows_the_structure_as_it_shifts(setup):
     assert after[:, 2] - top(*after[:, :2].T) == pytest.approx(before[:, 2] - top(*before[:, :2].T), abs=1)
 
 
+def test_a_point_changes_the_shape_of_its_well_and_not_its_place(setup):
+    space, u = setup.space, setup.space.start.copy()
+    u[space.indices(0, "y1", "y3")] += 0.3
+    before, after = (space.design(v)[0].geometry for v in (space.start, u))
+    moves = np.subtract(after.points, before.points)[:, 1]
+    assert moves[[0, 2]] - moves[1] == pytest.approx([60, 60])
+    # The chords are nearly equal, so each end stands for a quarter of the well.
+    assert moves @ [0.25, 0.5, 0.25] == pytest.approx(0, abs=0.5)
+
+
+def test_one_step_of_every_point_leaves_a_short_well_short(tmp_path):
+    points = [[930.0, 660.0, 8015.0], [960.0, 660.0, 8021.0], [990.0, 660.0, 8027.0]]
+    short = CURVED | {"points": points, "bounds": {"length": [20.0, 1400.0]}}
+    space = SearchSetup.of(Problem.of(load_study(dome_study(tmp_path, [short])))).space
+    steps, rng = space.cell_steps(space.start), np.random.default_rng(0)
+    assert steps[space.indices(0, "x", "y")].tolist() == [1, 1]
+    for _ in range(20):
+        (well,) = space.design(space.start + steps * rng.choice([-1, 1], len(space)))
+        heel, _, toe = np.array(well.geometry.points)[:, :2]
+        assert 30 < np.linalg.norm(toe - heel) < 100  # from 60 ft, in cells of 200
+
+
 def test_the_wells_of_a_platform_must_share_its_place(problem, setup):
     space, u = setup.space, setup.start.copy()
     u[space.indices(0, "platform_x")] += 0.1
