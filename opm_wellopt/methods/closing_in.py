@@ -9,6 +9,7 @@ from ..evaluation.evaluator import Request
 from ..evaluation.trials import Trial
 from ..problem.design import Design
 from ..variables.objective import Objective
+from .cliffs import CliffWatch
 from .climbing import effort
 from .refining import refined_around
 from .sampling import Draws
@@ -24,13 +25,15 @@ _NARROW_STEP, _LAST_STEP = 0.6, 0.12
 _NARROW, _NARROWER = 0.5, 0.3
 """As shares of the wells' own width."""
 _FINALISTS = 4
+_MOST_FOR_FINALISTS, _MOST_OF_THE_LAST_RUNS = 1 / 5, 1 / 3
+"""The share of the runs that their race may take: of a whole search, and of what is left for closing in."""
 
 
-def steps_left(objective: Objective) -> int:
+def steps_left(objective: Objective, most_for_finalists: float = _MOST_FOR_FINALISTS) -> int:
     """How many steps on one realization the budget pays for, beside the race of the finalists."""
-    panel = len(objective.panel)
-    runs = objective.budget.single_runs_left
-    kept = min(panel + (_FINALISTS - 1) * math.ceil(panel / 2), max(runs // 5, panel))
+    panel, runs = len(objective.panel), objective.budget.single_runs_left
+    whole_race = panel + (_FINALISTS - 1) * math.ceil(panel / 2)
+    kept = min(whole_race, max(int(most_for_finalists * runs), panel))
     return max(runs - kept, 0) // effort(objective, 1)
 
 
@@ -49,19 +52,22 @@ def close_in(objective: Objective, climb: Climb, draws: Draws) -> None:
     design, is_exact = objective.repair(climb.u, climb.u)[1], len(objective.start_npvs) == 1
     refined = refined_around(objective.problem, objective.quick, design, objective.space.wells)
     with objective.lumped_as(refined) as fine:
-        at_once = _realizations_in_a_step(fine, steps_left(fine), _MOST_NARROW_STEPS)
-        steps, first = min(steps_left(fine) // at_once, _MOST_NARROW_STEPS), len(climb.points)
+        runs = steps_left(fine, _MOST_OF_THE_LAST_RUNS)
+        at_once = _realizations_in_a_step(fine, runs, _MOST_NARROW_STEPS)
+        steps, first = min(runs // at_once, _MOST_NARROW_STEPS), len(climb.points)
         draws.forget_level()
+        watch, at_first = CliffWatch(climb), climb.u
         for n, length in enumerate(np.geomspace(_NARROW_STEP, _LAST_STEP, steps)):
             # Over an ensemble, still narrower wells would only follow each realization's own sands.
             share = _NARROWER if is_exact and n > 2 * steps / 3 else _NARROW
-            wells = fine.narrow(share)
-            step(fine, [climb], draws, wells, length, at_once)
+            step(fine, [climb], draws, fine.narrow(share), watch.caution * length, at_once)
+            if share == _NARROW:
+                watch.after_step()
         points = climb.points[first:]
         # The last points' mean has less noise than any. The others guard against what narrow wells exploit.
         mean = np.mean([*points[-max(len(points) // 3, 1) :], climb.u], axis=0)
-        earlier = points[:: -max(len(points) // _FINALISTS, 1)][1 : _FINALISTS - 1]
-        _race_finalists(fine, [fine.repair(u, climb.u)[1] for u in (mean, climb.u, *earlier)])
+        finalists = mean, watch.best_point, at_first, climb.u
+        _race_finalists(fine, [fine.repair(u, climb.u)[1] for u in finalists])
 
 
 def kept_for_closing_in(objective: Objective) -> int:
@@ -78,12 +84,12 @@ def _realizations_in_a_step(objective: Objective, runs: int, most_steps: int) ->
 
 def _race_finalists(objective: Objective, finalists: Sequence[Design]) -> None:
     """Run real wells on ever more of the panel, dropping the worse half each time."""
-    designs, panel = list(dict.fromkeys(finalists)), objective.panel
-    for size in (math.ceil(len(panel) / 4), math.ceil(len(panel) / 2)) if len(panel) > 1 else ():
-        spare = objective.budget.single_runs_left - len(panel)
-        designs = designs[: max(spare // size + 1, 1)]
+    designs, panel, done = list(dict.fromkeys(finalists)), objective.panel, 0
+    for size in sorted({math.ceil(len(panel) / 4), math.ceil(len(panel) / 2)} - {len(panel)}):
+        spare = objective.budget.single_runs_left - (len(panel) - done)  # the winner runs on all
+        designs = designs[: max(spare // (size - done) + 1, 1)]
         if len(designs) > 1:
             requests = [Request(design, objective.quick, panel[:size]) for design in designs]
             ranked: list[Trial] = sorted(objective.budget.evaluate(requests), key=lambda trial: -trial.score)
-            designs = [trial.design for trial in ranked[: math.ceil(len(ranked) / 2)]]
+            designs, done = [trial.design for trial in ranked[: math.ceil(len(ranked) / 2)]], size
     objective.evaluate(designs, objective.quick)
