@@ -34,16 +34,11 @@ def main_source(result: Result) -> str | None:
     changes = sorted((after[key] - before[key], name.lower()) for key, name in STREAM_NAMES.items())
     (loss, loser), (gain, winner) = changes[0], changes[-1]
     like = max(gain, -loss)
-    parts = (
-        [f"The largest gain is on {winner} ({amount(gain, like, '+')})"]
-        if gain > _NOTABLE_SHARE * like
-        else []
-    )
-    parts += (
-        [f"the largest loss is on {loser} ({amount(loss, like, '+')})"]
-        if loss < -_NOTABLE_SHARE * like
-        else []
-    )
+    parts = []
+    if gain > _NOTABLE_SHARE * like:
+        parts.append(f"The largest gain is on {winner} ({amount(gain, like, '+')})")
+    if loss < -_NOTABLE_SHARE * like:
+        parts.append(f"the largest loss is on {loser} ({amount(loss, like, '+')})")
     text = ", and ".join(parts)
     return f"{text[0].upper()}{text[1:]}."
 
