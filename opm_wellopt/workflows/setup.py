@@ -117,8 +117,10 @@ def _runs_for_a_search(problem: Problem) -> int:
 
 
 def _tight_budget(problem: Problem, variables: int) -> list[str]:
+    if len(problem.by_label) == 1 or not variables:
+        return []
     max_runs, needed = problem.study.optimizer.max_runs, _runs_for_a_search(problem)
-    if len(problem.by_label) == 1 or not variables or max_runs >= needed:
+    if max_runs >= needed:
         return []
     return [
         f"max_runs = {max_runs} leaves little or nothing to search with, since the start and the answer take "
