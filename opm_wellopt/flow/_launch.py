@@ -3,6 +3,7 @@
 Usage: _launch.py program COMMAND... | _launch.py run|init SIMULATOR DECK ARGUMENT...
 """
 
+import importlib.util
 import os
 import signal
 import sys
@@ -16,15 +17,26 @@ def die_with_parent() -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
 
 
+def simulator_class(name: str) -> type:
+    """One of the wheel's simulators. Its package would load them all, which is a quarter of a small run."""
+    package = importlib.util.find_spec("opm.simulators")
+    assert package
+    sys.modules[package.name] = unloaded = importlib.util.module_from_spec(package)
+    try:
+        return getattr(importlib.import_module(f"{package.name}.{name.removesuffix('Simulator')}"), name)
+    except ModuleNotFoundError:  # a later wheel may name its libraries otherwise
+        assert package.loader
+        package.loader.exec_module(unloaded)
+        return getattr(unloaded, name)
+
+
 def main(mode: str, *arguments: str) -> None:
     """Become the program, or run the wheel: to the end, or only until it has set the deck up."""
     die_with_parent()
     if mode == "program":
         os.execvp(arguments[0], arguments)
-    import opm.simulators
-
     # run() would ignore the arguments, and would not raise on a bad deck.
-    simulator = getattr(opm.simulators, arguments[0])(arguments[1], args=list(arguments[2:]))
+    simulator = simulator_class(arguments[0])(arguments[1], args=list(arguments[2:]))
     simulator.step_init()
     if mode == "init":
         os._exit(0)
