@@ -2,6 +2,8 @@ import os
 
 # Before NumPy is imported: its threads would fight the simulations for the cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# The tests start hundreds of Python processes, and each would compile the whole package again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 import pytest
 from hypothesis import settings
