@@ -33,7 +33,7 @@ CASES = {
     "one-well": Case(starts=5, runs=44),
     "four-wells": Case(starts=5, runs=100),
     "punq": Case(starts=3, runs=100, is_public=True),
-    "drogon": Case(starts=1, runs=20, is_public=True, is_lumped=True),
+    "drogon": Case(starts=1, runs=60, is_public=True, is_lumped=True),
 }
 
 

@@ -26,7 +26,7 @@ def spread(values: list[float], digits: int = 1) -> str:
 
 
 def print_standings(results: Results) -> None:
-    """A table for each case, and the lead of `auto` and `gradient` over the peer with the best median."""
+    """A table for each case, and the lead of `auto` and `gradient` over the peers."""
     for case in dict.fromkeys(result["case"] for result in results):
         by_method = {method: found for method in METHODS if (found := curves(results, case, method))}
         print(f"\n{case}: NPV in millions, median (range)\n")
@@ -36,21 +36,29 @@ def print_standings(results: Results) -> None:
             runs = np.median([curve[-1, RUNS] for curve in found.values()])
             times = [curve[-1, SECONDS] / by_method["auto"][n][-1, SECONDS] for n, curve in found.items()]
             print(f"| {method} | {first} | {last} | {runs:.0f} | {np.median(times):.2f} |")
-        medians = {
-            m: np.median([curve[-1, NPV] for curve in found.values()]) for m, found in by_method.items()
+        final_npvs = {
+            method: {start: curve[-1, NPV] for start, curve in found.items()}
+            for method, found in by_method.items()
         }
-        if peers := [method for method in medians if method in PEERS]:
-            peer = max(peers, key=medians.__getitem__)
-            for method in (method for method in ("auto", "gradient") if method in medians):
-                leads = [
-                    100
-                    * (curve[-1, NPV] / max(by_method[p][n][-1, NPV] for p in peers if n in by_method[p]) - 1)
-                    for n, curve in by_method[method].items()
-                ]
-                print(
-                    f"\n{method} over {peer}: {medians[method] / medians[peer] - 1:+.1%}. "
-                    f"Over each start's best peer, in percent: {spread(leads)}"
-                )
+        _print_leads(final_npvs)
+
+
+def _print_leads(final_npvs: dict[str, dict[int, float]]) -> None:
+    """Over the peer with the best median, and start by start over whichever peer did best there."""
+    medians = {method: np.median(list(npvs.values())) for method, npvs in final_npvs.items()}
+    peers = [method for method in final_npvs if method in PEERS]
+    if not peers:
+        return
+    best_peer = max(peers, key=lambda peer: medians[peer])
+    for method in (method for method in ("auto", "gradient") if method in final_npvs):
+        leads = []
+        for start, npv in final_npvs[method].items():
+            if rivals := [final_npvs[peer][start] for peer in peers if start in final_npvs[peer]]:
+                leads.append(100 * (npv / max(rivals) - 1))
+        print(
+            f"\n{method} over {best_peer}: {medians[method] / medians[best_peer] - 1:+.1%}. "
+            f"Over each start's best peer, in percent: {spread(leads)}"
+        )
 
 
 def save_plots(results: Results, path: Path) -> None:

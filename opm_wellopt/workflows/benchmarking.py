@@ -91,12 +91,11 @@ class Bench:
         """
         objective, _ = self._objective(lambda requests: None)
         first = verify_gradient(objective, self.setup.start)
-        if self._lumped:
+        if objective.samples:
             starts = field_starts(objective, first, _PATTERNS)
         else:
-            starts = Layouts(objective, first, objective.rng(Randomness.LAYOUTS)).starts(
-                first.start, _PATTERNS
-            )
+            layouts = Layouts(objective, first, objective.rng(Randomness.LAYOUTS))
+            starts = layouts.starts(first.start, _PATTERNS)
         return max((objective.repair(u, first.start)[1] for u in starts), key=self.real_npv)
 
     def history(self) -> list[HistoryRow]:
@@ -122,7 +121,10 @@ class Bench:
         else:
             calibration = calibrate(self._evaluator, budget, initial)
         parts = setup.space, setup.repair, Gradients(problem, print), calibration, budget
-        return Objective(problem, *parts, study.well_model, study.optimizer.seed), initial
+        objective = Objective(problem, *parts, study.well_model, study.optimizer.seed)
+        samples = setup.samples(study.optimizer.max_runs, lumped=self._lumped is not None)
+        start_npvs = {label: npv or 0.0 for label, npv in zip(initial.labels, initial.npvs, strict=True)}
+        return replace(objective, samples=samples, start_npvs=start_npvs), initial
 
 
 @contextmanager

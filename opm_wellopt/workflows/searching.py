@@ -24,8 +24,6 @@ from .finalists import leaders
 from .setup import SearchSetup
 
 _RUNS_FOR_A_PANEL_MEMBER, _SMALLEST_PANEL = 18, 2
-_FEWEST_DESIGNS_TO_RACE = 60
-"""With one lumped realization and fewer, the trust region does better, since its steps can grow."""
 _LUMPED_SHARE, _MOST_LUMPED_RUNS = 0.45, 600
 _FULL_RUNS_FOR_A_PROBE = 5
 """Of all that are left: a round of correction takes three for each realization, and about half are lumped."""
@@ -131,8 +129,7 @@ class Search:
         problem, setup, study = self._problem, self._setup, self._problem.study
         calibration = Calibration(lumped, lumped) if lumped else self._calibration
         designs = runs / self._evaluator.cost(calibration.quick, problem.realizations)
-        is_long = len(problem.realizations) > 1 or designs >= _FEWEST_DESIGNS_TO_RACE
-        samples = setup.samples(designs) or (lumped is not None and setup.can_sample and is_long)
+        samples = setup.samples(designs, lumped=lumped is not None)
         affordable = max(int(designs * len(problem.labels) // _RUNS_FOR_A_PANEL_MEMBER), _SMALLEST_PANEL)
         panel = panel_of(problem, self._initial, affordable) if samples else problem.realizations
         with budget.lending(runs, calibration.quick, panel) as share:

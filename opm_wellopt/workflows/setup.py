@@ -16,6 +16,8 @@ from ..variables.space import Space
 
 _PLENTY_OF_DESIGNS = 25
 """For each realization. With that many, exact steps on all of them cost nothing that a search needs."""
+_FEWEST_DESIGNS_TO_RACE = 60
+"""With one lumped realization and fewer, the trust region does better, since its steps can grow."""
 _FEW_IDLE, _ROUNDS_OF_A_BATCH = 4, 20
 _FEWEST_STEPS = 4
 
@@ -37,9 +39,11 @@ class SearchSetup:
     realizations: int
     warnings: tuple[str, ...]
 
-    def samples(self, designs: float) -> bool:
-        """Whether it should, with a budget of so many designs on all realizations."""
-        return self.can_sample and self.realizations > 1 and designs < _PLENTY_OF_DESIGNS * self.realizations
+    def samples(self, designs: float, *, lumped: bool = False) -> bool:
+        """Whether it should, with a budget of so many designs on all realizations, lumped or not."""
+        if self.realizations == 1:
+            return self.can_sample and lumped and designs >= _FEWEST_DESIGNS_TO_RACE
+        return self.can_sample and (lumped or designs < _PLENTY_OF_DESIGNS * self.realizations)
 
     def runs_at_once(self, study: Study) -> int:
         """About how many runs the search has under way, given workers for them."""
