@@ -1,6 +1,6 @@
 """Simulated designs in the user's terms."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -54,6 +54,18 @@ def design_warnings(problem: Problem, trial: ValuedDesign, name: str) -> Iterato
         yield f"The {name} breaks a constraint: {violation}."
     for well in sorted({well for outcome in trial.outcomes for well in outcome.shut_wells}):
         yield f"In the {name}, Flow shut {well} because it did not converge."
+
+
+def unconfirmed_gain(problem: Problem, answer: ValuedDesign, trials: Sequence[ValuedDesign]) -> list[str]:
+    """For a search that has not ended: a warning if only its cheaper runs have left the start."""
+    moved = [trial for trial in trials if trial.npv is not None and trial.design != problem.start]
+    is_confirmed = any(trial.kind == "real" and trial.labels == problem.labels for trial in moved)
+    if answer.design != problem.start or not moved or is_confirmed:
+        return []
+    return [
+        "The answer is still the start. Other designs have run only with shortcuts, such as smooth wells or "
+        "a lumped model. The search runs the best of them in full as it goes on."
+    ]
 
 
 def cut_rates(problem: Problem, answer: ValuedDesign) -> Iterator[str]:

@@ -16,7 +16,7 @@ from ..outputs.answer_files import write_answer, write_failures
 from ..outputs.history import history
 from ..outputs.plans import added_values
 from ..outputs.report_data import REPORT_NOTE, report_data
-from ..outputs.summary import cut_rates, design_warnings, evaluation
+from ..outputs.summary import cut_rates, design_warnings, evaluation, unconfirmed_gain
 from ..problem.problem import Problem
 from ..progress import ProgressMeter
 from ..results import Result
@@ -89,6 +89,7 @@ def write_outputs(
         *design_warnings(problem, initial, "starting design"),
         *design_warnings(problem, best, "answer"),
         *cut_rates(problem, best),
+        *(unconfirmed_gain(problem, best, trials) if stop_reason == "interrupted" else ()),
         # The start was proved before it ran. A well that has moved far may have lost an event's connections.
         *(
             problem.unproven(best.design)

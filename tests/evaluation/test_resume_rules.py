@@ -64,7 +64,10 @@ def test_no_sequence_of_calls_loses_a_run_a_row_or_the_answer(tmp_path, monkeypa
         assert result["best"]["npv"] >= npv_before
         assert rows >= rows_before
         assert len(rows) == result["runs"] <= most_runs[search]
-        assert (result["warnings"], result["failed_runs"]) == ([], [])
+        assert result["failed_runs"] == []
+        for warning in result["warnings"]:
+            assert warning.startswith("The answer is still the start")
+            assert (result["stop_reason"], result["best"]) == ("interrupted", result["initial"])
         assert stored_runs(out)[: len(journal)] == journal
         last[search], journal = (result["best"]["npv"], rows), stored_runs(out)
 

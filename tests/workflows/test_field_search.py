@@ -35,11 +35,23 @@ def study_of(folder, realizations=0, steps=QUICK, **optimizer):
     return write_study(folder, [WELL], text, optimizer=optimizer, ensemble=ensemble)
 
 
+def interrupt(*_):
+    raise KeyboardInterrupt
+
+
 def test_a_lumped_search_is_charged_by_cells_answers_on_the_full_model_and_resumes(
-    tmp_path, lumps_small_decks
+    tmp_path, lumps_small_decks, monkeypatch
 ):
     study, out = study_of(tmp_path, max_runs=8), tmp_path / "out"
+    with monkeypatch.context() as after_the_lumped_climb, pytest.raises(KeyboardInterrupt) as caught:
+        after_the_lumped_climb.setattr("opm_wellopt.workflows.searching.leaders", interrupt)
+        opm_wellopt.optimize(study, out, jobs=1)
+    stopped = caught.value.result
+    assert stopped.history().lumped_npv.max() > stopped.initial.npv == stopped.best.npv
+    assert "The answer is still the start" in stopped.warnings[0]
+
     result = opm_wellopt.optimize(study, out, jobs=1)
+    assert result.warnings == []
     kinds = Counter(result.history().kind)
     assert kinds["lumped"] == result.lumping.simulations > 8
     assert kinds["smooth"] >= 1  # the full model's gradient corrected it
