@@ -19,11 +19,14 @@ def pybobyqa(loss: Loss, start: np.ndarray, seed: int) -> None:
 
 
 def cma_es(loss: Loss, start: np.ndarray, seed: int) -> None:
-    """As its manual advises: a first step of a quarter of the range, and restarts with more children."""
+    """With restarts that have more children, as its manual advises.
+
+    The first step is a tenth of the range. The manual's quarter would throw a good start away.
+    """
     import cma
 
     options = {"bounds": [0, 1], "seed": seed + 1, "verbose": -9, "verb_log": 0, "maxfevals": 10**5}
-    cma.fmin2(loss, start, 0.25, options, restarts=9, eval_initial_x=True)
+    cma.fmin2(loss, start, 0.1, options, restarts=9, eval_initial_x=True)
 
 
 def stosag(loss: Loss, start: np.ndarray, seed: int) -> None:
