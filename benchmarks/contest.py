@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 from cases import CASES
-from peers import PEERS, Loss
+from peers import PEERS, USUAL_STEP, Loss
 
 from opm_wellopt import load_study
 from opm_wellopt.evaluation.budget import Spent
@@ -32,7 +32,9 @@ def cpu_seconds() -> float:
     return total
 
 
-def contest(case: str, method: str, seed: int, study_file: Path, seconds: float = np.inf) -> Curve:
+def contest(
+    case: str, method: str, seed: int, study_file: Path, seconds: float = np.inf, step: float = USUAL_STEP
+) -> Curve:
     """One search. Ours have the case's runs. A peer has any number, within `seconds` of CPU time."""
     is_peer = method in PEERS
     settings = {
@@ -57,7 +59,7 @@ def contest(case: str, method: str, seed: int, study_file: Path, seconds: float 
     with watched_by(note_time), open_bench(study, lumped=CASES[case].is_lumped) as bench:
         clock[0] = cpu_seconds()
         if is_peer:
-            bench.run_optimizer(lambda loss, first: PEERS[method](until_time_is_up(loss), first, seed))
+            bench.run_optimizer(lambda loss, first: PEERS[method](until_time_is_up(loss), first, seed, step))
         else:
             bench.run_method()
         times = [time - clock[0] for time in clock.values()]

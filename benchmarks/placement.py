@@ -1,9 +1,11 @@
 """Our methods against their peers, at equal CPU time. Run it again to resume.
 
-python benchmarks/placement.py [CASE ...] [--methods METHOD ...] [--starts N] [--work FOLDER] [--jobs N]
+python benchmarks/placement.py [CASE ...] [--methods METHOD ...] [--steps SHARE ...] [--starts N]
+                               [--work FOLDER] [--jobs N]
 
 `auto` goes first, from the case's start. The others begin at the best of its starting patterns, which costs
-them nothing, and the peers may then use as much CPU time as `auto` did.
+them nothing, and the peers may then use as much CPU time as `auto` did. A peer runs once with each
+of `--steps`, and its best one counts.
 """
 
 import argparse
@@ -13,16 +15,17 @@ from pathlib import Path
 
 from cases import CASES, ROOT, SHARED, write_study
 from contest import contest, write_best_pattern
-from peers import PEERS
+from peers import PEERS, USUAL_STEP
 from standings import METHODS, SECONDS, print_standings, save_plots
 
 from opm_wellopt.simulation.machine import core_count
 
 
-def take_turn(case: str, method: str, start: int, work: Path) -> None:
+def take_turn(case: str, method: str, start: int, step: float, work: Path) -> None:
     """Run one search, unless its curve is already in `work`."""
     folder = work / f"{case}-{start}"
-    stored, pattern = folder / f"{method}.json", folder / "pattern.toml"
+    name = f"{method} {step:g}" if method in PEERS else method
+    stored, pattern = folder / f"{name}.json", folder / "pattern.toml"
     if stored.exists():
         return
     if method == "auto":
@@ -31,15 +34,17 @@ def take_turn(case: str, method: str, start: int, work: Path) -> None:
         curve = contest(case, method, start, study)
     else:
         seconds = json.loads((folder / "auto.json").read_text())["curve"][-1][SECONDS]
-        curve = contest(case, method, start, pattern, seconds)
-    stored.write_text(json.dumps({"case": case, "method": method, "start": start, "curve": curve}))
-    print(case, method, start, "ended at", curve[-1], flush=True)
+        curve = contest(case, method, start, pattern, seconds, step)
+    result = {"case": case, "method": method, "name": name, "start": start, "curve": curve}
+    stored.write_text(json.dumps(result))
+    print(case, name, start, "ended at", curve[-1], flush=True)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", help=", ".join(CASES))
     parser.add_argument("--methods", nargs="+", default=["gradient", *PEERS], choices=METHODS[1:])
+    parser.add_argument("--steps", nargs="+", type=float, default=[USUAL_STEP], help="shares of the range")
     parser.add_argument("--starts", type=int, help="fewer starts than the case has")
     parser.add_argument("--work", type=Path, default=ROOT / "out" / "placement")
     parser.add_argument("--jobs", type=int, default=core_count())
@@ -49,7 +54,12 @@ def main() -> None:
     work = given.work.absolute()
     with ProcessPoolExecutor(given.jobs, max_tasks_per_child=1) as pool:
         for methods in (["auto"], given.methods):
-            turns = [pool.submit(take_turn, case, m, start, work) for case, start in starts for m in methods]
+            turns = [
+                pool.submit(take_turn, case, method, start, step, work)
+                for case, start in starts
+                for method in methods
+                for step in (given.steps if method in PEERS else [USUAL_STEP])
+            ]
             for turn in turns:
                 turn.result()
     stored = [path for case in CASES for path in sorted(work.glob(f"{case}-*/*.json"))]
