@@ -24,16 +24,18 @@ class Case:
     starts: int
     runs: int
     """The budget of our methods."""
+    steps: tuple[float, ...]
+    """The peers' first steps, as shares of each variable's range. Larger grids have the shorter ones."""
     is_public: bool = False
     """Whether it needs a model from SHARED."""
     is_lumped: bool = False
 
 
 CASES = {
-    "one-well": Case(starts=5, runs=44),
-    "four-wells": Case(starts=5, runs=100),
-    "punq": Case(starts=3, runs=100, is_public=True),
-    "drogon": Case(starts=1, runs=60, is_public=True, is_lumped=True),
+    "one-well": Case(starts=5, runs=44, steps=(0.1, 0.25)),
+    "four-wells": Case(starts=5, runs=100, steps=(0.1, 0.25)),
+    "punq": Case(starts=3, runs=100, steps=(0.03, 0.1), is_public=True),
+    "drogon": Case(starts=1, runs=60, steps=(0.03, 0.1), is_public=True, is_lumped=True),
 }
 
 

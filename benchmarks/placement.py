@@ -5,7 +5,7 @@ python benchmarks/placement.py [CASE ...] [--methods METHOD ...] [--steps SHARE 
 
 `auto` goes first, from the case's start. The others begin at the best of its starting patterns, which costs
 them nothing, and the peers may then use as much CPU time as `auto` did. A peer runs once with each
-of `--steps`, and its best one counts.
+of the case's steps, and its best one counts.
 """
 
 import argparse
@@ -44,7 +44,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", help=", ".join(CASES))
     parser.add_argument("--methods", nargs="+", default=["gradient", *PEERS], choices=METHODS[1:])
-    parser.add_argument("--steps", nargs="+", type=float, default=[USUAL_STEP], help="shares of the range")
+    parser.add_argument("--steps", nargs="+", type=float, help="in place of the case's own")
     parser.add_argument("--starts", type=int, help="fewer starts than the case has")
     parser.add_argument("--work", type=Path, default=ROOT / "out" / "placement")
     parser.add_argument("--jobs", type=int, default=core_count())
@@ -58,7 +58,7 @@ def main() -> None:
                 pool.submit(take_turn, case, method, start, step, work)
                 for case, start in starts
                 for method in methods
-                for step in (given.steps if method in PEERS else [USUAL_STEP])
+                for step in ((given.steps or CASES[case].steps) if method in PEERS else [USUAL_STEP])
             ]
             for turn in turns:
                 turn.result()
