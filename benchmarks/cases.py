@@ -35,7 +35,7 @@ CASES = {
     "one-well": Case(starts=5, runs=44, steps=(0.1, 0.25)),
     "four-wells": Case(starts=5, runs=100, steps=(0.1, 0.25)),
     "punq": Case(starts=3, runs=100, steps=(0.03, 0.1), is_public=True),
-    "drogon": Case(starts=1, runs=60, steps=(0.03, 0.1), is_public=True, is_lumped=True),
+    "drogon": Case(starts=1, runs=60, steps=(0.01, 0.03, 0.1), is_public=True, is_lumped=True),
 }
 
 
