@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 from cases import CASES
-from peers import PEERS, USUAL_STEP, Loss
+from peers import PEERS, Loss
 
 from opm_wellopt import load_study
 from opm_wellopt.evaluation.budget import Spent
@@ -33,9 +33,12 @@ def cpu_seconds() -> float:
 
 
 def contest(
-    case: str, method: str, seed: int, study_file: Path, seconds: float = np.inf, step: float = USUAL_STEP
+    case: str, method: str, seed: int, study_file: Path, seconds: float = np.inf, step: float | None = None
 ) -> Curve:
-    """One search. Ours have the case's runs. A peer has any number, within `seconds` of CPU time."""
+    """One search. Ours have the case's runs. A peer has any number, within `seconds` of CPU time.
+
+    Only a peer takes a `step`.
+    """
     is_peer = method in PEERS
     settings = {
         "seed": seed,

@@ -8,8 +8,6 @@ from collections.abc import Callable
 import numpy as np
 
 Loss = Callable[[np.ndarray], float]
-USUAL_STEP = 0.1
-"""Py-BOBYQA's default on the unit box."""
 
 
 def pybobyqa(loss: Loss, start: np.ndarray, seed: int, step: float) -> None:

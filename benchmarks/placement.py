@@ -15,13 +15,13 @@ from pathlib import Path
 
 from cases import CASES, ROOT, SHARED, write_study
 from contest import contest, write_best_pattern
-from peers import PEERS, USUAL_STEP
+from peers import PEERS
 from standings import METHODS, SECONDS, print_standings, save_plots
 
 from opm_wellopt.simulation.machine import core_count
 
 
-def take_turn(case: str, method: str, start: int, step: float, work: Path) -> None:
+def take_turn(case: str, method: str, start: int, step: float | None, work: Path) -> None:
     """Run one search, unless its curve is already in `work`."""
     folder = work / f"{case}-{start}"
     name = f"{method} {step:g}" if method in PEERS else method
@@ -58,7 +58,7 @@ def main() -> None:
                 pool.submit(take_turn, case, method, start, step, work)
                 for case, start in starts
                 for method in methods
-                for step in ((given.steps or CASES[case].steps) if method in PEERS else [USUAL_STEP])
+                for step in ((given.steps or CASES[case].steps) if method in PEERS else [None])
             ]
             for turn in turns:
                 turn.result()
