@@ -88,7 +88,7 @@ def _without_what_the_deck_says(well: Well, name: str, study: Study, first: Real
 
 
 def _is_shut(well: Well) -> bool:
-    return well.remove or (well.control is not None and well.control.rate == 0)
+    return well.remove or well.has_no_rate
 
 
 def _is_moved(well: Well) -> bool:

@@ -36,7 +36,7 @@ def new_well_spec(well: Well, study: Study, realizations: list[Realization]) -> 
     missing += [] if well.x is not None or well.cell or well.points or well.survey else [place]
     if missing or well.control is None:
         raise InputError(f"is not a well of the deck, so it is new and needs {', '.join(missing)}.{hint}")
-    if well.control.rate == 0:
+    if well.has_no_rate:
         raise InputError("is new and has a rate of zero. Give it a rate, or leave it out.")
     try:
         eclipse_name(well.name)

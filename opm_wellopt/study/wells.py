@@ -143,7 +143,7 @@ class Well(Drilling, Planning):
                 )
             if name in ("rate", "bhp") and getattr(self.control, name, None) is None:
                 faults.append(f"varies {name} but has no start for it. Give control = {{ {name} = ... }}")
-        if self.control and self.control.rate == 0 and self.vary != ():
+        if self.has_no_rate and self.vary != ():
             faults.append("is shut at a rate of zero, so nothing about it can vary. Give vary = []")
         if "bhp" in (self.vary or ()) and "bhp" not in self.bounds:
             faults.append("varies bhp without limits. Give bounds = { bhp = [low, high] }")
@@ -155,6 +155,12 @@ class Well(Drilling, Planning):
         if faults:
             raise ValueError("\n".join(faults))
         return self
+
+    @property
+    def has_no_rate(self) -> bool:
+        """Whether its rate is zero from the decision date to the end, which shuts it for good."""
+        starts_at_zero = self.control is not None and self.control.rate == 0
+        return starts_at_zero and not any(later.rate for later in self.controls)
 
     @property
     def free_by_shape(self) -> tuple[str, ...]:
