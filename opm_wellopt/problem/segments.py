@@ -20,19 +20,23 @@ _SEGMENTS_IN_A_BORE = 20
 """The same however long it is, so that friction changes smoothly as the well grows."""
 _SHORTEST = 1e-3
 """A segment's least length, as a share of the dogleg's interval."""
+_RISER_WIDENING = 30.0
+"""Flow has no segment without friction. One that is this much wider has about a millionth of it, or less."""
 
 
 def new_piping(well: Trajectory, pipe: Pipe, datum: float, grid: Grid, found: Connections) -> Piping:
     """Equal segments along each bore, under one that leads straight up or down to the datum.
 
-    Friction so counts from the heel, or from a junction above it. A connection has its cell's depth, as in
-    a standard well.
+    That one has weight but no friction, so friction counts from the heel, or from a junction above it.
+    A connection has its cell's depth, as in a standard well.
     """
     start = min([well.heel_md, *(float(bore.md[0]) for bore in well.bores[1:])])
     start_depth = float(well.bores[0].at(np.array([start])).points[0, 2])
     riser = abs(start_depth - datum) + _SHORTEST * well.interval
     segments = [Segment(1, MAIN_BRANCH, 0, start - riser, datum)]
-    segments.append(Segment(2, MAIN_BRANCH, 1, start, start_depth, *pipe))
+    # It holds no more fluid than the liner would, so its width adds no wellbore storage.
+    wide, volume = _RISER_WIDENING * pipe.diameter, float(f"{np.pi / 4 * pipe.diameter**2 * riser:.6g}")
+    segments.append(Segment(2, MAIN_BRANCH, 1, start, start_depth, wide, pipe.roughness, volume=volume))
     for branch, bore in enumerate(well.bores, MAIN_BRANCH):
         top = max(float(bore.md[0]), start)
         outlet = [each for each in segments if each.branch == MAIN_BRANCH and each.md <= top][-1].number

@@ -45,6 +45,16 @@ def test_a_new_multisegment_well_has_the_friction_of_one_written_by_hand(tmp_pat
     assert with_friction < 0.95 * without
 
 
+def test_a_new_multisegment_well_has_no_friction_above_its_heel(tmp_path):
+    def oil(datum, bhp):
+        well = LEVEL | {"name": "P", "type": "producer", "datum": datum, "control": {"bhp": bhp}}
+        study = write_study(tmp_path, [well | {"multisegment": {"diameter": 0.15}}], deck(INJECTOR))
+        return opm_wellopt.evaluate(study, jobs=1).oil
+
+    column = 1000 * 52 / 1.113 / 144  # psi: 1,000 ft of oil of 52 lb/ft3, with B = 1.113 at 2,850 psi
+    assert oil(7010.0, 3000.0 - column) == pytest.approx(oil(8010.0, 3000.0), rel=5e-3)
+
+
 def valved(top=8010, length=200, depth=8010):
     """Four joints of pipe, each with a valve that feeds it."""
     joints = [
