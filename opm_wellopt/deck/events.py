@@ -213,6 +213,11 @@ def walk(deck: Deck) -> Iterator[Event]:
             names.see(keyword)
 
 
+def whole_schedule(deck: Deck) -> Deck:
+    """The deck as if it did not restart, if its schedule begins at START. A walk then sees its history."""
+    return deck if deck.schedule.steps[0].start else replace(deck, first_day=0.0, restart_keywords=())
+
+
 def rewritten(
     deck: Deck,
     change: Callable[[Event], Iterable[Keyword]],

@@ -13,11 +13,14 @@ from ..deck.keywords import Keyword, Record
 from ..deck.schedule import Step
 from .blocks import BlockPlan, block_numbers
 from .cells import Cells
+from .factors import with_explicit_factors
 from .sections import block_column, lumped_sections, scales_end_points
 from .wells import BlockMap, LumpedWells
 
 _VERSION = 1
 """Raise it when the same blocks come to give other wells or derivatives, so that stored runs are not used."""
+_CHANGE_CONNECTIONS = ("WPIMULT", "WELPI", "WINJMULT", "CECON", "ACTIONX")
+"""Runs that were stored before blocks followed these, and a later COMPDAT, as Flow does must not be used."""
 _LIFT_TABLES = ("VFPPROD", "VFPINJ")
 
 
@@ -40,10 +43,13 @@ class LumpedModel:
 
     def fingerprint(self) -> bytes:
         """All that a run depends on beside the text of `deck`."""
-        return f"{_VERSION} {self.first_day}".encode() + self.blocks.block.tobytes()
+        completing = sum(any(k.name == "COMPDAT" for k in step.keywords) for step in self.deck.schedule.steps)
+        changes = " changing connections" if completing > 1 or self.deck.all(*_CHANGE_CONNECTIONS) else ""
+        return f"{_VERSION} {self.first_day}{changes}".encode() + self.blocks.block.tobytes()
 
     def wells(self, deck: Deck, deck_wells: Mapping[str, DeckWell]) -> LumpedWells:
         """The wells of an edited copy of `deck`, by block. Their deck's START is on `first_day`."""
+        deck = with_explicit_factors(deck, deck_wells, self.deck.schedule)
         wells = LumpedWells(_beginning_on(deck, self.first_day), self.blocks, deck_wells)
         wells.deck = with_room(wells.deck)
         return wells
@@ -104,6 +110,10 @@ def _beginning_on(deck: Deck, day: float) -> Deck:
     past = [keyword for step in schedule.steps[:first] for keyword in step.keywords]
     if schedule.steps[0].start:  # the schedule begins at a restart, whose file has the wells
         past = [*deck.all(*_LIFT_TABLES), *deck.restart_keywords, *past]
+    else:  # a restart file has the factors that history really left, whatever multiplied them
+        known = {record.text(1) for k in past if k.name == "WELSPECS" for record in k.records}
+        completions = (k for k in deck.restart_keywords if k.name == "COMPDAT" and k.records)
+        past += [k for k in completions if k.records[0].text(1) in known]
     steps = [Step(s.keywords, s.start - day, s.end - day, s.dated) for s in schedule.steps[first:]]
     steps[0] = replace(steps[0], keywords=(*past, *steps[0].keywords))
     (start,) = schedule.report(Step((), day, day, dated=True)).records

@@ -14,7 +14,10 @@ _TIED_TO_CELLS = (
     *("WELTRAJ", "COMPTRAJ", "CSKIN", "WINJDAM", "WINJCLN"),
 )
 _CHANGE_THE_ROCK = ("MULTFLT", "MULTX", "MULTY", "MULTZ", "MULTX-", "MULTY-", "MULTZ-", "MULTPV", "MULTREGT")
-_REMEMBER_HISTORY = ("AQUCT", "AQUFETP", "ACTIONX", "UDQ", "WECON", "SATOPTS", "ROCKCOMP")
+_REMEMBER_HISTORY = (
+    *("AQUCT", "AQUFETP", "ACTIONX", "UDQ", "WECON", "SATOPTS", "ROCKCOMP"),
+    *("CECON", "WELPI", "WINJMULT"),
+)
 """With these, the cells' state on a day does not say all that happened before it."""
 
 

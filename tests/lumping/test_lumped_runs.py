@@ -10,6 +10,7 @@ from models import (
     NEW,
     OIL_WATER,
     WELLS,
+    action,
     array,
     deck_text,
     keyword,
@@ -54,6 +55,11 @@ DECKS = {
         steps=SHORT,
     ),
     "events for connections": deck_text(steps=EVENTS),
+    "factors that change while Flow runs": three_phase(
+        wells=WELLS + keyword("WELPI", "INJ 0.5") + action("FOPT > 0", keyword("WPIMULT", "PRO1 0.3")),
+        steps=SHORT + keyword("WPIMULT", "'*' 0.8 2* 1") + SHORT
+        + keyword("COMPDAT", "PRO1 2* 2 2 OPEN 2* 0.5") + SHORT,
+    ),
     "segments": three_phase(runspec="WSEGDIMS\n 1 3 1 /\n", wells=WELLS + SEGMENTS, steps=SHORT),
     "thresholds and end points": deck_text(
         phases="OIL\nWATER\nGAS\n", runspec="ENDSCALE\n/\nEQLOPTS\n THPRES /\n", steps=SHORT,
