@@ -9,7 +9,7 @@ import numpy as np
 DAYS_IN_A_YEAR = 365.0
 STREAMS = {
     "oil": ("oil", 1),
-    "gas": ("gas", 1),
+    "gas": ("gas_less_fuel", 1),
     "water_production": ("water_produced", -1),
     "water_injection": ("water_injected", -1),
     "gas_injection": ("gas_injected", -1),
@@ -141,6 +141,13 @@ class Production:
     water_injected: np.ndarray
     gas_injected: np.ndarray | None = None
     """None in a run that was stored without it."""
+    fuel_gas: np.ndarray | None = None
+    """What the field burns, by GCONSUMP. None in a run that was stored without it."""
+
+    @property
+    def gas_less_fuel(self) -> np.ndarray:
+        """The gas that the gas price is paid on. It falls while the field has to buy its fuel."""
+        return self.gas if self.fuel_gas is None else self.gas - self.fuel_gas
 
     @property
     def years_flowing(self) -> np.ndarray:

@@ -4,11 +4,13 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from .deck import Deck
+from .fuel import gas_consumption
 from .keywords import Keyword, Record
+from .refinements import without_refinements
 
 _FIELD_VECTORS = ("FOPT", "FGPT", "FWPT", "FWIT", "FGIT", "FOPR", "FGPR", "FWPR", "FWIR", "FGIR")
+_FUEL_VECTORS = ("FGCT", "FGCR")
 _ONLY_REPORTS = ("RPTONLY", "RPTONLYO", "SUMTHIN")
-_REFINING = ("CARFIN", "RADFIN", "RADFIN4", "REFINE")
 _FILE_OPTIONS = (
     "FMTOUT",
     "MULTOUT",
@@ -27,7 +29,8 @@ def with_summary(deck: Deck, vectors: Iterable[str] = ()) -> Deck:
     """A deck that runs and writes what NPV needs at every time step, and `vectors` for all wells."""
     deck = deck.without("NOSIM", *_ONLY_REPORTS)
     present = {k.name for k in deck.sections.get("SUMMARY", ()) if not any(k.records)}
-    wanted = [name for name in dict.fromkeys((*_FIELD_VECTORS, *vectors)) if name not in present]
+    fuel = _FUEL_VECTORS if gas_consumption(deck) else ()
+    wanted = [name for name in dict.fromkeys((*_FIELD_VECTORS, *fuel, *vectors)) if name not in present]
     return deck.adding("SUMMARY", *(Keyword(name, " /\n" if name[0] in "WGA" else "") for name in wanted))
 
 
@@ -39,18 +42,6 @@ def quiet(deck: Deck) -> Deck:
     if not deck.all("ACTIONX", "UDQ", "PYACTION"):  # these read summary vectors
         deck = replace(deck, sections={**deck.sections, "SUMMARY": ()})
     return deck.adding("RUNSPEC", Keyword("UNIFOUT"))
-
-
-def without_refinements(deck: Deck) -> Deck:
-    """The main grid alone. With a local refinement, Flow runs but writes a summary of zeros."""
-    inside = False
-
-    def outside(keyword: Keyword) -> Keyword | None:
-        nonlocal inside
-        inside, was_inside = keyword.name in _REFINING or (inside and keyword.name != "ENDFIN"), inside
-        return None if inside or was_inside or keyword.name in ("LGR", "AMALGAM") else keyword
-
-    return deck.mapped(outside)
 
 
 def with_init(deck: Deck) -> Deck:

@@ -12,15 +12,15 @@ def with_three_phases(deck: Deck) -> Deck:
     if (phase := added_phase(deck)) is None:
         return deck
     deck, adds_gas = without_rates_of(deck, phase), phase == "GAS"
-    ignored = (
-        ("PVDG", "PVTG", "SGOF", "SLGOF", "SGFN", "SGAS") if adds_gas else ("PVTW", "SWOF", "SWFN", "SWAT")
-    )
+    ignored = ("PVDG", "PVTG", "SGOF", "SLGOF", "SGFN") if adds_gas else ("PVTW", "SWOF", "SWFN")
     deck = deck.without(*ignored, "STONE", "STONE1", "STONE2", *(["SOF3"] if deck.all("SOF2") else []))
     deck = deck.adding("RUNSPEC", Keyword("GAS" if adds_gas else "WATER"))
     deck = deck.adding("PROPS", _fluid(deck, adds_gas), *_saturation_tables(deck, adds_gas)).without("SOF2")
-    if deck.all("PRESSURE") and not deck.all("EQUIL"):
+    if not deck.all("EQUIL"):
+        # Last and for all cells, it overrides whatever the deck's arrays and operations gave that phase.
         cells = np.prod([deck.record("DIMENS").integer(n) for n in (1, 2, 3)])
-        return deck.adding("SOLUTION", Keyword("SGAS" if adds_gas else "SWAT", f" {cells}*0 /\n"))
+        absent = Keyword("SGAS" if adds_gas else "SWAT", f" {cells}*0 /\n")
+        return deck.adding("SOLUTION", Keyword("ENDBOX"), absent)
 
     def contact_outside(record: Record) -> Record:
         reach = 1000 / deck.units.metres

@@ -13,7 +13,7 @@ from .keywords import Keyword, Record, Value
 
 # INTEHEAD
 _WELL_COUNT, _MOST_CONNECTIONS, _MOST_CHILDREN, _MOST_GROUPS, _MOST_WELLS = 16, 17, 19, 20, 163
-_WIDTHS = {"IWEL": 24, "SWEL": 25, "ZWEL": 27, "ICON": 32, "SCON": 33, "IGRP": 36, "ZGRP": 39}
+_WIDTHS = {"IWEL": 24, "SWEL": 25, "ZWEL": 27, "ICON": 32, "SCON": 33, "IGRP": 36, "SGRP": 37, "ZGRP": 39}
 # IWEL
 _CONNECTION_COUNT, _GROUP, _TYPE, _STATUS, _VFP_TABLE, _HISTORY_MODE = 4, 5, 6, 10, 11, 49
 _INJECTED_PHASE = {2: "OIL", 3: "WATER", 4: "GAS"}
@@ -23,10 +23,12 @@ _BHP, _DATUM, _LIFT = 6, 9, 10
 _NOT_SET = 1e19
 # ICON, SCON and IGRP
 _IS_OPEN, _DIRECTION, _PARENT = 5, 13, 28
+# SGRP
+_FUEL, _IMPORT, _EFFICIENCY = 25, 36, 92
 
 
 def restart_keywords(arrays: dict[str, np.ndarray], place: str) -> tuple[Keyword, ...]:
-    """GRUPTREE, WELSPECS, COMPDAT, controls and WLIST for one report step's arrays."""
+    """GRUPTREE, WELSPECS, COMPDAT, controls, WLIST and GCONSUMP for one report step's arrays."""
     if "ZWEL" not in arrays or "ICON" not in arrays or not arrays["INTEHEAD"][_WELL_COUNT]:
         return ()
     header = arrays["INTEHEAD"]
@@ -47,7 +49,7 @@ def restart_keywords(arrays: dict[str, np.ndarray], place: str) -> tuple[Keyword
         keywords.append(well_keyword("WELSPECS", [welspecs]))
         keywords.append(well_keyword("COMPDAT", _compdat(name, rows["ICON"][own], rows["SCON"][own])))
         keywords.append(_control(name, integers, values))
-    keywords += _lists(arrays, wells)
+    keywords += _lists(arrays, wells) + _gas_consumption(groups, rows["SGRP"])
     return tuple(Keyword(k.name, k.body, place, k.about_wells) for k in keywords)
 
 
@@ -79,6 +81,18 @@ def _control(name: str, integers: list[int], values: list[float]) -> Keyword:
         return well_keyword("WCONHIST", [Record.of(name, status, "ORAT", oil, water, gas, table, lift)])
     record = Record.of(name, status, "BHP", oil, water, gas, liquid, reservoir, bhp, thp, table, lift)
     return well_keyword("WCONPROD", [record])
+
+
+def _gas_consumption(groups: list[str], sgrp: np.ndarray) -> list[Keyword]:
+    """GCONSUMP with the efficiency factors that scale it, or nothing if no group burns or imports gas."""
+    consumption, efficiencies = [], []
+    for name, values in zip(groups, sgrp.tolist(), strict=True):
+        rates = [rate if 0 < rate < _NOT_SET else 0.0 for rate in (values[_FUEL], values[_IMPORT])]
+        if name and any(rates):
+            consumption.append(Record.of(name, *rates))
+        if name and 0 < values[_EFFICIENCY] < 1:
+            efficiencies.append(Record.of(name, values[_EFFICIENCY]))
+    return [Keyword.of("GEFAC", efficiencies), Keyword.of("GCONSUMP", consumption)] if consumption else []
 
 
 def _lists(arrays: dict[str, np.ndarray], wells: list[str]) -> list[Keyword]:

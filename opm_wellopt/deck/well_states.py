@@ -14,7 +14,7 @@ from ..units import Units
 from .deck import SECTIONS, Deck
 from .events import Cell, is_pattern, walk
 from .keywords import Keyword, number
-from .outputs import without_refinements
+from .refinements import without_refinements
 
 _READER = str(Path(__file__).with_name("_schedule_reader.py"))
 _ONLY_CONTROLS = ("WCONHIST", "WCONINJH", "WCONPROD", "WCONINJE", "WELTARG", "WEFAC")

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from ..deck.outputs import quiet
 from ..flow.process import Children
+from ..flow.simulator import NO_END_POINT_CHECK
 from ..lumping import BlockPlan, lumped_model, read_cells
 from ..problem.realizations import Realization
 from ..simulation.requests import STATE_FILE, BaseDeck
@@ -52,9 +53,7 @@ class BaseDecks:
         )
         model = lumped_model(full.deck, cells, plan, full.decision_day if full.state else full.deck.first_day)
         if simulator.release >= _FIRST_RELEASE_THAT_CHECKS:
-            simulator = replace(
-                simulator, arguments=(*simulator.arguments, "--check-satfunc-consistency=false")
-            )
+            simulator = simulator.with_argument(NO_END_POINT_CHECK)
         return BaseDeck(model.deck, full.wells, simulator, full.decision_day, lumped=model)
 
     def _once(self, key: Hashable, make: Callable[[], T]) -> T:

@@ -7,6 +7,7 @@ import resfo
 from resdata.summary import Summary
 
 from ..deck import Deck
+from ..deck.fuel import gas_consumption, scheduled_fuel
 from ..economics import Production
 from ..errors import SimulationError
 from ..units import SUMMARY_ROUNDING
@@ -32,7 +33,7 @@ class RunSummary:
             self._summary = Summary(str(root), include_restart=False, lazy_load=False)
         except (OSError, ValueError, resfo.ResfoParsingError):
             raise SimulationError("without a readable summary") from None
-        self._first_day, self._time_unit = deck.first_day, deck.units.days
+        self._deck, self._first_day, self._time_unit = deck, deck.first_day, deck.units.days
         self.days = self.vector("TIME") * self._time_unit
         # Flow may also round each report step to whole seconds.
         steps = deck.schedule.steps
@@ -59,8 +60,15 @@ class RunSummary:
                 totals += self.vector(f"{prefix}R")[0] * first_step - totals[0]
             return np.append(0.0, totals)
 
-        totals = map(total, ("FOP", "FGP", "FWP", "FWI", "FGI"))
-        return Production(np.append(self._first_day + self._late_by, self.days), *totals)
+        days = np.append(self._first_day + self._late_by, self.days)
+        if not gas_consumption(self._deck):
+            fuel = np.zeros(len(days))
+        elif "FGCT" in self._summary:
+            fuel = total("FGC")
+        else:
+            fuel = scheduled_fuel(self._deck, days - self._late_by)
+        oil, gas, water, water_injected, gas_injected = map(total, ("FOP", "FGP", "FWP", "FWI", "FGI"))
+        return Production(days, oil, gas, water, water_injected, gas_injected, fuel)
 
 
 def grid_arrays(folder: Path) -> dict[str, np.ndarray]:

@@ -19,6 +19,7 @@ from .process import Children, Stopped
 
 CASE = "CASE.DATA"
 LOG = "flow.log"
+NO_END_POINT_CHECK = "--check-satfunc-consistency=false"
 _LAUNCH = str(Path(__file__).with_name("_launch.py"))
 _USE_PROGRAM = (
     'Install the flow program (https://opm-project.org) and put command = "flow" under [simulator].'
@@ -93,6 +94,15 @@ class Simulator:
                 digest.update(Path(word).read_bytes())
         return digest.hexdigest()
 
+    def with_argument(self, argument: str) -> "Simulator":
+        """The same Flow with one more argument, in place of any other value for that option."""
+        others = (word for word in self.arguments if word.partition("=")[0] != argument.partition("=")[0])
+        return replace(self, arguments=(*others, argument))
+
+    def is_given(self, option: str) -> bool:
+        """Whether the command or the arguments set an option, such as `--enable-tuning`."""
+        return any(word.partition("=")[0] == option for word in (*self.command, *self.arguments))
+
     def suited_to(self, deck: Deck) -> tuple["Simulator", list[str]]:
         """The simulator to run `deck` with, and warnings. Refuses physics that the wheel would leave out."""
         warnings = self._tuning_warnings(deck)
@@ -126,7 +136,7 @@ class Simulator:
         )
 
     def _tuning_warnings(self, deck: Deck) -> list[str]:
-        if any(word.startswith("--enable-tuning") for word in (*self.command, *self.arguments)):
+        if self.is_given("--enable-tuning"):
             return []
         return [
             f"{keyword.place}: Flow ignores TUNING, and chooses its own time steps. To turn it on, put "
@@ -158,7 +168,7 @@ class Simulator:
         else:
             if added_phase(deck):
                 # The added tables cannot match end points that the deck scales cell by cell.
-                deck, arguments = with_three_phases(deck), [*arguments, "--check-satfunc-consistency=false"]
+                deck, arguments = with_three_phases(deck), [*arguments, NO_END_POINT_CHECK]
             kind = "BlackOilSimulator" if "OIL" in deck.phases else "GasWaterSimulator"
             given = {argument.partition("=")[0]: argument for argument in (*_WHEEL_ARGUMENTS, *arguments)}
             launch = ["init" if only_init else "run", kind, CASE, *given.values()]

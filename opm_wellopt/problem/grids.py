@@ -4,6 +4,7 @@ import numpy as np
 
 from ..deck import Deck
 from ..deck.events import Cell
+from ..deck.refinements import refined_boxes
 from ..errors import InputError
 from ..grid import Grid
 from ..grid.corners import cell_corners, to_map
@@ -29,8 +30,8 @@ def drillable_grid(arrays: dict[str, np.ndarray], deck: Deck) -> tuple[Grid, fro
     drillable = grid.sizes.min(axis=1) > 0
     for record in (record for keyword in deck.all("AQUNUM") for record in keyword.records):
         drillable &= (ijk + 1 != [record.integer(item) for item in (2, 3, 4)]).any(axis=1)
-    for record in (keyword.records[0] for keyword in deck.all("CARFIN")):
-        low, high = np.array([record.integer(item) - 1 for item in range(2, 8)]).reshape(3, 2).T
+    for box in refined_boxes(deck):
+        low, high = np.reshape(box, (3, 2)).T
         drillable &= ((ijk < low) | (ijk > high)).any(axis=1)
     left_out = frozenset((i, j, k) for i, j, k in ijk[~drillable].tolist())
     return grid.restricted(drillable) if left_out else grid, left_out

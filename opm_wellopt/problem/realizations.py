@@ -14,12 +14,15 @@ from ..deck import Deck, read_deck
 from ..deck.dimensions import with_room
 from ..deck.events import Cell
 from ..deck.existing import DeckWell, existing_wells, well_groups
+from ..deck.fuel import fuel_decided_in_the_run, gas_import
 from ..deck.outputs import quiet, with_init
+from ..deck.refinements import DEFINING, unclosed_refinements
 from ..errors import InputError, SimulationError
 from ..flow import log
+from ..flow.end_points import Violations, refused_end_points
 from ..flow.process import Children
 from ..flow.results import grid_arrays
-from ..flow.simulator import Simulator
+from ..flow.simulator import NO_END_POINT_CHECK, Simulator
 from ..grid import Grid
 from ..study import Study
 from .dates import with_study_dates
@@ -28,6 +31,10 @@ from .grids import drillable_grid
 
 _FIRST_STRICT_RELEASE = 2023
 """From this release on, Flow stops at a keyword that it lacks unless it is told to go on."""
+_FIRST_RELEASE_WITH_FUEL = 2025
+"""From this release on, Flow's summary has the gas that GCONSUMP burns."""
+_MOST_LISTED_END_POINTS = 200_000
+"""For each condition. Flow sets memory aside for that many."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,15 +102,27 @@ def _simulator(study: Study) -> Simulator:
 def _load(study: Study, files: RealizationFiles, simulator: Simulator, children: Children) -> Realization:
     deck = read_deck(files.deck, files.swap)
     simulator, simulator_warnings = simulator.suited_to(deck)
-    for keyword in deck.all("WELSPECL", "COMPDATL"):
+    for keyword in deck.all("WELSPECL", "COMPDATL", "COMPDATM"):
         raise InputError(
             f"{keyword.place}: Flow gives no results for a well in a local grid refinement. "
             "Complete it in the main grid, with WELSPECS and COMPDAT."
         )
     deck, decision_day = with_study_dates(deck, study)
-    simulator, arrays, ignored = _initialized(deck, simulator, children, study.simulator.timeout)
+    suited = simulator
+    simulator, arrays, ignored = _initialized(deck, suited, children, study.simulator.timeout)
     grid, undrillable = drillable_grid(arrays, deck)
-    warnings = (*deck.warnings, *simulator_warnings, *_deck_warnings(deck, ignored), *ignored.values())
+    if simulator.arguments != suited.arguments:
+        simulator_warnings.append(
+            f"{deck.path}: saturation end points disagree by round-off, so Flow's check of them is turned "
+            f"off. To run this deck or the best one yourself, give Flow {NO_END_POINT_CHECK}."
+        )
+    warnings = (
+        *deck.warnings,
+        *simulator_warnings,
+        *_deck_warnings(deck, ignored),
+        *_gas_warnings(deck, simulator),
+        *ignored.values(),
+    )
     wells = existing_wells(deck)
     return Realization(files.label, deck, decision_day, grid, undrillable, wells, simulator, warnings)
 
@@ -116,12 +135,22 @@ def _initialized(
     Returns the simulator with what that showed of it, the grid's arrays, and a warning by ignored keyword.
     """
     probe = with_init(quiet(with_room(deck)))
+    listed = 0  # how many refused end points Flow is asked to list, once its own sample proves too small
     while True:
         with tempfile.TemporaryDirectory(prefix="wellopt-") as name:
             folder = Path(name)
-            ending = simulator.run(probe, folder, children, timeout=timeout, only_init=True)
+            listing = simulator.with_argument(f"--num-satfunc-consistency-sample-points={listed}")
+            probing = listing if listed else simulator
+            ending = probing.run(probe, folder, children, timeout=timeout, only_init=True)
             text = log.read_log(folder)
             simulator = replace(simulator, release=log.release(text))
+            if refused := refused_end_points(folder):
+                _require_round_off(deck, simulator, refused)
+                if listed or all(len(each.listed) == each.count for each in refused):
+                    simulator, listed = simulator.with_argument(NO_END_POINT_CHECK), 0
+                else:
+                    listed = min(max(each.count for each in refused), _MOST_LISTED_END_POINTS)
+                continue
             try:
                 return simulator, grid_arrays(folder), log.ignored_keywords(text, folder, probe)
             except SimulationError as error:
@@ -132,11 +161,43 @@ def _initialized(
                 simulator = replace(simulator, lenient=True)
 
 
+def _require_round_off(deck: Deck, simulator: Simulator, refused: list[Violations]) -> None:
+    """Raise an error unless the end points that Flow lists are off by round-off, and may be let through."""
+    is_users_choice = simulator.is_given(NO_END_POINT_CHECK.partition("=")[0])
+    for violations in refused:
+        found = violations.beyond_round_off()
+        if found or is_users_choice:
+            raise SimulationError(
+                f"{deck.path}: Flow needs saturation end points with {violations.condition}, but "
+                f"{found or 'they miss that by round-off'}. Correct the saturation tables or the end-point "
+                f'arrays. To run them as they are, put arguments = ["{NO_END_POINT_CHECK}"] under '
+                "[simulator]."
+            )
+
+
+def _gas_warnings(deck: Deck, simulator: Simulator) -> Iterator[str]:
+    if keyword := gas_import(deck):
+        yield (
+            f"{keyword.place}: the gas that GCONSUMP imports is taken to be bought at gas_price, so selling "
+            "it again earns nothing, although Flow counts it in FGST."
+        )
+    if simulator.release < _FIRST_RELEASE_WITH_FUEL and (keyword := fuel_decided_in_the_run(deck)):
+        yield (
+            f"{keyword.place}: this Flow does not report the fuel that GCONSUMP burns, so NPV leaves out "
+            f"what an action or a UDQ does to it by this {keyword.name}. Use Flow 2025.04 or later."
+        )
+
+
 def _deck_warnings(deck: Deck, ignored: dict[str, str]) -> Iterator[str]:
-    for keyword in deck.all("CARFIN", "RADFIN", "RADFIN4"):
+    for keyword in deck.all(*DEFINING):
         yield (
             f"{keyword.place}: Flow gives no results with a local grid refinement, so {keyword.name} is left "
             "out of the runs, and its cells are not drilled. This can change the result."
+        )
+    for keyword, following in unclosed_refinements(deck):
+        yield (
+            f"{keyword.place}: {keyword.name} has no ENDFIN, so {following.name} and all that follows apply "
+            "to the main grid, as in Flow. If they are meant for the refinement, put ENDFIN after them."
         )
     for name, what in (("GSATPROD", "production"), ("GSATINJE", "injection")):
         for keyword in deck.all(name)[:1] if name not in ignored else ():

@@ -9,6 +9,7 @@ from ..deck import Deck
 from ..deck.binaries import skipping_history
 from ..deck.edits import WellEdit
 from ..deck.existing import DeckWell
+from ..deck.fuel import gas_consumption
 from ..economics import Prices, Production
 from ..flow.simulator import Simulator
 from ..lumping import LumpedModel
@@ -46,6 +47,8 @@ class BaseDeck:
         digest = hashlib.sha256(f"{self.simulator.fingerprint()}{deck.text()}".encode())
         for content in deck.files.values():
             digest.update(content)
+        if gas_consumption(deck):  # runs of such a deck that were stored without their fuel must not be used
+            digest.update(b"fuel")
         if self.lumped:
             digest.update(self.lumped.fingerprint())
         return digest.hexdigest()
