@@ -1,6 +1,8 @@
 """Whether a search can use lumped models, tried on the starting design against the full one."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import takewhile
 
 from ..errors import SimulationError
 from ..lumping import BlockPlan, can_skip_history, obstacle
@@ -10,7 +12,7 @@ from .calibration import flow_steps, npv_gap, suits_dense_gas
 from .evaluator import Evaluator, Request
 from .fidelity import Fidelity, Restart
 from .panels import panel_of, part_of
-from .trials import Trial
+from .trials import Trial, ValuedDesign
 
 FEWEST_CELLS_TO_LUMP = 5000
 """Below this, so much of a run's time goes on starting Flow that lumping would gain little."""
@@ -32,7 +34,7 @@ def first_plan(problem: Problem) -> tuple[BlockPlan | None, list[str]]:
     for realization in problem.realizations:
         if cause := obstacle(realization.deck):
             return None, [f"A lumped model cannot carry {cause}, {_ON_FULL}."]
-    return BlockPlan(min(max(_FEWEST_BLOCKS / cells, _LEAST_SHARE), _LARGEST_SHARE)), []
+    return BlockPlan(_first_share(problem)), []
 
 
 def checked_lumping(
@@ -69,6 +71,34 @@ def checked_lumping(
     if gap > _USABLE:
         return None, [f"The lumped model misses the start's cash flow by {gap:.0%}, {_ON_FULL}."]
     return _fastest(evaluator, budget, trial), []
+
+
+def on_chosen_blocks(
+    problem: Problem, chosen: BlockPlan, lumped: Sequence[ValuedDesign], costs: Mapping[str, float]
+) -> list[ValuedDesign]:
+    """A search's lumped trials, in the order of asking, without those on blocks that the check discarded.
+
+    The journal knows a run's blocks only by its cost, which `costs` has by key. The check comes first, and
+    runs the start on the coarser blocks and then perhaps on the finer ones.
+    """
+    checks = list(takewhile(lambda trial: trial.design == lumped[0].design and not trial.width, lumped))
+    tried: dict[str, set[float]] = {}
+    for trial in checks:
+        for label, key in zip(trial.labels, trial.keys, strict=True):
+            tried.setdefault(label, set()).add(costs[key])
+    position = 0 if chosen.share > _first_share(problem) else 1
+    discarded = {(label, sorted(shares)[position]) for label, shares in tried.items() if len(shares) > 1}
+    kept = [
+        trial
+        for trial in checks
+        if discarded.isdisjoint(zip(trial.labels, (costs[key] for key in trial.keys), strict=True))
+    ]
+    return [*kept, *lumped[len(checks) :]]
+
+
+def _first_share(problem: Problem) -> float:
+    cells = len(problem.realizations[0].grid.ijk)
+    return min(max(_FEWEST_BLOCKS / cells, _LEAST_SHARE), _LARGEST_SHARE)
 
 
 def _first_fidelity(evaluator: Evaluator, initial: Trial, plan: BlockPlan) -> Fidelity:

@@ -1,19 +1,30 @@
 """How well a search's lumped models agreed with the full one."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Literal
 
+from ..evaluation.calibration import Calibration
+from ..evaluation.lumping_check import on_chosen_blocks
+from ..evaluation.resuming import ResumeState
 from ..evaluation.trials import ValuedDesign
 from ..problem.design import Design
+from ..problem.problem import Problem
 from ..results import Agreement, Lumping
 
 
 def lumping_summary(
-    trials: Sequence[ValuedDesign], costs: Mapping[str, float], initial: Design, best: Design
+    problem: Problem, state: ResumeState, trials: Sequence[ValuedDesign], initial: Design, best: Design
 ) -> Lumping | None:
-    """Every design whose real wells ran on both models, or None if none was lumped. `costs` are by key."""
+    """The coarse model that the search used, with every design whose real wells ran on it and in full.
+
+    None if the search used none, even if it tried some first.
+    """
+    stored, costs = state.stage.calibration, state.finished_runs()
+    calibration = Calibration.from_json(stored) if stored else state.inherited_calibration
+    chosen = calibration.lumped.lumping if calibration and calibration.lumped else None
     lumped = [trial for trial in trials if trial.kind == "lumped"]
-    if not lumped:
+    used = on_chosen_blocks(problem, chosen, lumped, costs) if chosen else []
+    if not used:
         return None
     full = _npvs([trial for trial in trials if trial.kind == "real"])
     names: dict[Design, Literal["initial", "best"]] = {best: "best", initial: "initial"}
@@ -21,11 +32,11 @@ def lumping_summary(
         Agreement(
             design=names.get(design, "other"), realization=label, npv=full[design, label], lumped_npv=npv
         )
-        for (design, label), npv in _npvs([trial for trial in lumped if not trial.width]).items()
+        for (design, label), npv in _npvs([trial for trial in used if not trial.width]).items()
         if (design, label) in full
     ]
     keys = {key for trial in lumped for key in trial.keys}
-    share = sum(costs[key] for key in lumped[0].keys) / len(lumped[0].keys)
+    share = sum(costs[key] for key in used[0].keys) / len(used[0].keys)
     return Lumping(share=share, simulations=len(keys), agreement=pairs)
 
 

@@ -114,7 +114,7 @@ def write_outputs(
             "stop_reason": stop_reason,
             "runs": whole_runs(costs.values()),
             "simulations": len(costs),
-            "lumping": lumping_summary(trials, costs, initial.design, best.design),
+            "lumping": lumping_summary(problem, state, trials, initial.design, best.design),
             "landed_npvs": [best.score + change for change in state.landing_changes(best.design)] or None,
             "units": problem.realizations[0].deck.units.name,
             "initial": evaluation(problem, initial, held_out(initial)),
