@@ -1,8 +1,7 @@
 """Choose the drilling order and the optional wells: rank the changes by the adjoint, and run the best."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import cache
 from itertools import combinations, pairwise, permutations
 
 from ..evaluation.fidelity import Fidelity
@@ -15,6 +14,8 @@ from ..variables.repair import Repair
 from ..variables.space import Space
 from ..wells.trajectory import PLATFORM_PARAMETERS, Trajectory
 from .plan_model import Gains, PlanModel
+
+_Changes = Callable[[PlanChoices, Order, Sequence[int]], Iterator[Order]]
 
 _CHANGES_AHEAD = 4
 """How many changes from the best plan so far the next one to run may be."""
@@ -83,8 +84,8 @@ class _PlanSearch:
         self._objective, self._plan = objective, objective.problem.plan
         self._model = PlanModel(objective.problem)
         self._optional = self._plan.optional if may_drop else ()
-        wells = with_undrilled_from(design, spare)
-        self._design = cache(lambda order: self._plan.in_order(wells, order))
+        self._wells = with_undrilled_from(design, spare)
+        self._designs: dict[Design, dict[Order, Design]] = {}
         self._seen = {_dates(design)}
         self.trials: list[Trial] = []
         """Those that have an NPV."""
@@ -106,8 +107,7 @@ class _PlanSearch:
         if not self.trials:
             return []
         best, chosen = self.best, list[Design]()
-        plain_orders = _plain_changes(self._plan, self._plan.order(best.design), self._optional)
-        plain = {_dates(self._design(order)) for order in plain_orders}
+        plain = {_dates(design) for design in self._neighbours(best.design, _plain_changes)}
         for gain, design in self._ranked(self._model.fitted(self.trials)):
             if len(chosen) < count and (gain > _NEGLIGIBLE_GAIN * abs(best.score) or _dates(design) in plain):
                 self._seen.add(_dates(design))
@@ -120,8 +120,7 @@ class _PlanSearch:
         found: dict[object, tuple[float, Design]] = {}
         centres = [self.best.design]
         for _ in range(_CHANGES_AHEAD):
-            orders = _changes(self._plan, self._plan.order(centres[-1]), self._optional)
-            designs = {_dates(design): design for design in map(self._design, orders)}
+            designs = {_dates(design): design for design in self._neighbours(centres[-1], _changes)}
             new = [
                 design
                 for dates, design in designs.items()
@@ -133,6 +132,16 @@ class _PlanSearch:
             further = (*(design for _, design in ranked), *(trial.design for trial in runners_up))
             centres.append(next((design for design in further if design not in centres), centres[0]))
         return ranked
+
+    def _neighbours(self, centre: Design, changes: _Changes) -> Iterator[Design]:
+        """`centre` without the time for which its rigs wait needlessly, and with each change to its order."""
+        plan, order = self._plan, self._plan.order(centre)
+        yield plan.moved_up(plan.in_order(self._wells, order, centre))
+        known = self._designs.setdefault(centre, {})
+        for changed in changes(plan, order, self._optional):
+            if changed not in known:
+                known[changed] = plan.in_order(self._wells, changed, centre)
+            yield known[changed]
 
     def _within_totals(self, design: Design) -> Design:
         """A well that opens earlier, or comes back, may leave less of a total for the others."""
@@ -148,8 +157,7 @@ class _PlanSearch:
 
 
 def _plain_changes(plan: PlanChoices, order: Order, optional: Sequence[int]) -> Iterator[Order]:
-    """The order itself, and each with two successive wells swapped, or one dropped or added at the end."""
-    yield order
+    """Each order with two successive wells swapped, or one dropped or added at the end."""
     yield from (_swapped(order, *pair) for pair in pairwise(_turns(plan, order)))
     for well in optional:
         yield tuple(other for other in order if other != well) if well in order else (*order, well)

@@ -68,9 +68,12 @@ def added_values(problem: Problem, best: ValuedDesign, trials: Iterable[ValuedDe
         for trial in trials
         if trial.kind == "real" and trial.labels == best.labels and trial.npv is not None
     }
+    # An earlier release ran only the first of these. Where both have run, the second counts.
+    without = (problem.plan.rebooked_without_each(best.design), problem.plan.without_each(best.design))
     return {
         problem.wells[well].name: best.score - npvs[design]
-        for well, design in problem.plan.without_each(best.design).items()
+        for designs in without
+        for well, design in designs.items()
         if design in npvs
     }
 

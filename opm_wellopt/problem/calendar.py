@@ -7,9 +7,11 @@ import numpy as np
 
 from ..deck import Deck
 from ..deck.existing import DeckWell
+from ..deck.schedule import SAME_DAY
 from ..study import Study
 from ..study.wells import Well
-from .rigs import Job, Rigs
+from .rig_jobs import Job
+from .rigs import Rigs
 
 _MOST_SHARED_DATES = 24
 """Report steps that every run gets for the sake of the drilling order. Each costs Flow a time step."""
@@ -24,7 +26,8 @@ class Calendar:
         self.end = deck.schedule.moment(deck.schedule.end).date()
         available = {rig.name: (rig.available or self.decision).toordinal() for rig in study.rigs}
         jobs = {n: self._job(well) for n, well in enumerate(study.wells) if well.drill_days}
-        self.rigs = Rigs(available, {n: job for n, job in jobs.items() if job.rigs})
+        last_day = deck.schedule.moment(deck.schedule.end - SAME_DAY).toordinal()
+        self.rigs = Rigs(available, {n: job for n, job in jobs.items() if job.rigs}, last_day)
 
     def period_dates(self, well: Well, deck_wells: Mapping[str, DeckWell]) -> list[date]:
         """The dates on which the well's second and later periods begin."""

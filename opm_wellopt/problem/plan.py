@@ -7,8 +7,9 @@ from datetime import date
 from ..deck import Deck
 from ..deck.schedule import SAME_DAY
 from .dates import day_of
-from .design import UNDRILLED, Design
-from .rigs import Booking, Rigs
+from .design import UNDRILLED, Design, with_well
+from .rig_jobs import Booking
+from .rigs import Rigs
 from .well_spec import WellSpec
 
 Order = tuple[int, ...]
@@ -41,24 +42,35 @@ class PlanChoices:
     def order(self, design: Design) -> Order:
         """The design's order: its drilled wells of the rigs as they are begun, and then the others."""
         booked = self.bookings(design)
-        on_rigs = sorted(booked, key=lambda well: (booked[well].start, booked[well].rig))
-        return (*on_rigs, *(n for n, well in enumerate(design) if well.geometry and n not in booked))
+        others = (n for n, well in enumerate(design) if well.geometry and n not in booked)
+        return (*self.rigs.order(booked), *others)
 
-    def in_order(self, design: Design, order: Sequence[int]) -> Design:
-        """The design with only the wells of `order`, each opening as early as its turn allows."""
-        wells = [well if n in order else UNDRILLED for n, well in enumerate(design)]
-        for n, booking in self.rigs.book(order).items():
-            open_day = day_of(self.deck, date.fromordinal(booking.end))
-            wells[n] = replace(wells[n], open_day=open_day, rig=booking.rig).with_targets({})
-        return tuple(wells)
+    def in_order(self, design: Design, order: Sequence[int], changed_from: Design | None = None) -> Design:
+        """The design with only the wells of `order`, in that order. Its own order gives the design back.
+
+        The rigs' programme is a change to that of `changed_from`, by default the design itself. If the change
+        only leaves wells out, the others move up where they can, and none opens later.
+        """
+        booked = self.rigs.rebook(self.bookings(changed_from or design), order)
+        return self._with_bookings(design, order, booked)
+
+    def moved_up(self, design: Design) -> Design:
+        """The design with its wells moved into any earlier time that the rigs have free."""
+        return self._with_bookings(design, self.order(design), self.rigs.moved_up(self.bookings(design)))
 
     def without_each(self, design: Design) -> dict[int, Design]:
-        """For each optional well that is drilled, the design without it, in which later wells move up."""
-        order = self.order(design)
+        """For each optional well that is drilled, the design without it. No other well changes at all."""
+        return {well: with_well(design, well, UNDRILLED) for well in self.optional if design[well].geometry}
+
+    def rebooked_without_each(self, design: Design) -> dict[int, Design]:
+        """The designs that earlier releases ran in place of `without_each`, with all rigs booked anew."""
+        booked = self.bookings(design)
+        order = sorted(
+            self.order(design), key=lambda n: (booked[n].start, booked[n].rig) if n in booked else ()
+        )
+        rests = {well: [n for n in order if n != well] for well in self.optional if well in order}
         return {
-            well: self.in_order(design, [other for other in order if other != well])
-            for well in self.optional
-            if well in order
+            n: self._with_bookings(design, rest, self.rigs.book_greedily(rest)) for n, rest in rests.items()
         }
 
     def extremes(self, specs: Sequence[WellSpec]) -> Iterator[Design]:
@@ -88,3 +100,10 @@ class PlanChoices:
         for n in booked:
             if (design[n].open_day or 0.0) > self.deck.schedule.end - SAME_DAY:
                 yield n, "opens after the forecast ends"
+
+    def _with_bookings(self, design: Design, drilled: Sequence[int], booked: Mapping[int, Booking]) -> Design:
+        wells = [well if n in drilled else UNDRILLED for n, well in enumerate(design)]
+        for n, booking in booked.items():
+            open_day = day_of(self.deck, date.fromordinal(booking.end))
+            wells[n] = replace(wells[n], open_day=open_day, rig=booking.rig).with_targets({})
+        return tuple(wells)

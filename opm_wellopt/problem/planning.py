@@ -23,13 +23,13 @@ from .well_spec import WellSpec
 def resolve_plan(
     study: Study, used: list[Realization], held_out: list[Realization]
 ) -> tuple[ResolvedWells, PlanChoices]:
-    """The listed wells, drilled in the order of listing, and what the search may change about that.
+    """The listed wells, in the rigs' starting programme, and what the search may change about that.
 
     The choices mean nothing if the wells come with problems.
     """
     first = used[0]
     calendar = Calendar(study, first.deck, first.decision_day)
-    booked = calendar.rigs.book(calendar.rigs.jobs)
+    booked = calendar.rigs.programme
     opening = {n: date_of(booking.end) for n, booking in booked.items()}
     rigs = {n: booking.rig for n, booking in booked.items()}
     faults = {n: _rig_problem(well, opening.get(n), study, calendar) for n, well in enumerate(study.wells)}
@@ -62,6 +62,12 @@ def resolve_plan(
         remedy = "Change the starting values, or the limit."
         resolved.problems += [f"{study.path}: at the start, {rule}. {remedy}" for rule in list(broken)[:1]]
     resolved.warnings += _rig_warnings(study, resolved.specs)
+    if not resolved.problems and booked != calendar.rigs.book(calendar.rigs.jobs):
+        turns = ", ".join(f"{study.wells[n].name} on {rigs[n]}" for n in calendar.rigs.order(booked))
+        resolved.warnings.append(
+            f"{study.path}: booked in the order of listing, the wells do not all open within the forecast. "
+            f"The start drills them in this order: {turns}."
+        )
     return resolved, choices
 
 
@@ -77,15 +83,17 @@ def _rig_problem(well: Well, opening: date | None, study: Study, calendar: Calen
         return f"rig: there is no rig '{well.rig}'.{hint} Choose one of {', '.join(names)}."
     if well.open_date and well.earliest_date:
         return "gives both open_date and earliest_date. Keep one of them."
+    is_too_late = opening.toordinal() > calendar.rigs.last_day
+    end_date = f"a later end_date under [schedule], such as {date_of(calendar.rigs.last_opening() + 1)}"
     if well.open_date and opening != well.open_date:
         return (
             f"no rig is free for {well.drill_days:g} days before its open_date, {well.open_date}. "
-            f"Move that to {opening}, or leave it out."
+            f"Move that to {opening}{f' and give {end_date}' if is_too_late else ''}, or remove the well."
         )
-    if not well.open_date and opening >= calendar.end:
+    if not well.open_date and is_too_late:
         return (
             f"in the order of listing it opens on {opening}, and the forecast ends on {calendar.end}. "
-            "Give a later end_date under [schedule], another rig or fewer wells."
+            f"Give {end_date}, or remove the well. No other order or choice of rigs was found to fit."
         )
     return None
 

@@ -34,14 +34,16 @@ PLANNED = (
 
 
 def planned_deck(order=()):
-    """The deck, with a well opened after each 100 days."""
-    opened = [keyword("WELOPEN", f"'{name}' OPEN") for name in order] + [""] * (3 - len(order))
+    """The deck, with a well opened after each 100 days. None in `order` skips a turn."""
+    opened = [keyword("WELOPEN", f"'{name}' OPEN") if name else "" for name in order] + [""] * (
+        3 - len(order)
+    )
     steps = "".join(f"TSTEP\n 2*50 /\n{event}" for event in opened) + "TSTEP\n 6*50 /\n"
     return three_phase(wells=PLANNED, steps=steps)
 
 
 def hand_npv(folder, order, well_cost):
-    costs = sum(well_cost / 1.2 ** (100 * turn / 365) for turn in range(1, len(order) + 1))
+    costs = sum(well_cost / 1.2 ** (100 * turn / 365) for turn, name in enumerate(order, 1) if name)
     return flow_npv(by_hand(folder, planned_deck(order)), MONEY) - costs
 
 
@@ -58,7 +60,8 @@ def test_the_search_leaves_out_a_well_that_loses_and_says_what_the_others_add(tm
         name: START + timedelta(100 * turn) for turn, name in enumerate(best, 1)
     }
     assert result.best.npv == pytest.approx(npvs[best], rel=1e-4)
-    assert result.best.added_value == {"I": pytest.approx(npvs[best] - npvs["P1",], rel=1e-3)}
+    without = hand_npv(tmp_path, [None if name == "I" else name for name in best], 1e6)
+    assert result.best.added_value == {"I": pytest.approx(npvs[best] - without, rel=1e-3)}
     assert {"P2.drilled", "I.open_date"} <= set(result.history())
     assert opm_wellopt.evaluate(tmp_path / "out/best.toml").npv == pytest.approx(result.best.npv, rel=1e-6)
 
