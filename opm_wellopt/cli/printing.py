@@ -7,7 +7,7 @@ from .tables import print_table
 from .terminal import duration
 
 if TYPE_CHECKING:
-    from ..results import Check, Evaluation, Gradient, Result
+    from ..results import Check, Evaluation, Gradient, PlacedWell, Result
 
 _MOST_COLUMNS = 8
 """A well with more parameters than this, such as points or periods, gets a row for each."""
@@ -41,7 +41,7 @@ def print_designs(designs: dict[str, "Evaluation"]) -> None:
 
 
 def print_result(result: "Result", folder: Path) -> None:
-    """Print a search's start and answer, and the answer's wells."""
+    """Print a search's start and answer, the answer's wells, and what changed."""
     from ..reporting.words import describe_control
 
     print_designs({"Start": result.initial, "Best": result.best})
@@ -51,7 +51,9 @@ def print_result(result: "Result", folder: Path) -> None:
         columns[key] = [f"{getattr(well, key):.1f}" for well in wells]
     if any(well.platform for well in wells):
         columns["md"] = [f"{well.md:.0f}" if well.md else "" for well in wells]
-    if len({well.open_date for well in wells} - {None}) > 1:
+    if any(well.rig for well in wells):
+        columns["rig"] = [well.rig or "" for well in wells]
+    if "rig" in columns or len({well.open_date for well in wells} - {None}) > 1:
         columns["opens"] = [str(well.open_date or "") for well in wells]
     if added:
         columns["adds"] = [f"{added[well.name]:,.0f}" if well.name in added else "" for well in wells]
@@ -60,6 +62,8 @@ def print_result(result: "Result", folder: Path) -> None:
         for well in wells
     ]
     print_table(list(columns), [list(row) for row in zip(*columns.values(), strict=True)])
+    _print_periods(wells)
+    _print_changes(result)
     if result.landed_npvs:
         low, high = min(result.landed_npvs), max(result.landed_npvs)
         print(f"With landing errors, its NPV was from {low:,.0f} to {high:,.0f}.")
@@ -70,6 +74,30 @@ def print_result(result: "Result", folder: Path) -> None:
         f"{result.runs} runs{count}, {len(result.failed_runs)} failed; stopped: {result.stop_reason}. "
         f"See {folder / 'report.html'}"
     )
+
+
+def _print_periods(wells: list["PlacedWell"]) -> None:
+    from ..reporting.changes import describe_period
+
+    rows = [
+        [well.name, str(period.date), describe_period(well, period)]
+        for well in wells
+        if well.controls and len(well.controls) > 1
+        for period in well.controls
+    ]
+    if rows:
+        print_table(["well", "period from", "control"], rows)
+
+
+def _print_changes(result: "Result") -> None:
+    from ..reporting.changes import UNCHANGED, well_changes, wells_left_out
+    from ..units import UNIT_SYSTEMS
+
+    changes = well_changes(result, UNIT_SYSTEMS[result.units])
+    lines = [f"{name}: {text}" for name, text in changes.items() if text != UNCHANGED]
+    if left_out := wells_left_out(result):
+        lines.append(left_out)
+    print(*lines or ["The answer is the starting design."], "", sep="\n")
 
 
 def print_check(found: "Check") -> None:

@@ -8,7 +8,7 @@ from ..outputs.report_data import ReportData
 from ..results import Result
 from ..store.files import write_file
 from ..units import UNIT_SYSTEMS, Units
-from . import figures, findings, maps, money_figures, well_figures, words
+from . import changes, figures, findings, maps, money_figures, well_figures, words
 from .drawing import data_uri
 from .stored import read_output
 
@@ -72,24 +72,24 @@ def _page(result: Result, data: ReportData, state: str | None) -> str:
         source=findings.main_source(result),
         certainty=findings.gains_by_realization(result),
         agreement=findings.lumped_agreement(result),
+        platforms=changes.platform_places(result, units),
+        left_out=changes.wells_left_out(result),
         details=_well_details(result, data, units),
     )
 
 
 def _well_details(result: Result, data: ReportData, units: Units) -> list[dict[str, Any]]:
-    """For each well of the answer that has something to show: what changed, and its pictures."""
-    before, views = {w.name: w for w in result.initial.wells}, {w["name"]: w for w in data["wells"]}
-    details = [
-        {
-            "well": well,
-            "changes": findings.what_changed(before.get(well.name), well, units),
-            "sections": _picture(well_figures.sections(views[well.name], units)),
-            "rates": _picture(well_figures.rates(views[well.name], data, units)),
-        }
-        for well in result.best.wells
-        if views.get(well.name, {}).get("after")
-    ]
-    return [entry for entry in details if entry["sections"] or entry["rates"]]
+    """For each well of the answer that has changed or has pictures: what changed, and those pictures."""
+    texts = changes.well_changes(result, units)
+    views = {view["name"]: view for view in data["wells"] if view["after"]}
+    details = []
+    for well in result.best.wells:
+        view = views.get(well.name)
+        sections = view and _picture(well_figures.sections(view, units))
+        rates = view and _picture(well_figures.rates(view, data, units))
+        if sections or rates or texts[well.name] != changes.UNCHANGED:
+            details.append({"well": well, "changes": texts[well.name], "sections": sections, "rates": rates})
+    return details
 
 
 def _picture(made: "Figure | None") -> str | None:

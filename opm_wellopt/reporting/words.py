@@ -1,6 +1,6 @@
 """Numbers and controls in words."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 
 from ..units import Units
@@ -46,6 +46,11 @@ def rounded(value: float | str, digits: int = 4) -> str:
 def counted(count: int, thing: str) -> str:
     """A count with its noun: "1 warning" or "2 warnings"."""
     return f"{count:,} {thing}{'' if count == 1 else 's'}"
+
+
+def listed(names: Sequence[str]) -> str:
+    """Names as "A, B and C"."""
+    return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
 
 
 def rate_of_return(rate: float | None) -> str:

@@ -9,7 +9,7 @@ import pytest
 from models import NEW, PRICES, WELLS, corner_point, deck_text, write_study
 
 import opm_wellopt
-from opm_wellopt.reporting.findings import what_changed
+from opm_wellopt.reporting.changes import what_changed
 from opm_wellopt.reporting.stored import read_output
 from opm_wellopt.units import UNIT_SYSTEMS
 
@@ -89,6 +89,10 @@ def test_the_page_tells_the_plan_the_money_and_how_sure_it_is(development):
         "Oil in place on 1 Jan 2030: 740.",
         "The largest gain is on drilling (+100.0 thousand)",
         "WET leave undrilled",
+        "The answer does not drill WET, which the start does.",
+        "&lt;i&gt;PAD −3,000.0 600.0 not moved",
+        "&lt;i&gt;RIG 31 Jan 2030",
+        "Heel to toe (100.0, 700.0, 8010.0) (300.0, 720.0, 8014.0)",
         "Opens on 31 Jan 2030 in place of 2 Mar 2030.",
         "CURVED 31 Jan 2030 – 300 STB/day",
         "70 from 1 Jan 2030 60 from 1 Jul 2030",
