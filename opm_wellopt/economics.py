@@ -49,6 +49,8 @@ class Prices:
     """Whether a run counts only as far as the peak of its cumulative discounted cash flow."""
     last_day: float | None = None
     """Later cash does not count. `up_to_limit` sets it."""
+    sells_fuel: bool = False
+    """Whether gas that is burnt also earns the gas price. `turnover` sets it."""
 
     def discount(self, days: np.ndarray) -> np.ndarray:
         """What money earned in the time steps that end on `days` is worth on the decision day."""
@@ -114,7 +116,7 @@ class Prices:
 
     def turnover(self) -> "Prices":
         """Prices whose present value is all the money that moves: every cost counts as income."""
-        prices = replace(self, economic_limit=False)
+        prices = replace(self, economic_limit=False, sells_fuel=True)
         for name, (_, sign) in STREAMS.items():
             prices = prices.mapped(name, abs if sign > 0 else lambda cost: -cost)
         return prices
@@ -126,7 +128,7 @@ class Prices:
         if not self.economic_limit:
             content["operating"] = 0.0
             content["changes"] = [change for change in content["changes"] if change["name"] != "operating"]
-        later = ("operating", "changes", "economic_limit", "last_day")
+        later = ("operating", "changes", "economic_limit", "last_day", "sells_fuel")
         return {name: value for name, value in content.items() if value or name not in later}
 
 
@@ -165,7 +167,7 @@ def present_value(production: Production, prices: Prices) -> float:
 
 def cash_by_stream(production: Production, prices: Prices) -> dict[str, np.ndarray]:
     """For each price, the money of each time step, not discounted. Costs are negative."""
-    totals = _signed_totals(production)
+    totals = _signed_totals(production, prices)
     return {name: prices.in_steps(name, production.days) * np.diff(total) for name, total in totals.items()}
 
 
@@ -173,10 +175,12 @@ def _net_cash(production: Production, prices: Prices) -> np.ndarray:
     if prices.changes:
         return np.sum(list(cash_by_stream(production, prices).values()), axis=0)
     # The same sum in another order. A stored search retraces its runs only if the last digit stays.
-    return np.diff(sum(getattr(prices, name) * total for name, total in _signed_totals(production).items()))
+    totals = _signed_totals(production, prices)
+    return np.diff(sum(getattr(prices, name) * total for name, total in totals.items()))
 
 
-def _signed_totals(production: Production) -> dict[str, np.ndarray]:
+def _signed_totals(production: Production, prices: Prices) -> dict[str, np.ndarray]:
+    production = replace(production, fuel_gas=None) if prices.sells_fuel else production
     totals = {name: (getattr(production, quantity), sign) for name, (quantity, sign) in STREAMS.items()}
     return {
         name: np.zeros(len(production.days)) if total is None else sign * total

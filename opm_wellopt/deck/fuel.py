@@ -1,4 +1,4 @@
-"""The gas that a deck burns as fuel, by GCONSUMP."""
+"""The gas that a deck burns as fuel, imports or re-injects."""
 
 from collections.abc import Iterator
 
@@ -22,6 +22,15 @@ def gas_import(deck: Deck) -> Keyword | None:
     """The first GCONSUMP that imports gas."""
     importing = (k for k in gas_consumption(deck) for r in k.records if r.text(_IMPORT_ITEM, "0") != "0")
     return next(importing, None)
+
+
+def gas_reinjection(deck: Deck) -> Keyword | None:
+    """The first keyword by which a group injects gas that the field has produced."""
+    for keyword in deck.all("GCONSALE", "GCONINJE"):
+        modes = {(record.text(2), record.text(3)) for record in keyword.records}
+        if keyword.name == "GCONSALE" or ("GAS", "REIN") in modes:
+            return keyword
+    return None
 
 
 def fuel_decided_in_the_run(deck: Deck) -> Keyword | None:

@@ -113,13 +113,15 @@ class Simulator:
         if len(deck.phases) < 2:
             raise InputError(f"{deck.path}: the built-in Flow needs two or three phases. {_USE_PROGRAM}")
         if deck.first_day and added_phase(deck):
-            raise InputError(f"{deck.path}: the built-in Flow cannot RESTART a two-phase run. {_USE_PROGRAM}")
-        if (sensitive := keyword_that_feels_added_phase(deck)) is None:
+            cause = f"{deck.path}: the built-in Flow cannot RESTART a two-phase run."
+        elif sensitive := keyword_that_feels_added_phase(deck):
+            cause = (
+                f"{sensitive.place}: the built-in Flow cannot take this {sensitive.name}. It runs a "
+                "two-phase deck only with a third phase that opm-wellopt adds, which would change its "
+                "meaning."
+            )
+        else:
             return self, warnings
-        cause = (
-            f"{sensitive.place}: the built-in Flow cannot take this {sensitive.name}. It runs a "
-            "two-phase deck only with a third phase that opm-wellopt adds, which would change its meaning."
-        )
         if (program := shutil.which("flow")) is None:
             raise InputError(f"{cause} {_USE_PROGRAM}")
         used = f'{cause} The flow program is used instead; command = "flow" under [simulator] says so.'

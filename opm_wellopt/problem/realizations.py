@@ -14,7 +14,7 @@ from ..deck import Deck, read_deck
 from ..deck.dimensions import with_room
 from ..deck.events import Cell
 from ..deck.existing import DeckWell, existing_wells, well_groups
-from ..deck.fuel import fuel_decided_in_the_run, gas_import
+from ..deck.fuel import fuel_decided_in_the_run, gas_import, gas_reinjection
 from ..deck.outputs import quiet, with_init
 from ..deck.refinements import DEFINING, unclosed_refinements
 from ..errors import InputError, SimulationError
@@ -25,6 +25,7 @@ from ..flow.results import grid_arrays
 from ..flow.simulator import NO_END_POINT_CHECK, Simulator
 from ..grid import Grid
 from ..study import Study
+from ..study.economics import values_of
 from .dates import with_study_dates
 from .ensemble_files import RealizationFiles, realization_files
 from .grids import drillable_grid
@@ -120,7 +121,7 @@ def _load(study: Study, files: RealizationFiles, simulator: Simulator, children:
         *deck.warnings,
         *simulator_warnings,
         *_deck_warnings(deck, ignored),
-        *_gas_warnings(deck, simulator),
+        *_gas_warnings(deck, simulator, study),
         *ignored.values(),
     )
     wells = existing_wells(deck)
@@ -175,7 +176,14 @@ def _require_round_off(deck: Deck, simulator: Simulator, refused: list[Violation
             )
 
 
-def _gas_warnings(deck: Deck, simulator: Simulator) -> Iterator[str]:
+def _gas_warnings(deck: Deck, simulator: Simulator, study: Study) -> Iterator[str]:
+    cost, price = study.economics.gas_injection_cost, study.economics.gas_price
+    is_cheap = cost is not None and max(values_of(cost)) < max(values_of(price))
+    if is_cheap and (keyword := gas_reinjection(deck)):
+        yield (
+            f"{keyword.place}: {keyword.name} re-injects gas, which earns the difference between gas_price "
+            "and gas_injection_cost although it is not sold. Add the gas price to that cost."
+        )
     if keyword := gas_import(deck):
         yield (
             f"{keyword.place}: the gas that GCONSUMP imports is taken to be bought at gas_price, so selling "

@@ -12,6 +12,7 @@ from opm_wellopt import load_study
 from opm_wellopt.deck import read_deck
 from opm_wellopt.deck.dense_gas import can_be_dense_gas
 from opm_wellopt.deck.fuel import scheduled_fuel
+from opm_wellopt.economics import Prices, Production, present_value
 from opm_wellopt.evaluation.evaluator import Request
 from opm_wellopt.evaluation.fidelity import Fidelity, Restart
 from opm_wellopt.lumping import BlockPlan
@@ -107,6 +108,33 @@ def test_every_kind_of_run_burns_the_fuel_after_the_decision_date(tmp_path):
             production = trial.outcomes[0].production
             produced = production.gas[-1] - np.interp(31, production.days, production.gas)
             assert trial.npv == pytest.approx(2 * (produced - 30 * 510), rel=1e-5)
+
+
+def test_fuel_moves_the_economic_limit_but_does_not_shrink_the_turnover():
+    none = np.zeros(4)
+    gas, fuel = np.array([0.0, 30, 45, 50]), np.array([0.0, 10, 20, 30])
+    production = Production(np.arange(4.0), none, gas, none, none, none, fuel)
+    prices = Prices(oil=0.0, gas=2.0, economic_limit=True)
+    assert (prices.for_sweep(production, False).last_day, present_value(production, prices)) == (2, 2 * 25)
+    assert present_value(production, prices.turnover()) == 2 * 50
+
+
+def test_a_fixed_amount_of_fuel_leaves_the_derivatives_as_they_are(tmp_path):
+    derivatives = []
+    for text in (deck(), deck(GROUPS, keyword("GEFAC", "G 1"))):
+        problem = Problem.of(load_study(write_study(tmp_path, [NEW], text, economics=ONLY_GAS)))
+        with open_evaluator(problem, 1) as evaluator:
+            trial = evaluator.evaluate(Request(problem.start, Fidelity(gradient=True)))
+        derivatives.append(trial.outcomes[0].sensitivities.connections["NEW"])
+    assert any(derivatives[0].values())
+    assert derivatives[0] == pytest.approx(derivatives[1])
+
+
+def test_a_cost_that_lets_reinjected_gas_earn_money_is_a_warning(tmp_path):
+    study = write_study(
+        tmp_path, STILL, deck(REINJECTING, ""), economics=ONLY_GAS | {"gas_injection_cost": 0.1}
+    )
+    assert any("GCONINJE re-injects" in text for text in opm_wellopt.check(study, simulate=False).warnings)
 
 
 @pytest.mark.parametrize("burns", [True, False])

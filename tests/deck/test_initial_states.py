@@ -3,7 +3,18 @@
 import numpy as np
 import pytest
 import resfo
-from models import GAS, OIL_WATER, array, deck_text, flow_npv, needs_flow, run_flow, three_phase, write_study
+from models import (
+    GAS,
+    OIL_WATER,
+    WELLS,
+    array,
+    deck_text,
+    flow_npv,
+    needs_flow,
+    run_flow,
+    three_phase,
+    write_study,
+)
 
 import opm_wellopt
 from opm_wellopt import SimulationError
@@ -53,6 +64,28 @@ def test_a_state_from_equals_gives_what_flows_own_two_phase_model_does(tmp_path,
     prices = {"oil_price": 70.0}
     found = npv(tmp_path, text, economics=prices)
     assert found == pytest.approx(flow_npv(run_flow(tmp_path / "CASE.DATA", program=True), prices), rel=5e-3)
+
+
+@needs_flow
+def test_a_two_phase_restart_runs_on_the_flow_program(tmp_path):
+    (tmp_path / "BASE.DATA").write_text(deck_text(steps="RPTRST\n BASIC=2 /\n" + STEPS))
+    base = run_flow(tmp_path / "BASE.DATA", program=True)
+    text = deck_text(runspec="UNIFIN\n", solution="RESTART\n BASE 1 /\n", steps=STEPS)
+    found = npv(tmp_path, text.replace("SCHEDULE\n", "SCHEDULE\nSKIPREST\n"))
+    assert found == pytest.approx(flow_npv(base, after=1.0), rel=1e-3)
+
+
+def test_a_gas_water_deck_may_set_its_state_by_operations(tmp_path):
+    props = OIL_WATER[OIL_WATER.index("PVTW") : OIL_WATER.index("SWOF")] + GAS.partition("SGOF")[0]
+    props += "SWFN\n 0.2 0 0\n 1 1 0 /\nSGFN\n 0 0 0\n 0.8 1 0 /\n"
+    wells, prices = WELLS.replace("OIL", "GAS"), {"oil_price": 0.0, "gas_price": 2.0}
+    texts = (
+        deck_text(phases="GAS\nWATER\n", props=props, solution=solution, wells=wells, steps=STEPS)
+        for solution in (ARRAYS, SAME_STATE["operations"])
+    )
+    from_arrays, from_operations = (npv(tmp_path, text, economics=prices) for text in texts)
+    assert from_operations == pytest.approx(from_arrays)
+    assert from_arrays > 0
 
 
 def scaled(swcr):
