@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import tomlkit
+from tomlkit.items import Array
 
 from ..flow.simulator import names_a_file
 from ..problem.design import Design, WellDesign
@@ -21,7 +22,8 @@ from .plans import kept_totals, report_dates, with_plan_fixed
 Table = dict[str, Any]
 
 _HEADING = "# Written by opm-wellopt: the study, with its wells where the answer has them.\n"
-_OF_THE_START = (*GEOMETRY, "cell", "points", "survey", "branches", "perforations", "heel_md")
+_OF_THE_START = (*GEOMETRY, "cell", "points", "survey", "wellhead", "branches", "perforations", "heel_md")
+_MOST_ROWS_ON_A_LINE = 7
 _CHOICES_MADE = ("wells", "candidates", "rigs", "totals")
 
 
@@ -72,6 +74,8 @@ def _place(spec: WellSpec, well: WellDesign) -> Table:
     if isinstance(geometry, Trajectory):
         fields = path_fields(geometry)
         place |= {key: fields[key] for key in ("branches", "perforations") if fields[key]}
+        if rows := geometry.survey_rows:
+            return place | {"survey": rows}
         place |= {} if straight else {"shape": "curved", "points": geometry.points}
         place |= {"heel_md": geometry.heel_md} if geometry.detour else {}
     return place
@@ -112,5 +116,6 @@ def _in_toml(value: Any, depth: int) -> Any:
     if isinstance(value, list | tuple):
         items = tomlkit.array() if depth else tomlkit.aot()
         items.extend([_in_toml(item, depth) for item in value])
-        return items
+        is_long = depth and len(value) > _MOST_ROWS_ON_A_LINE and isinstance(value[0], list | tuple)
+        return items.multiline(True) if is_long and isinstance(items, Array) else items
     return str(value) if isinstance(value, Path) else value

@@ -8,24 +8,21 @@ import numpy as np
 from ..errors import InputError
 from ..grid import Grid
 from ..study import Study
-from ..study.completions import MAX_POINTS
 from ..study.drilling import DrillingSite
 from ..study.wells import Well
+from ..survey_files import LONGEST_WELL_METRES
 from ..units import Units
 from ..wells.approach import Wellhead
 from ..wells.curved import CurvedWell, as_points
-from ..wells.fitting import fitted_course, from_the_rock_on, tied_branch
+from ..wells.fitting import tied_branch
 from ..wells.geometry import Geometry, dogleg_interval
 from ..wells.straight import StraightWell
 from ..wells.trajectory import Trajectory
-from .survey_files import read_survey
+from .surveyed_wells import SAME_MD_METRES, surveyed_course
 
 _USUAL_DOGLEG = 3.0
 _INSIDE_THE_LIMIT = 1 + 1e-4
 """Arcs are this much wider than the limit, so that a rounded survey keeps it too."""
-_FIT_OF_A_FIXED_PATH = 0.005, MAX_POINTS
-_FIT_OF_A_FREE_PATH = 0.25, 7
-"""The tolerance in cells, and the most points. Each point that may move is three variables."""
 _ROUND_OFF = 1e-4
 """As a share of the well: a perforation may end this far beyond it, as a rounded measured depth does."""
 
@@ -37,9 +34,11 @@ def starting_trajectory(
     interval = dogleg_interval(units.metres)
     radius = _INSIDE_THE_LIMIT * interval / math.radians(study.drilling.max_dogleg or _USUAL_DOGLEG)
     course: StraightWell | CurvedWell
-    planned, warnings = None, list[str]()
-    if well.survey:
-        course, planned, warnings = _from_survey(well, study, grid, units)
+    site = platform_of(well, study)
+    surveyed = surveyed_course(well, study.path.parent, site, grid, units) if well.survey else None
+    warnings = list(surveyed.warnings) if surveyed else []
+    if surveyed:
+        course = surveyed.course
     elif well.points:
         course = CurvedWell(well.points)
     else:
@@ -51,7 +50,7 @@ def starting_trajectory(
         )
     trajectory = Trajectory(course, interval)
     heel = trajectory.points[0]
-    if site := platform_of(well, study):
+    if site:
         kickoff = site.z if site.kickoff is None else site.kickoff
         if heel[2] <= kickoff:
             raise InputError(
@@ -63,12 +62,24 @@ def starting_trajectory(
         )
     elif well.heel_md is not None:
         trajectory = replace(trajectory, detour=well.heel_md - heel[2])
-    elif planned:
-        trajectory = replace(trajectory, detour=planned[0] - heel[2])
+    elif surveyed:
+        trajectory = replace(trajectory, detour=surveyed.heel_md - heel[2])
+    if well.is_curved or well.branches or site or well.heel_md is not None:
+        _check_size(well, trajectory, units)
+    # Perforations count from the same origin as every other measured depth of the well.
+    heel_md, toe_md = trajectory.heel_md, trajectory.md
+    if surveyed and not site:
+        heel_md, toe_md = surveyed.heel_md, surveyed.toe_md
+    elif surveyed and surveyed.states_md and abs(heel_md - surveyed.heel_md) * units.metres > SAME_MD_METRES:
+        warnings.append(
+            f"its platform plans the way to its heel, whose measured depth is then {heel_md:.2f}, "
+            f"and not the survey's {surveyed.heel_md:.2f}. Perforations count from the platform too. "
+            "To keep the survey's measured depths, remove platform."
+        )
     trajectory = replace(
         trajectory,
         branches=tuple(tied_branch(trajectory, np.array(each.points), radius) for each in well.branches),
-        perforations=_as_shares(well.perforations or (), *(planned or (trajectory.heel_md, trajectory.md))),
+        perforations=_as_shares(well.perforations or (), heel_md, toe_md),
     )
     is_plain = isinstance(course, StraightWell) and trajectory == Trajectory(course, interval)
     return (straight if straight and is_plain else trajectory), tuple(warnings)
@@ -81,31 +92,15 @@ def platform_of(well: Well, study: Study) -> DrillingSite | None:
     )
 
 
-def _from_survey(
-    well: Well, study: Study, grid: Grid, units: Units
-) -> tuple[CurvedWell, tuple[float, float], list[str]]:
-    """The course, the file's measured depths at its heel and toe, and warnings."""
-    assert well.survey
-    path = study.path.parent / well.survey.expanduser()
-    whole = read_survey(path, well.name)
-    latest = well.perforations[0][0] if well.perforations else math.inf
-    rows = from_the_rock_on(grid, whole, dogleg_interval(units.metres), latest)
-    if rows is None:
-        x, y, z, _ = whole[-1]
+def _check_size(well: Well, trajectory: Trajectory, units: Units) -> None:
+    """Refuse an absurd well before anything takes steps along it."""
+    longest, heel = LONGEST_WELL_METRES / units.metres, trajectory.points[0]
+    reaches = [math.dist(point, heel) for branch in well.branches for point in branch.points]
+    if not (length := max(abs(trajectory.md), trajectory.lower.length, *reaches)) <= longest:
         raise InputError(
-            f"survey: the path in {path} crosses no active cell. It ends at x = {x:.10g}, y = {y:.10g}, "
-            f"z = {z:.6g}. Export it in the grid's map coordinates, in {units.length}."
+            f"is {length:.6g} {units.length} long, and no well is longer than {longest:.6g}. "
+            "Check its coordinates, its platform and its measured depths."
         )
-    is_free = well.vary is None or "points" in well.vary
-    tolerance, most = _FIT_OF_A_FREE_PATH if is_free else _FIT_OF_A_FIXED_PATH
-    course, miss = fitted_course(grid, rows, tolerance, most)
-    warnings = []
-    if miss > _FIT_OF_A_FREE_PATH[0] * grid.mean_size[2]:
-        warnings.append(
-            f"it starts as a curve through {len(course.points)} points, up to {miss:.2g} {units.length} from "
-            f"the path in {path.name}." + (" With vary = [] it follows that path." if is_free else "")
-        )
-    return course, (float(rows[0, 3]), float(rows[-1, 3])), warnings
 
 
 def _as_shares(

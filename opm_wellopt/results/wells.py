@@ -45,6 +45,8 @@ class PlacedWell(Growing):
     """In degrees for 30 m or 100 ft, from the wellhead down."""
     points: list[Point] | None = None
     """x, y and true vertical depth, from heel to toe."""
+    survey: list[tuple[float, float, float, float]] | None = None
+    """For a well that follows a survey's rows: x, y, true vertical depth and measured depth of each."""
     platform: str | None = None
     wellhead: Point | None = None
     perforations: list[tuple[float, float]] | None = None

@@ -1,12 +1,14 @@
 """A well's branches, what it perforates, and its segments."""
 
+from pathlib import Path
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, TypeAdapter, ValidatorFunctionWrapHandler, WrapValidator
 
 from .base import Layers, Number, Positive, Table, Word
 
 MAX_POINTS = 200
+MAX_SURVEY_ROWS = 20_000
 
 CellProperty = Annotated[Literal["soil", "swat", "sgas", "permx", "permy", "permz", "poro", "ntg"], Word]
 
@@ -31,6 +33,17 @@ Points = Annotated[
     AfterValidator(_apart),
 ]
 Stretches = Annotated[tuple[tuple[Number, Number], ...], Field(min_length=1), AfterValidator(_downward)]
+SurveyRows = Annotated[
+    tuple[tuple[Number, Number, Number, Number], ...], Field(min_length=2, max_length=MAX_SURVEY_ROWS)
+]
+
+
+def _file_or_rows(given: object, _: ValidatorFunctionWrapHandler) -> object:
+    """Validates it as the one that it looks like, so that a fault is not reported once for each."""
+    return TypeAdapter(SurveyRows if isinstance(given, list | tuple) else Path).validate_python(given)
+
+
+SurveySource = Annotated[Path | SurveyRows, WrapValidator(_file_or_rows)]
 
 
 class Lateral(Table):

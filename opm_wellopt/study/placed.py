@@ -4,6 +4,7 @@ from typing import Any
 
 _DERIVED = ("md", "max_dogleg", "wellhead")
 _OF_THE_CHORD = ("x", "y", "z", "length", "azimuth", "inclination")
+_ROUND_OFF = 1e-6
 
 
 def as_study_keys(given: Any) -> Any:
@@ -11,7 +12,21 @@ def as_study_keys(given: Any) -> Any:
     if not isinstance(given, dict) or not {"md", "points", *_OF_THE_CHORD} <= given.keys():
         return given
     is_straight = len(given["points"]) == 2 and given.get("shape") != "curved"
-    left_out = [*_DERIVED, "survey", *(["points"] if is_straight else _OF_THE_CHORD)]
+    if isinstance(given.get("survey"), list | tuple):  # it follows these rows, as long as they do not vary
+        given, left_out = {"vary": ()} | given, [*_DERIVED, "points", "heel_md", *_OF_THE_CHORD]
+    else:
+        given = given | _heel_md(given)
+        left_out = [*_DERIVED, "survey", *(["points"] if is_straight else _OF_THE_CHORD)]
     left_out += ["periods"] if len(given.get("controls") or ()) > 1 else ["controls"]
     left_out += [] if given.get("drill_days") else ["rig"]
     return {key: value for key, value in given.items() if key not in left_out}
+
+
+def _heel_md(given: dict[str, Any]) -> dict[str, float]:
+    """The key `heel_md`, if the well needs it to have the result's measured depths."""
+    try:
+        heel_md = given["md"] - given["length"]
+        is_implied = given.get("platform") or abs(heel_md - given["points"][0][2]) < _ROUND_OFF
+    except (TypeError, LookupError):  # the keys' own validation says what is wrong
+        return {}
+    return {} if is_implied else {"heel_md": heel_md}

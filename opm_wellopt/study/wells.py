@@ -3,13 +3,12 @@
 import re
 from collections.abc import Iterator
 from datetime import date
-from pathlib import Path
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, PlainSerializer, WrapValidator, field_validator, model_validator
 
 from .base import Count, Layers, Number, Positive, Table, Word
-from .completions import Lateral, Multisegment, Perforate, Points, Stretches
+from .completions import Lateral, Multisegment, Perforate, Points, Stretches, SurveySource
 from .placed import as_study_keys
 from .plans import Control, Planning
 
@@ -85,8 +84,11 @@ class Well(Drilling, Planning):
         None, description="Degrees from vertical. By default 0, or 90 for a horizontal well."
     )
     points: Points | None = Field(None, description="`[[x, y, z], ...]` of a curved well, from heel to toe.")
-    survey: Path | None = Field(
-        None, description="In place of `points`: a planned path from ResInsight, RMS or Petrel."
+    survey: SurveySource | None = Field(
+        None, description="In place of `points`: a [survey file](surveys.md), or `[[x, y, z, md], ...]`."
+    )
+    wellhead: tuple[Number, Number, Number] | None = Field(
+        None, description="`[x, y, z]` of the rig floor, for a survey file that counts from there."
     )
     heel_md: Number | None = Field(
         None, description="Without a platform, the heel's measured depth. By default its true vertical depth."
@@ -174,6 +176,13 @@ class Well(Drilling, Planning):
         """Whether it runs through points. Giving them says so, without `shape`."""
         return self.shape == "curved" or self.points is not None or self.survey is not None
 
+    @property
+    def varies_its_course(self) -> bool:
+        """Whether the search may move its main bore between heel and toe."""
+        return self.vary is None or any(
+            name in ("points", *GEOMETRY) or re.fullmatch(r"[xyz]\d+", name) for name in self.vary
+        )
+
     def _path_faults(self) -> Iterator[str]:
         ways = [key for key in ("points", "survey") if getattr(self, key)]
         if ways and self.shape != "curved" and "shape" in self.model_fields_set:
@@ -183,6 +192,8 @@ class Well(Drilling, Planning):
             yield f"gives both {ways[0]} and {', '.join(others)}. Keep one of them"
         if self.platform is not None and self.heel_md is not None:
             yield "has a platform, which gives its measured depths. Remove heel_md"
+        if self.wellhead and (self.survey is None or isinstance(self.survey, tuple)):
+            yield "has a wellhead but no survey file that starts there. Remove it, or give a platform"
         has = {"points": self.is_curved, "branches": self.branches, "perforations": self.perforations}
         for name in (name for name in self.vary or () if name in has and not has[name]):
             remedy = 'Use shape = "curved"' if name == "points" else f"Give {name} to start from"

@@ -22,6 +22,10 @@ class CurvedWell:
         """The hole through them, with measured depth from the heel."""
         return curve_through(np.array(self.points))
 
+    def through(self, points: tuple[Point, ...]) -> "CurvedWell":
+        """The same kind of well with its points moved to these."""
+        return CurvedWell(points)
+
     @property
     def middle(self) -> int:
         """The position of the point that stands for the whole well."""

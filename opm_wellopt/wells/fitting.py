@@ -12,20 +12,43 @@ _COUNTS_OF_POINTS = (3, 4, 5, 7, 9, 13, 17, 25, 33, 49, 65, 97, 129)
 _ON_THE_BORE = 1 / 3
 """As a share of the dogleg's interval: a branch's first point this near the main bore is its junction."""
 
+_CLOSE_ROWS, _LONGEST_THINNED_LEG, _OFF_THE_LINE = 0.1, 0.5, 1 / 3000
+"""As shares of the dogleg's interval: 3 m, 15 m and 1 cm."""
+_ROUND_OFF = 1e-6
 
-def from_the_rock_on(grid: Grid, rows: np.ndarray, interval: float, latest: float) -> np.ndarray | None:
-    """A survey's rows of x, y, z and md from the last one above the rock, or None if it meets no rock.
 
-    They start no deeper than the measured depth `latest`. Rows that lie far apart get more between them.
+def filled(rows: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """A survey's rows, with the line from each to the next divided into `counts` equal legs."""
+    pieces = (np.linspace(rows[n], rows[n + 1], int(count), endpoint=False) for n, count in enumerate(counts))
+    return np.concatenate([*pieces, rows[-1:]])
+
+
+def thinned(rows: np.ndarray, interval: float) -> np.ndarray:
+    """Rows of x, y, z and md, less those of a densely sampled log that lie on the line between the others."""
+    md, kept = rows[:, 3], [0]
+    for n in range(1, len(rows) - 1):
+        first, last, between = rows[kept[-1]], rows[n + 1], rows[kept[-1] + 1 : n + 1]
+        span = last[3] - first[3]
+        if md[n + 1] - md[n] < _CLOSE_ROWS * interval and span <= _LONGEST_THINNED_LEG * interval:
+            on_the_line = first + (between[:, 3:] - first[3]) / span * (last - first)
+            if np.linalg.norm(between - on_the_line, axis=1).max() <= _OFF_THE_LINE * interval:
+                continue
+        kept.append(n)
+    return rows[[*kept, -1]]
+
+
+def heel_row(grid: Grid, rows: np.ndarray, latest: float) -> int | None:
+    """The position of the last row above the reservoir, or None if the rows never meet it.
+
+    That row is no deeper than the measured depth `latest`.
     """
-    counts = np.maximum(np.diff(rows[:, 3]) // (2 * interval) * 2, 1).astype(int)
-    pieces = (np.linspace(rows[n], rows[n + 1], count, endpoint=False) for n, count in enumerate(counts))
-    rows = np.concatenate([*pieces, rows[-1:]])
     path = WellPath(tuple(Leg.along(rows[:, :3], rows[:, 3], 0)))
     legs = path.passage(grid)[0]
     if not len(legs):
         return None
-    return rows[max(int(np.searchsorted(rows[:, 3], min(path.starts[legs[0]], latest), "right")) - 1, 0) :]
+    return max(
+        int(np.searchsorted(rows[:, 3], min(path.starts[legs[0]], latest + _ROUND_OFF), "right")) - 1, 0
+    )
 
 
 def fitted_course(grid: Grid, rows: np.ndarray, tolerance: float, most: int) -> tuple[CurvedWell, float]:
@@ -42,7 +65,9 @@ def fitted_course(grid: Grid, rows: np.ndarray, tolerance: float, most: int) -> 
         nearest, misses = hole.nearest(points, hole.length / (4 * count))
         if np.linalg.norm((hole.at(nearest).points - points) / size, axis=1).max() <= tolerance:
             break
-    return course, float(misses.max())
+    # A curve through every row may still swing away between them.
+    middles = hole.nearest((points[:-1] + points[1:]) / 2, hole.length / (4 * count))[1]
+    return course, float(max(misses.max(), middles.max()))
 
 
 def tied_branch(parent: Trajectory, points: np.ndarray, radius: float) -> Branch:

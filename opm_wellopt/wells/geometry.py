@@ -9,6 +9,7 @@ from ..grid import Grid
 from .approach import Wellhead
 from .curved import Branch, CurvedWell, as_points
 from .straight import StraightWell
+from .surveyed import SurveyedWell
 from .trajectory import Trajectory
 
 _FOOT = 0.3048
@@ -26,15 +27,23 @@ def geometry_from_json(stored: dict[str, Any]) -> Geometry:
     """The inverse of `geometry_to_json`."""
     if "course" not in stored:
         return StraightWell(**stored)
-    course = stored["course"]
     return Trajectory(
-        course=CurvedWell(as_points(course["points"])) if "points" in course else StraightWell(**course),
+        course=_course_from_json(stored["course"]),
         interval=stored["interval"],
         wellhead=stored["wellhead"] and Wellhead(**stored["wellhead"]),
         branches=tuple(Branch(each["junction"], as_points(each["points"])) for each in stored["branches"]),
         perforations=tuple((top, base) for top, base in stored["perforations"]),
         detour=stored["detour"],
     )
+
+
+def _course_from_json(stored: dict[str, Any]) -> StraightWell | CurvedWell:
+    if "points" not in stored:
+        return StraightWell(**stored)
+    points = as_points(stored["points"])
+    if "md" not in stored:
+        return CurvedWell(points)
+    return SurveyedWell(points, as_points(stored["above"]), tuple(stored["md"]), stored["interval"])
 
 
 def in_full(geometry: Geometry, interval: float) -> Trajectory:

@@ -1,6 +1,6 @@
 """A hole as a driller gives it: stations, joined by circular arcs (the minimum-curvature method)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -18,6 +18,10 @@ class Survey:
     points: np.ndarray
     directions: np.ndarray
     """Unit vectors, down the hole."""
+    first_row: int | None = None
+    """The station from which on they are a survey file's rows. Straight lines join those, and not arcs."""
+    resolution: float = 0.0
+    """The step to which the curvature between such rows is rounded."""
 
     @classmethod
     def of(cls, md: np.ndarray, points: np.ndarray, directions: np.ndarray) -> "Survey":
@@ -39,7 +43,10 @@ class Survey:
     @cached_property
     def curvatures(self) -> np.ndarray:
         """Of each arc, in radians for each unit of length."""
-        return self.turns / np.maximum(np.diff(self.md), _NO_LENGTH)
+        curvatures = self._exact_curvatures
+        if self.first_row is None:
+            return curvatures
+        return np.where(self._are_lines, np.round(curvatures / self.resolution) * self.resolution, curvatures)
 
     @property
     def inclinations(self) -> np.ndarray:
@@ -55,7 +62,7 @@ class Survey:
     @cached_property
     def max_inclination(self) -> float:
         """In degrees. An arc may be at its steepest between its ends."""
-        upward = -self._bends[:, 2] / np.maximum(self.curvatures, 1e-300)
+        upward = -self._bends[:, 2] / np.maximum(self._exact_curvatures, 1e-300)
         peak = np.clip(np.arctan2(upward, -self.directions[:-1, 2]), 0, self.turns)
         least = (self.directions[:-1, 2] * np.cos(peak) - upward * np.sin(peak)).min()
         return float(max(np.degrees(np.arccos(np.clip(least, -1, 1))), self.inclinations.max()))
@@ -64,17 +71,21 @@ class Survey:
         """The stations at these measured depths."""
         arc = np.clip(np.searchsorted(self.md, md, side="right") - 1, 0, len(self.md) - 2)
         along = (md - self.md[arc])[:, None]
-        angle = self.curvatures[arc, None] * along
+        angle = self._exact_curvatures[arc, None] * along
         ahead, aside = along * _sinc(angle), (along * _sinc(angle / 2)) ** 2 / 2
         points = self.points[arc] + ahead * self.directions[arc] + aside * self._bends[arc]
+        if self.first_row is not None:
+            on_lines = np.column_stack([np.interp(md, self.md, axis) for axis in self.points.T])
+            points = np.where(self._are_lines[arc, None], on_lines, points)
         return Survey(md, points, np.cos(angle) * self.directions[arc] + ahead * self._bends[arc])
 
     def every(self, step: float, only_bends: bool = False) -> np.ndarray:
         """The measured depths of its stations, and of more at each `step` below them.
 
         As an arc grows, a new depth is born at its end, so the line through them changes continuously.
+        A survey file's rows get none between them.
         """
-        steps = np.where(only_bends & (self.turns < 1e-9), np.diff(self.md), step)
+        steps = np.where(self._are_lines | (only_bends & (self.turns < 1e-9)), np.diff(self.md), step)
         arcs = zip(self.md[:-1], self.md[1:] - _NO_LENGTH, steps, strict=True)
         return np.concatenate([*(np.arange(*arc) for arc in arcs), self.md[-1:]])
 
@@ -89,15 +100,30 @@ class Survey:
 
     def starting_at(self, md: float) -> "Survey":
         """The same hole, with this measured depth at its first station."""
-        return Survey(self.md - self.md[0] + md, self.points, self.directions)
+        return replace(self, md=self.md - self.md[0] + md)
 
     def followed_by(self, lower: "Survey") -> "Survey":
         """This hole and one that starts where it ends."""
+        first_row = self.first_row
+        if first_row is None and lower.first_row is not None:
+            first_row = len(self.md) - 1 + lower.first_row
         return Survey(
             np.concatenate([self.md[:-1], lower.starting_at(self.md[-1]).md]),
             np.concatenate([self.points[:-1], lower.points]),
             np.concatenate([self.directions[:-1], lower.directions]),
+            first_row,
+            self.resolution or lower.resolution,
         )
+
+    @cached_property
+    def _exact_curvatures(self) -> np.ndarray:
+        return self.turns / np.maximum(np.diff(self.md), _NO_LENGTH)
+
+    @cached_property
+    def _are_lines(self) -> np.ndarray:
+        """For each arc, whether it is the line between two rows of a survey file."""
+        count = len(self.md) - 1
+        return np.arange(count) >= (count if self.first_row is None else self.first_row)
 
     @cached_property
     def _bends(self) -> np.ndarray:

@@ -11,12 +11,15 @@ from .curved import Branch, CurvedWell, Point, as_points
 from .path import Leg, WellPath
 from .straight import StraightWell
 from .survey import Survey, curve_through
+from .surveyed import SurveyedWell
 
 PLATFORM_PARAMETERS = ("platform_x", "platform_y")
 _STEP = 0.8
 """Between the points of a path, as a share of the dogleg's interval: 24 m, or 80 ft."""
 _MOST_ARCS_TO_HALVE = 6
 """A smooth well is a cell wide, so two legs for each arc serve it, and one if it has many arcs."""
+_MOST_COARSE_ROWS = 129
+"""The most rows of a survey that a smooth well follows."""
 
 
 @dataclass(frozen=True)
@@ -60,7 +63,7 @@ class Trajectory:
 
         return replace(
             self,
-            course=CurvedWell(points("", 1, len(course.points)))
+            course=course.through(points("", 1, len(course.points)))
             if isinstance(course, CurvedWell)
             else course,
             wellhead=head and replace(head, x=new["platform_x"], y=new["platform_y"]),
@@ -102,7 +105,9 @@ class Trajectory:
 
     @cached_property
     def upper(self) -> Survey | None:
-        """The hole from the wellhead to the heel."""
+        """The wellbore above the heel: a fixed survey's own rows, or else the way from the platform."""
+        if isinstance(self.course, SurveyedWell) and self.course.upper:
+            return self.course.upper
         head, lower = self.wellhead, self.lower
         return approach(head, lower.points[0], lower.directions[0]) if head else None
 
@@ -111,9 +116,17 @@ class Trajectory:
         """The measured depth of the heel."""
         return float(self.upper.md[-1] if self.upper else self.lower.points[0, 2] + self.detour)
 
+    @property
+    def survey_rows(self) -> list[list[float]] | None:
+        """For a well that follows a survey, each row's x, y, z and measured depth, as a study takes them."""
+        if not isinstance(self.course, SurveyedWell):
+            return None
+        main = self.bores[0]
+        return list(np.column_stack([main.points, main.md])[main.first_row :].tolist())
+
     @cached_property
     def bores(self) -> tuple[Survey, ...]:
-        """The main bore from the wellhead, or else the heel, and then each branch from its junction."""
+        """The main bore from the top of `upper`, or else the heel, and then each branch from its junction."""
         main = self.upper.followed_by(self.lower) if self.upper else self.lower.starting_at(self.heel_md)
         bores = [main]
         for branch in self.branches:
@@ -182,6 +195,8 @@ class Trajectory:
             md = hole.md
             if (branch or isinstance(self.course, CurvedWell)) and not is_coarse:
                 md = hole.every(self.step)
+            elif hole.first_row is not None:
+                md = md[np.linspace(0, len(md) - 1, min(len(md), _MOST_COARSE_ROWS)).round().astype(int)]
             elif 1 < len(hole.turns) <= _MOST_ARCS_TO_HALVE:
                 md = np.concatenate([md, (md[:-1] + md[1:]) / 2])
             line = hole.at(np.unique(np.clip(md, top, base)))
