@@ -8,10 +8,9 @@ from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from dataclasses import asdict, dataclass, replace
 
 from ..flow.process import Stopped
-from ..problem.connections import NoConnections
 from ..problem.design import Design
 from ..problem.design_json import design_to_json
-from ..problem.editing import well_edits
+from ..problem.editing import outside_the_reservoir, well_edits
 from ..problem.problem import Problem
 from ..problem.realizations import Realization
 from ..progress import ProgressMeter
@@ -110,13 +109,15 @@ class Evaluator:
     def prepare(self, request: Request) -> PreparedRequest:
         """Work out a request's runs and their keys, without making them."""
         problem, fidelity, runs = self.problem, request.fidelity, []
-        for realization in request.realizations or problem.realizations:
-            try:
-                edits = well_edits(problem.wells, request.design, realization, fidelity.smoothing)
-            except NoConnections as error:
-                return PreparedRequest(request, (), str(error))
+        realizations = request.realizations or problem.realizations
+        # A well may miss the reservoir in some realizations, or land outside it, but no plan aims it there.
+        anywhere = (*realizations, *problem.realizations)
+        outside = outside_the_reservoir(problem.wells, request.design, anywhere, fidelity.smoothing)
+        if outside and not fidelity.landed:
+            return PreparedRequest(request, (), f"{outside[0]} crosses no permeable cell")
+        for realization in realizations:
             run = RunRequest(
-                edits=edits,
+                edits=well_edits(problem.wells, request.design, realization, fidelity.smoothing),
                 loose=fidelity.loose,
                 dense_gas=fidelity.dense_gas,
                 gradient_at=problem.valuation.prices if fidelity.gradient else None,

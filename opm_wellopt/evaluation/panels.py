@@ -7,13 +7,13 @@ import numpy as np
 
 from ..problem.problem import Problem
 from ..problem.realizations import Realization
-from .trials import Trial, valued
+from .trials import Trial, ValuedDesign, valued
 
 _WIDER_TAIL = 2.0
 """For CVaR, a panel comes from so many times its tail, since other designs have other worst cases."""
 
 
-def panel_of(problem: Problem, start: Trial, size: int) -> tuple[Realization, ...]:
+def panel_of(problem: Problem, start: ValuedDesign, size: int) -> tuple[Realization, ...]:
     """Up to `size` realizations, evenly spread by the NPV of the start. So are its first half and quarter."""
     if size >= len(problem.realizations):
         return problem.realizations
@@ -31,3 +31,9 @@ def part_of(problem: Problem, trial: Trial, realizations: Sequence[Realization])
     keys, outcomes = {trial.labels[n]: trial.keys[n] for n in rows}, [trial.outcomes[n] for n in rows]
     found = valued(problem, trial.design, trial.kind, trial.width, keys, outcomes)
     return Trial(**vars(found), fidelity=trial.fidelity)
+
+
+def objective_in(problem: Problem, trial: ValuedDesign, labels: Sequence[str]) -> float:
+    """The objective of a design that has an NPV, over some of the realizations that it ran in."""
+    npvs = [trial.npvs[trial.labels.index(label)] for label in labels]
+    return float(problem.valuation.weights(npvs) @ np.array(npvs, dtype=float))

@@ -9,7 +9,6 @@
 """
 
 import math
-import statistics
 import threading
 from dataclasses import replace
 
@@ -21,6 +20,7 @@ from .budget import exceeds
 from .calibration import Calibration
 from .evaluator import Evaluator, PreparedRequest
 from .format_1_searches import import_format_1_search
+from .landed import Landings, mean_changes
 from .stages import Stage, read_stages, search_name, write_stages
 from .trials import ValuedDesign, merit, valued
 
@@ -127,22 +127,21 @@ class ResumeState:
 
     def initial(self) -> ValuedDesign | None:
         """The search's first run, if it has ended with an NPV."""
-        return next(iter(self._reportable()), None)
+        return next(iter(self.real_trials()), None)
 
     def answer(self) -> ValuedDesign | None:
         """The best real run that keeps every limit, or else the start. Ties go to the start.
 
-        Where wells were tried with landing errors, it is the best with those errors.
+        Where designs were tried with landing errors, it is the best of those with the errors.
         """
-        leaders, initial = self.leaders(), self.initial()
-        tried = [(trial, changes) for trial in leaders if (changes := self.landing_changes(trial.design))]
-        if tried:
-            return max(tried, key=lambda pair: merit(self._problem, pair[0]) + statistics.mean(pair[1]))[0]
-        return leaders[0] if leaders else initial
+        if values := self.landed_values():
+            best = max(values, key=lambda design: (values[design], design == self._problem.start))
+            return next(trial for trial in self.real_trials() if trial.design == best)
+        return next(iter(self.leaders()), None)
 
     def leaders(self) -> list[ValuedDesign]:
         """The best few real runs that keep every limit and beat the start, best first, or the start."""
-        problem, real_wells, trials = self._problem, self._evaluator.real_wells, self._reportable()
+        problem, real_wells, trials = self._problem, self._evaluator.real_wells, self.real_trials()
         if not trials:
             return []
         initial, start_is_feasible = trials[0], problem.is_feasible(problem.start)
@@ -160,11 +159,22 @@ class ResumeState:
                 found.setdefault(real_wells(trial.design), trial)
         return list(found.values()) or [initial]
 
-    def landing_changes(self, design: Design) -> list[float]:
-        """What each of the latest stage's tries with landing errors changed in the design's NPV."""
-        landings = self.stage.landings if self._stages else []
-        tried = (each for each in landings if design_from_json(each["design"], self._problem.start) == design)
-        return next((each["changes"] for each in tried), [])
+    def landings(self) -> list[Landings]:
+        """The latest stage's tries with landing errors."""
+        stored = self.stage.landings if self._stages else []
+        npvs = {trial.design: trial.score for trial in reversed(self.real_trials())} if stored else {}
+        return [Landings.from_json(each, self._problem.start, npvs) for each in stored]
 
-    def _reportable(self) -> list[ValuedDesign]:
+    def landed_values(self) -> dict[Design, float]:
+        """For each feasible design that was tried with landing errors, its NPV plus their mean change."""
+        changes, problem = mean_changes(self.landings()), self._problem
+        tried = [trial for trial in self.real_trials() if trial.design in changes] if changes else []
+        return {
+            trial.design: merit(problem, trial) + changes[trial.design]
+            for trial in reversed(tried)
+            if problem.is_feasible(trial.design) or trial.design == problem.start == self.leaders()[0].design
+        }
+
+    def real_trials(self) -> list[ValuedDesign]:
+        """The designs that have an NPV from real wells on the full model, in every realization."""
         return [t for t in self.trials("real") if t.labels == self._problem.labels and t.npv is not None]

@@ -26,7 +26,7 @@ class Stage:
     gradient_source: str | None = None
     warnings: list[str] = field(default_factory=list)
     landings: list[dict[str, Any]] = field(default_factory=list)
-    """For each `design` that was tried with landing errors, the `changes` that they made in its NPV."""
+    """The `Landings` of each design that was tried with landing errors."""
 
 
 def read_stages(journal: Journal, search: str) -> list[Stage]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ..economics import present_value
 from ..errors import SimulationError
+from ..problem.as_drilled import DrilledWell
 from ..problem.design import Design
 from ..problem.feasibility import broken_totals
 from ..problem.problem import Problem
@@ -28,6 +29,8 @@ class ValuedDesign:
     labels: tuple[str, ...]
     keys: tuple[str, ...]
     outcomes: tuple[Outcome, ...]
+    wells: tuple[dict[int, DrilledWell], ...]
+    """Its wells as they are drilled in each, by their position in the design."""
     npvs: tuple[float | None, ...]
     npv: float | None
     """The objective over these realizations. None if any of them failed."""
@@ -58,19 +61,20 @@ def valued(
     valuation = problem.valuation
     npvs: list[float | None] = []
     errors = []
+    wells = []
     for label, outcome in zip(keys, outcomes, strict=True):
+        wells.append(problem.drilled(design, problem.by_label[label]))
         if outcome.production is None:
             npvs.append(None)
             errors.append(f"{label}: {outcome.error}")
         else:
-            cost = valuation.drilling_cost(problem.wells, design, problem.by_label[label])
+            cost = valuation.drilling_cost(wells[-1].values())
             npvs.append(present_value(outcome.production, valuation.prices) - cost)
     values = [npv for npv in npvs if npv is not None]
     npv = None if errors or not values else float(valuation.weights(values) @ values)
     error = errors[0] if errors else None
-    return ValuedDesign(
-        design, kind, width, tuple(keys), tuple(keys.values()), tuple(outcomes), tuple(npvs), npv, error
-    )
+    by_run = tuple(keys), tuple(keys.values()), tuple(outcomes), tuple(wells), tuple(npvs)
+    return ValuedDesign(design, kind, width, *by_run, npv, error)
 
 
 def merit(problem: Problem, trial: ValuedDesign) -> float:

@@ -96,8 +96,9 @@ def _drillable_columns(objective: Objective, start: np.ndarray) -> tuple[list[np
 
     Those are x, y, the logarithm of the well's productivity, and that of the kh around it.
     """
-    space, repair, realizations = objective.space, objective.repair, objective.problem.realizations
+    space, repair = objective.space, objective.repair
     (well,) = space.wells
+    realizations = repair.connected_in[well]
     grid, count = space.grid(well), len(space.grid(well).columns)
     # In a large field, the best rock of every few columns stands for them.
     blocks = np.array_split(np.arange(count), math.ceil(count / math.ceil(count / _MOST_COLUMNS)))

@@ -36,12 +36,14 @@ def step_to_neighbours(objective: Objective, walk: Walk) -> None:
 
 def _moves(objective: Objective, u: np.ndarray, trial: Trial) -> Iterator[tuple[Promise, np.ndarray]]:
     space, problem = objective.space, objective.problem
-    realization, sweep = problem.realizations[0], trial.outcomes[0].sensitivities
     maps = opportunity_map(problem.valuation, trial)
     for well in (well for well in space.wells if trial.design[well].geometry):
-        spec, axes, grid = space.specs[well], space.indices(well, "x", "y"), space.grid(well)
+        spec, axes = space.specs[well], space.indices(well, "x", "y")
         if not axes:
             continue
+        realization = objective.repair.connected_in[well][0]
+        sweeps = dict(zip(trial.labels, (outcome.sensitivities for outcome in trial.outcomes), strict=True))
+        sweep, grid = sweeps.get(realization.label, sweeps[trial.labels[0]]), realization.within(spec.layers)
         own = real_connections(spec, trial.design[well], realization)
         worth_of_factors = own.cf @ sweep.connection_worth(spec.name, grid.index[own.cells]) if sweep else 0.0
         by_column = np.zeros(1) if maps is None else np.nan_to_num(maps[0 if spec.injector else 1])

@@ -6,7 +6,6 @@ from pathlib import Path
 
 from ..deck.outputs import with_summary
 from ..evaluation.trials import ValuedDesign
-from ..problem.connections import NoConnections
 from ..problem.problem import Problem
 from ..results import FailedRun
 from ..store.files import write_file
@@ -14,7 +13,7 @@ from ..store.journal import Journal
 from .best_study import best_study
 from .completions import written_wells
 from .history import HistoryRow, history_csv
-from .surveys import survey_tables, well_paths
+from .surveys import perforation_table, survey_tables, well_paths
 
 _HEADING = "-- Written by opm-wellopt.\n\n"
 
@@ -24,8 +23,8 @@ def write_answer(
 ) -> None:
     """Write the answer's files and the history. Files of an earlier answer go; no others are touched."""
     files = dict(_decks(problem, best)) | dict(_summaries(journal, problem, best))
-    files |= dict(_surveys(problem, best))
-    files["wells.dev"] = well_paths(problem, best.design)
+    files |= dict(_surveys(best))
+    files["wells.dev"] = well_paths(best.wells[0].values())
     is_the_study = (folder / "best.toml").resolve() == problem.study.path.resolve()
     files["best-2.toml" if is_the_study else "best.toml"] = best_study(problem, best.design)
     files["history.csv"] = history_csv(problem, rows)
@@ -54,9 +53,9 @@ def write_failures(folder: Path, journal: Journal, trials: Sequence[ValuedDesign
     return found
 
 
-def _surveys(problem: Problem, best: ValuedDesign) -> Iterator[tuple[str, str | bytes]]:
+def _surveys(best: ValuedDesign) -> Iterator[tuple[str, str | bytes]]:
     taken: set[str] = set()
-    for name, table in survey_tables(problem, best.design):
+    for name, table in survey_tables(best.wells[0].values()):
         stem = _file_name(name)
         while stem.upper() in taken:  # names may differ only in what a file's name cannot hold
             stem += "_"
@@ -66,12 +65,11 @@ def _surveys(problem: Problem, best: ValuedDesign) -> Iterator[tuple[str, str | 
 
 def _decks(problem: Problem, best: ValuedDesign) -> Iterator[tuple[str, str | bytes]]:
     for label, realization in problem.by_label.items():
-        try:
-            deck, wells = written_wells(problem, best.design, realization)
-        except NoConnections:  # only where it was held out, and the result says so
-            continue
+        deck, wells = written_wells(problem, best.design, realization)
         texts = {f"{deck.path.stem}.DATA": with_summary(deck).text(), "wells.inc": wells}
         content: dict[str, str | bytes] = {name: _HEADING + text for name, text in texts.items()}
+        drilled = problem.drilled(best.design, realization).values()
+        content |= {"wells.dev": well_paths(drilled), "perforations.csv": perforation_table(drilled)}
         places = ["best"] if label == problem.labels[0] else []
         places += [f"best/realizations/{_file_name(label)}"] if problem.study.ensemble else []
         for place in places:

@@ -1,6 +1,6 @@
 """A design's cash through time: by year, when it is paid back, and its rate of return."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
@@ -11,9 +11,8 @@ from scipy.optimize import brentq
 from ..deck.schedule import Schedule
 from ..economics import DAYS_IN_A_YEAR, STREAMS, Production, cash_by_stream
 from ..evaluation.trials import ValuedDesign
-from ..problem.design import Design
+from ..problem.as_drilled import DrilledWell
 from ..problem.problem import Problem
-from ..problem.realizations import Realization
 from ..results.evaluation import CashFlowYear
 
 _COLUMNS = (*STREAMS, "drilling")
@@ -59,11 +58,11 @@ def cash_flow_fields(problem: Problem, trial: ValuedDesign) -> dict[str, Any]:
     """The fields of an `Evaluation` that describe a trial's cash flow, as the mean over its realizations."""
     prices, schedule = problem.valuation.prices, problem.realizations[0].deck.schedule
     runs = [
-        (problem.by_label[label], outcome.production)
-        for label, outcome in zip(trial.labels, trial.outcomes, strict=True)
+        (wells.values(), outcome.production)
+        for wells, outcome in zip(trial.wells, trial.outcomes, strict=True)
         if outcome.production
     ]
-    by_run = [_payments(problem, trial.design, *run) for run in runs]
+    by_run = [_payments(problem, *run) for run in runs]
     streams = {name: _Payments.joined([run[name] for run in by_run], 1 / len(runs)) for name in _COLUMNS}
     net = _Payments.joined(list(streams.values()))
     discounting = prices.discount_rate, prices.decision_day
@@ -79,9 +78,7 @@ def cash_flow_fields(problem: Problem, trial: ValuedDesign) -> dict[str, Any]:
     }
 
 
-def _payments(
-    problem: Problem, design: Design, realization: Realization, production: Production
-) -> dict[str, _Payments]:
+def _payments(problem: Problem, wells: Iterable[DrilledWell], production: Production) -> dict[str, _Payments]:
     """All that counts in one realization, by column."""
     prices = problem.valuation.prices.up_to_limit(production)
     # Steps are cut where a price changes, so that each year gets the money of its own days.
@@ -93,8 +90,7 @@ def _payments(
     times = np.maximum(bounds[:-1][counts], prices.decision_day), bounds[1:][counts], due[counts]
     cash = cash_by_stream(Production(**totals), prices)
     found = {name: _Payments(*times, amounts[counts]) for name, amounts in cash.items()}
-    wells = zip(problem.wells, design, strict=True)
-    bills = [problem.valuation.well_payment(spec, well, realization) for spec, well in wells]
+    bills = [problem.valuation.well_payment(well) for well in wells]
     days, costs = np.reshape(bills, (-1, 2)).T
     return found | {"drilling": _Payments(days, days, days, -costs)}
 

@@ -23,8 +23,7 @@ def other_price_fields(problem: Problem, trial: ValuedDesign) -> dict[str, Any]:
     """The break-even prices and the table of other prices, as fields of an `Evaluation`."""
     valuation = problem.valuation
     productions = [outcome.production for outcome in trial.outcomes if outcome.production]
-    realizations = [problem.by_label[label] for label in trial.labels]
-    drilling = np.array([valuation.drilling_cost(problem.wells, trial.design, r) for r in realizations])
+    drilling = np.array([valuation.drilling_cost(wells.values()) for wells in trial.wells])
 
     def npv(prices: Prices, drilling_factor: float = 1.0) -> float:
         """The economic limit and the realizations that CVaR counts both move with the prices."""

@@ -4,32 +4,54 @@ from typing import Any
 
 import numpy as np
 
-from ..problem.design import Design, WellDesign
+from ..evaluation.trials import ValuedDesign
+from ..problem.as_drilled import DrilledWell
+from ..problem.design import WellDesign
 from ..problem.problem import Problem
 from ..problem.well_spec import WellSpec
 from ..results import PlacedWell
-from ..wells.geometry import chord, dogleg_interval, in_full
+from ..wells.curved import as_points
+from ..wells.geometry import chord
+from ..wells.straight import StraightWell
 from ..wells.trajectory import Trajectory
 from .plans import plan_fields
 
 
-def placed_wells(problem: Problem, design: Design) -> list[PlacedWell]:
-    """The design's wells as a study would give them. One that is drilled and now shut has a rate of zero."""
-    wells, interval = [], dogleg_interval(problem.realizations[0].deck.units.metres)
-    for spec, well in zip(problem.wells, design, strict=True):
-        if geometry := well.geometry or (spec.deck_geometry if spec.is_sunk else None):
-            control = _control(spec, well) if well.geometry else {"rate": 0.0}
-            kind = "injector" if spec.injector else "producer"
-            fields = {"name": spec.name, "type": kind, **chord(geometry).parameters, "control": control}
-            datums = (origin.well.last.datum for origin in spec.origins.values())
-            fields |= path_fields(in_full(geometry, interval)) | {"datum": next(datums, spec.datum)}
-            fields |= plan_fields(problem, spec, well)
-            wells.append(PlacedWell.model_validate(fields))
+def placed_wells(problem: Problem, trial: ValuedDesign) -> list[PlacedWell]:
+    """The design's wells as drilled in the first realization. One that is shut has a rate of zero."""
+    wells = []
+    for n, spec in enumerate(problem.wells):
+        drilled = [by_position[n] for by_position in trial.wells if n in by_position]
+        if not drilled:
+            continue
+        well = drilled[0].design
+        control = _control(spec, well) if well.geometry else {"rate": 0.0}
+        kind = "injector" if spec.injector else "producer"
+        fields: dict[str, Any] = {"name": spec.name, "type": kind, "control": control}
+        datums = (origin.well.last.datum for origin in spec.origins.values())
+        fields |= _drilled_path_fields(drilled[0]) | {"datum": next(datums, spec.datum)}
+        wells.append(PlacedWell.model_validate(fields | plan_fields(problem, drilled)))
     return wells
 
 
+def _drilled_path_fields(well: DrilledWell) -> dict[str, Any]:
+    path = well.path
+    # A vertical well keeps the azimuth that the study gave it, which a path from top to base has lost.
+    fields = chord(well.design.geometry or path.geometry).parameters | path_fields(path.trajectory)
+    if not path.bends_are_known:
+        main, *branches = (as_points(corners) for corners in well.spec.origins[well.realization].path.corners)
+        fields |= StraightWell.between(*path.lower.points[[0, -1]]).parameters | {
+            "length": path.lower.length,
+            "md": path.heel_md + path.lower.length,
+            "max_dogleg": path.upper and float(np.degrees(path.upper.curvatures.max()) * path.interval),
+            "points": main,
+            "branches": [{"points": points} for points in branches] or None,
+        }
+    return fields | {"perforations": path.perforations}
+
+
 def path_fields(well: Trajectory) -> dict[str, Any]:
-    """What a result says of a well's hole. Each is None where the well has none."""
+    """What a result and a study say of a trajectory. Each is None where it has none."""
     head = well.wellhead
     junctions = (tuple(bore.points[0].tolist()) for bore in well.bores[1:])
     stretches = np.array([(top, base) for branch, _, top, base in well.open_stretches if not branch])
@@ -49,9 +71,10 @@ def path_fields(well: Trajectory) -> dict[str, Any]:
 
 
 def _control(spec: WellSpec, well: WellDesign) -> dict[str, float | str] | None:
+    first = well.periods_in_force[0] if well.controls else None
     given = {
-        "rate": well.rate or well.highest_rate,
-        "bhp": well.bhp,
+        "rate": first and (first.rate or well.highest_rate),
+        "bhp": first and first.bhp,
         "thp": spec.thp,
         "vfp_table": spec.vfp_table,
     }

@@ -1,11 +1,12 @@
 """A design's plan in the user's terms: when each well opens, how it is run, and what it adds."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from functools import partial
 from typing import Any
 
 from ..evaluation.trials import ValuedDesign
+from ..problem.as_drilled import DrilledWell
 from ..problem.calendar import Calendar
 from ..problem.design import CONTROL_PARAMETERS, Design, WellDesign
 from ..problem.problem import Problem
@@ -14,13 +15,16 @@ from ..problem.well_spec import WellSpec
 from ..study.plans import Planning
 
 
-def plan_fields(problem: Problem, spec: WellSpec, well: WellDesign) -> dict[str, Any]:
-    """A well's `open_date`, `rig` and `controls`, for the result. Each is None where it has none."""
-    days = {origin.drilled_day for origin in spec.origins.values()}
-    of_decks = days.pop() if len(days) == 1 else None
-    open_day = of_decks if well.open_day is None else well.open_day
+def plan_fields(problem: Problem, drilled: Sequence[DrilledWell]) -> dict[str, Any]:
+    """A well's `open_date`, `rig` and `controls`, from the well in each realization. None where it has none.
+
+    It has no `open_date` if the realizations open it on different days.
+    """
+    spec, well = drilled[0].spec, drilled[0].design
+    days = {each.life_if_connected.drilled for each in drilled}
+    open_day = next(iter(days)) if well.open_day is None and len(days) == 1 else well.open_day
     return {
-        "open_date": None if open_day is None or not well.geometry else _date(problem, open_day),
+        "open_date": None if open_day is None else _date(problem, open_day),
         "rig": well.rig,
         "controls": _dated_controls(problem, spec, well) or None,
     }

@@ -1,17 +1,17 @@
 """Simulated designs in the user's terms."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
+from ..evaluation.landed import Landings
 from ..evaluation.trials import ValuedDesign
 from ..problem.problem import Problem
 from ..results import Evaluation
 from .cash_flow import cash_flow_fields
 from .other_prices import other_price_fields
 from .placed_wells import placed_wells
-
-_NOTABLY_CUT = 0.99
 
 
 def evaluation(problem: Problem, trial: ValuedDesign, held_out: ValuedDesign | None = None) -> Evaluation:
@@ -32,6 +32,7 @@ def evaluation(problem: Problem, trial: ValuedDesign, held_out: ValuedDesign | N
     gas_injected = None if problem.injects_gas else 0.0  # for runs that were stored without it
     if all(production.gas_injected is not None for production in productions):
         gas_injected = total("gas_injected")
+    costs = [problem.valuation.drilling_cost(wells.values()) for wells in trial.wells]
     return Evaluation(
         npv=trial.score,
         oil=total("oil"),
@@ -39,8 +40,8 @@ def evaluation(problem: Problem, trial: ValuedDesign, held_out: ValuedDesign | N
         water_produced=total("water_produced"),
         water_injected=total("water_injected"),
         gas_injected=gas_injected,
-        drilling_cost=problem.drilling_cost(trial.design),
-        wells=placed_wells(problem, trial.design),
+        drilling_cost=costs[0] if len(set(costs)) == 1 else sum(costs) / len(costs),
+        wells=placed_wells(problem, trial),
         realizations=by_label(trial),
         held_out=by_label(held_out) if held_out else {},
         **cash_flow_fields(problem, trial),
@@ -48,32 +49,12 @@ def evaluation(problem: Problem, trial: ValuedDesign, held_out: ValuedDesign | N
     )
 
 
-def design_warnings(problem: Problem, trial: ValuedDesign, name: str) -> Iterator[str]:
-    """What is wrong with a design that is reported. `name` is what the user knows it as, such as "answer"."""
-    for violation in problem.violations(trial.design):
-        yield f"The {name} breaks a constraint: {violation}."
-    for well in sorted({well for outcome in trial.outcomes for well in outcome.shut_wells}):
-        yield f"In the {name}, Flow shut {well} because it did not converge."
-
-
-def unconfirmed_gain(problem: Problem, answer: ValuedDesign, trials: Sequence[ValuedDesign]) -> list[str]:
-    """For a search that has not ended: a warning if only its cheaper runs have left the start."""
-    moved = [trial for trial in trials if trial.npv is not None and trial.design != problem.start]
-    is_confirmed = any(trial.kind == "real" and trial.labels == problem.labels for trial in moved)
-    if answer.design != problem.start or not moved or is_confirmed:
-        return []
-    return [
-        "The answer is still the start. Other designs have run only with shortcuts, such as smooth wells or "
-        "a lumped model. The search runs the best of them in full as it goes on."
-    ]
-
-
-def cut_rates(problem: Problem, answer: ValuedDesign) -> Iterator[str]:
-    """A warning for each well of the answer that cannot hold its rate."""
-    for spec, well in zip(problem.wells, answer.design, strict=True):
-        lowest = min(outcome.lowest_rates.get(spec.name, np.inf) for outcome in answer.outcomes)
-        if (rate := well.highest_rate) and lowest < _NOTABLY_CUT * rate:
-            cut = f"from a rate of {rate:.4g} to as low as {lowest:.4g}"
-            if len(well.controls) > 1:
-                cut = f"to as low as {lowest / rate:.0%} of a period's rate"
-            yield f"In the answer, a limit cuts {spec.name} {cut}."
+def landing_fields(problem: Problem, tried: Sequence[Landings], answer: ValuedDesign) -> dict[str, Any]:
+    """What a result says of the answer's tries with landing errors."""
+    own = next((each for each in tried if each.design == answer.design), None)
+    npvs = [npv for npv in own.npvs if npv is not None] if own else []
+    is_of_a_part = own is not None and 0 < len(own.realizations) < len(problem.labels)
+    return {
+        "landed_npvs": npvs or None,
+        "landed_realizations": list(own.realizations) if own and npvs and is_of_a_part else None,
+    }

@@ -1,13 +1,11 @@
-"""A design's holes as a driller reads them: wells.dev, and a survey table for each."""
+"""A design's wells as a driller reads them: wells.dev, a survey table for each, and what to perforate."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ..problem.design import Design
-from ..problem.problem import Problem
+from ..problem.as_drilled import DrilledWell
 from ..store.files import csv_text
-from ..wells.geometry import dogleg_interval, in_full
 from ..wells.straight import StraightWell
 from ..wells.survey import Survey
 
@@ -15,37 +13,56 @@ _CLOSEST_ROWS = 0.02
 """As a share of the dogleg's interval. Between closer rows, rounding would show as a dogleg."""
 
 
-def well_paths(problem: Problem, design: Design) -> str:
+def well_paths(wells: Iterable[DrilledWell]) -> str:
     """ResInsight's ASCII well path format: x, y, TVD and MD."""
     lines = []
-    for name, rows in _holes(problem, design):
-        table = np.column_stack([rows.points, rows.md])
-        lines += [f"WELLNAME: '{name}'", *(" ".join(f"{v:.3f}" for v in row) for row in table), "-999", ""]
+    for well in wells:
+        for name, rows in _bores(well):
+            table = np.column_stack([rows.points, rows.md])
+            lines += [
+                f"WELLNAME: '{name}'",
+                *(" ".join(f"{v:.3f}" for v in row) for row in table),
+                "-999",
+                "",
+            ]
     return "\n".join(lines)
 
 
-def survey_tables(problem: Problem, design: Design) -> Iterator[tuple[str, str]]:
-    """Each hole's name and its CSV. A row's dogleg is that from the row before, in 30 m or 100 ft."""
-    interval = dogleg_interval(problem.realizations[0].deck.units.metres)
-    for name, rows in _holes(problem, design):
-        x, y, tvd = rows.points.T
-        doglegs = np.append(0.0, np.degrees(rows.curvatures) * interval)
-        table = np.column_stack([rows.md, rows.inclinations, rows.azimuths, tvd, doglegs, x, y]).round(5)
-        yield name, csv_text(["md", "inclination", "azimuth", "tvd", "dogleg", "x", "y"], table.tolist())
+def survey_tables(wells: Iterable[DrilledWell]) -> Iterator[tuple[str, str]]:
+    """Each bore's name and its CSV. A row's dogleg is that from the row before, in 30 m or 100 ft."""
+    for well in wells:
+        for name, rows in _bores(well):
+            x, y, tvd = rows.points.T
+            doglegs = np.append(0.0, np.degrees(rows.curvatures) * well.path.interval)
+            table = np.column_stack([rows.md, rows.inclinations, rows.azimuths, tvd, doglegs, x, y]).round(5)
+            yield name, csv_text(["md", "inclination", "azimuth", "tvd", "dogleg", "x", "y"], table.tolist())
 
 
-def _holes(problem: Problem, design: Design) -> Iterator[tuple[str, Survey]]:
-    """The rows of each main bore and branch. A branch, such as A1-B1, begins where its main bore does."""
-    interval = dogleg_interval(problem.realizations[0].deck.units.metres)
-    for spec, geometry in zip(problem.wells, (well.geometry for well in design), strict=True):
-        if geometry is None:
-            continue
-        well = in_full(geometry, interval)
-        main, *branches = (bore.at(bore.every(well.step)) for bore in well.bores)
-        yield spec.name, well.bores[0] if isinstance(geometry, StraightWell) else _thinned(main, interval)
-        for n, branch in enumerate(branches, 1):
-            shared = well.bores[0].at(np.append(main.md[main.md < branch.md[0]], branch.md[0]))
-            yield f"{spec.name}-B{n}", _thinned(shared.followed_by(branch), interval)
+def perforation_table(wells: Iterable[DrilledWell]) -> str:
+    """The CSV of each bore's open intervals, in measured depth."""
+    rows = [
+        (_bore_name(well, bore), round(well.path.heel_md + top, 3), round(well.path.heel_md + base, 3))
+        for well in wells
+        for bore, top, base in well.path.open_intervals
+    ]
+    return csv_text(["well", "top_md", "base_md"], rows)
+
+
+def _bores(well: DrilledWell) -> Iterator[tuple[str, Survey]]:
+    """The rows of the main bore, and of each branch, such as A1-B1, from where its main bore begins."""
+    path = well.path
+    if isinstance(path.geometry, StraightWell) and path.bends_are_known:
+        yield well.spec.name, path.bores[0]
+        return
+    main, *branches = (bore.at(bore.every(path.trajectory.step)) for bore in path.bores)
+    yield well.spec.name, _thinned(main, path.interval)
+    for n, branch in enumerate(branches, 1):
+        shared = path.bores[0].at(np.append(main.md[main.md < branch.md[0]], branch.md[0]))
+        yield _bore_name(well, n), _thinned(shared.followed_by(branch), path.interval)
+
+
+def _bore_name(well: DrilledWell, bore: int) -> str:
+    return f"{well.spec.name}-B{bore}" if bore else well.spec.name
 
 
 def _thinned(rows: Survey, interval: float) -> Survey:

@@ -10,10 +10,9 @@ from resdata.summary import Summary
 from ..evaluation.trials import ValuedDesign
 from ..flow.simulator import CASE
 from ..grid import Grid
+from ..problem.drilled_paths import DrilledPath
 from ..problem.problem import Problem
 from ..store.journal import Journal
-from ..wells.geometry import Geometry, dogleg_interval, drawn_paths, in_full
-from ..wells.trajectory import Trajectory
 from .field_maps import Fluids
 
 _MOST_IN_DETAIL = 16
@@ -28,35 +27,31 @@ def well_views(
 ) -> list[dict[str, Any]]:
     """An entry for each well that the design "before" or "after" has, in the first realization."""
     realization = problem.realizations[0]
-    interval = dogleg_interval(realization.deck.units.metres)
-    drilled = [n for n, well in enumerate(designs["after"].design) if well.geometry]
+    drilled = designs["after"].wells[0]
     detailed = sorted(drilled, key=lambda n: not problem.wells[n].moves)[:_MOST_IN_DETAIL]
     names = [problem.wells[n].name for n in detailed]
     rates = {when: _rates(journal.files(trial.keys[0]), names) for when, trial in designs.items()}
 
     def view(n: int, when: str) -> dict[str, Any] | None:
         spec = problem.wells[n]
-        geometry: Geometry | None = designs[when].design[n].geometry
-        if geometry is None:
+        if n not in designs[when].wells[0]:
             return None
-        holes, open_stretches = drawn_paths(geometry, interval)
+        path = designs[when].wells[0][n].path
         states = {"start": fluids.get("start"), "end": fluids.get(when)}
         saturations = {name: state.saturations for name, state in states.items() if state}
-        has_section = n in detailed and spec.movable  # else its geometry only stands in for its cells
+        has_section = n in detailed and spec.movable
         return {
-            "has_wellhead": bool(in_full(geometry, interval).wellhead),
-            "holes": [line.round(2) for line in holes],
-            "open": [line.round(2) for line in open_stretches],
-            "section": _section(realization.grid, in_full(geometry, interval), saturations)
-            if has_section
-            else None,
+            "has_wellhead": path.wellhead is not None,
+            "holes": [bore.at(bore.every(path.trajectory.step)).points.round(2) for bore in path.bores],
+            "open": [path.stations(interval).points.round(2) for interval in path.open_intervals],
+            "section": _section(realization.grid, path, saturations) if has_section else None,
             "rates": rates[when].get(spec.name),
         }
 
     return [
         {"name": spec.name, "injector": spec.injector, "before": view(n, "before"), "after": view(n, "after")}
         for n, spec in enumerate(problem.wells)
-        if any(trial.design[n].geometry for trial in designs.values())
+        if any(n in trial.wells[0] for trial in designs.values())
     ]
 
 
@@ -77,12 +72,12 @@ def _rates(files: dict[str, bytes], wells: list[str]) -> dict[str, dict[str, np.
     }
 
 
-def _section(grid: Grid, well: Trajectory, saturations: dict[str, np.ndarray]) -> dict[str, Any]:
+def _section(grid: Grid, well: DrilledPath, saturations: dict[str, np.ndarray]) -> dict[str, Any]:
     """The rock above and below the main bore from heel to toe, unrolled, and a little beyond both ends.
 
     It comes as narrow strips: distance from the heel on the map, top, base and permeability.
     """
-    line = well.lower.at(well.lower.every(well.step))
+    line = well.lower.at(well.lower.every(well.trajectory.step))
     steps = np.diff(line.points[:, :2], axis=0)
     lengths = np.linalg.norm(steps, axis=1)
     along = np.append(0.0, np.cumsum(lengths))
@@ -94,7 +89,7 @@ def _section(grid: Grid, well: Trajectory, saturations: dict[str, np.ndarray]) -
     )
     stations = np.concatenate([[-beyond], along, [along[-1] + beyond]])
 
-    distances, depth = np.linspace(stations[0], stations[-1], _STRIPS_IN_A_SECTION), well.centre[2]
+    distances, depth = np.linspace(stations[0], stations[-1], _STRIPS_IN_A_SECTION), well.geometry.centre[2]
     strips, cells = [], []
     for distance in distances:
         point = np.array([*(np.interp(distance, stations, axis) for axis in trace.T), depth])
@@ -112,6 +107,6 @@ def _section(grid: Grid, well: Trajectory, saturations: dict[str, np.ndarray]) -
         "width": distances[1] - distances[0],
         "azimuth": np.degrees(np.arctan2(*(trace[-1] - trace[0]))) % 360,
         "well": unrolled(0.0, line.md[-1]),
-        "open": [unrolled(top, base) for bore, _, top, base in well.open_stretches if bore == 0],
+        "open": [unrolled(top, base) for bore, top, base in well.open_intervals if bore == 0],
         "saturations": {name: values[:, cells].T for name, values in saturations.items()},
     }

@@ -10,6 +10,7 @@ from ..study import Study
 from ..study.wells import MAX_CANDIDATES, Candidates
 from ..wells.exact import crossed_cells, exact_connections
 from ..wells.straight import StraightWell, top_to_base
+from .as_drilled import as_drilled, drilled_wells
 from .constraints import Constraints
 from .new_wells import placed, unplaced_spec
 from .realizations import Realization
@@ -83,12 +84,25 @@ def in_column(spec: WellSpec, column: Column, realizations: Sequence[Realization
 
 
 def occupied_columns(realizations: Sequence[Realization], listed: Sequence[WellSpec]) -> set[Column]:
-    """The columns of the study's listed wells, and of the other wells of any realization."""
-    names, grid = {spec.name for spec in listed}, realizations[0].grid
-    others = (well for each in realizations for name, well in each.wells.items() if name not in names)
-    taken = {(i, j) for well in others for i, j, _ in well.cells}
-    for geometry in (spec.start.geometry for spec in listed if spec.start.geometry):
-        taken |= {(i, j) for i, j, _ in grid.ijk[crossed_cells(grid, geometry.path).cells].tolist()}
+    """The columns of the study's wells, shut ones included, and of the other wells of any realization."""
+    by_name, first = {spec.name: spec for spec in listed}, realizations[0]
+
+    def keeps_its_cells(name: str, realization: Realization) -> bool:
+        spec = by_name.get(name)
+        well = as_drilled(spec, spec.start, realization) if spec else None
+        return spec is None or (well is not None and well.path.is_in_deck_cells)
+
+    taken = {
+        (i, j)
+        for each in realizations
+        for name, well in each.wells.items()
+        if keeps_its_cells(name, each)
+        for i, j, _ in well.cells
+    }
+    for well in drilled_wells(listed, tuple(spec.start for spec in listed), first).values():
+        if not well.path.is_in_deck_cells:
+            cells = crossed_cells(first.grid, well.path.geometry.path).cells
+            taken |= {(i, j) for i, j, _ in first.grid.ijk[cells].tolist()}
     return taken
 
 

@@ -5,6 +5,7 @@ from functools import lru_cache, partial
 
 import numpy as np
 
+from ..deck.events import Cell
 from ..grid import Grid
 from ..study.drilling import WellModel
 from ..wells.carried import CarriedWell
@@ -19,10 +20,6 @@ from ..wells.trajectory import Trajectory
 from .design import WellDesign
 from .realizations import Realization
 from .well_spec import WellSpec
-
-
-class NoConnections(Exception):
-    """A drilled well crosses no permeable cell in one realization."""
 
 
 @dataclass(frozen=True)
@@ -63,23 +60,28 @@ def is_untouched(spec: WellSpec, well: WellDesign, smoothing: Smoothing | None) 
 def connected_wells(
     spec: WellSpec, well: WellDesign, realization: Realization, smoothing: Smoothing | None
 ) -> tuple[ConnectedWell, ...]:
-    """The wells that stand for a drilled, movable well, the main one first. Raises NoConnections."""
+    """The wells that stand for a drilled, movable well, the main one first. There are none for a dry hole."""
     assert well.geometry
     model = smoothing.model if smoothing and smoothing.applies_to(spec) else None
-    found = _connected_wells(spec, well.geometry, realization, model, well.rate is not None)
-    if not found:
-        raise NoConnections(f"{spec.name} crosses no permeable cell in {realization.label}")
-    return found
+    return _connected_wells(spec, well.geometry, realization, model, well.rate is not None)
 
 
 def real_connections(spec: WellSpec, well: WellDesign, realization: Realization) -> Connections:
-    """The connections of the real well. Raises NoConnections."""
+    """The connections of the real well, in a realization where it is no dry hole."""
     return connected_wells(spec, well, realization, None)[0].connections
+
+
+def real_cells(spec: WellSpec, geometry: Geometry, realization: Realization) -> set[Cell]:
+    """The cells that the real well is connected to."""
+    grid, wells = realization.within(spec.layers), _connected_wells(spec, geometry, realization, None, False)
+    return {(i, j, k) for well in wells for i, j, k in grid.ijk[well.connections.cells].tolist()}
 
 
 def is_connected(spec: WellSpec, well: WellDesign, realization: Realization) -> bool:
     """Whether the real well has a connection that can flow."""
     assert well.geometry
+    if is_untouched(spec, well, None):
+        return True
     is_plain = not (spec.in_deck or spec.perforated or spec.top_to_base)
     if is_plain and isinstance(well.geometry, Trajectory) and _reaches_rock(spec, well.geometry, realization):
         return True

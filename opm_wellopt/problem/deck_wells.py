@@ -1,6 +1,7 @@
 """The deck's own wells in the grid: where they lie, when they are drilled, and whether they can move."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +12,7 @@ from ..deck.well_states import ConnectionState
 from ..errors import InputError
 from ..grid import Grid
 from ..wells.carried import CarriedWell, DeckConnections
+from ..wells.cell_paths import blank_links, path_through
 from ..wells.factors import Connections, Formula, Wellbore
 from ..wells.straight import through_cells
 from .realizations import Realization
@@ -30,9 +32,11 @@ def deck_origin(
         raise InputError(f"has no COMPDAT in an active cell ({well.place}). Leave it out of the study.")
     opening = _opening_day(well, realization, is_controlled)
     is_sunk = well.in_restart_file or (opening is not None and opening < realization.decision_day - SAME_DAY)
+    straight = through_cells(grid, cells[flows], axes[flows].tolist())
     return DeckOrigin(
         well=well,
-        geometry=through_cells(grid, cells[flows], axes[flows].tolist()),
+        geometry=straight,
+        path=path_through(grid, cells[flows], axes[flows].tolist(), straight),
         bore=connections.bores[int((connections.found.cf * flows).argmax())],
         cells=tuple((i, j, k) for i, j, k in grid.ijk[cells].tolist()),
         drilled_day=None if is_sunk else opening,
@@ -81,14 +85,28 @@ class Immovable(InputError):
 
 
 def deck_segments(well: DeckWell, grid: Grid) -> np.ndarray:
-    """The well's path as (n, 2, 3) pieces: through each cell that it is ever completed in."""
-    axes = {grid.cell(*connection.cell): _axis(connection) for connection in well.connections}
-    if not axes:
-        axes = dict.fromkeys(grid.column(*well.head).tolist(), 2)
+    """The well as (n, 2, 3) segments: one through each cell that it is ever completed in, or its column."""
+    if well.connections:
+        return cell_segments(well.connections, grid)
+    return _through(dict.fromkeys(grid.column(*well.head).tolist(), 2), grid)
+
+
+def wellbore_segments(well: DeckWell, grid: Grid) -> np.ndarray:
+    """The same, with the blank stretches between its completions."""
+    cells = [cell for ijk in well.cells if (cell := grid.cell(*ijk)) is not None]
+    links = [blank_links(grid, np.array(cells))] if len(cells) > 1 else []
+    return np.concatenate([deck_segments(well, grid), *links])
+
+
+def cell_segments(connections: Iterable[ConnectionState], grid: Grid) -> np.ndarray:
+    """A segment through the cell of each connection that the grid has, along its axis, as (n, 2, 3)."""
+    cells = ((grid.cell(*connection.cell), _axis(connection)) for connection in connections)
+    return _through({cell: axis for cell, axis in cells if cell is not None}, grid)
+
+
+def _through(axes: dict[int, int], grid: Grid) -> np.ndarray:
     pieces = [
-        grid.centres[cell] + np.outer([-0.5, 0.5], grid.edges[cell, axis])
-        for cell, axis in axes.items()
-        if cell is not None
+        grid.centres[cell] + np.outer([-0.5, 0.5], grid.edges[cell, axis]) for cell, axis in axes.items()
     ]
     return np.array(pieces).reshape(-1, 2, 3)
 

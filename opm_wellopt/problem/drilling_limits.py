@@ -13,6 +13,7 @@ from ..study.drilling import DrillingLimits
 from ..wells.curved import CurvedWell
 from ..wells.survey import Survey, angles_between
 from ..wells.trajectory import Trajectory
+from .drilled_paths import DrilledPath
 from .well_spec import WellSpec
 
 _LEVEL = 80.0
@@ -33,29 +34,49 @@ class Limit(NamedTuple):
     """By how much it is broken, in the rule's own unit."""
 
 
-def drilling_limits(well: Trajectory, given: DrillingLimits, grid: Grid, unit: str) -> Iterator[Limit]:
-    """The margins of [drilling]. `grid` gives the top and base, and `unit` names the unit of length."""
+def drilling_limits(well: DrilledPath, given: DrillingLimits, unit: str) -> Iterator[Limit]:
+    """The margins of [drilling] that do not depend on the reservoir. `unit` names the unit of length."""
     holes = {"on the way to its heel": well.upper, "between heel and toe": well.lower}
     holes |= {f"in branch {n}": bore for n, bore in enumerate(well.bores[1:], 1)}
-    for place, hole in ((place, hole) for place, hole in holes.items() if hole):
-        if given.max_dogleg:
+    for place, hole in holes.items():
+        if hole is None:
+            continue
+        if given.max_dogleg and (well.bends_are_known or hole is well.upper):
             most = math.radians(given.max_dogleg) / well.interval
-            for margin, curvature in _bends(hole, most, well.interval, is_approach=hole is well.upper):
+            is_approach = hole is well.upper and well.wellhead is not None
+            for margin, curvature in _bends(hole, most, well.interval, is_approach):
                 excess = f"{math.degrees(curvature - most) * well.interval:.3g}° in {well.interval:g} {unit}"
                 yield Limit(f"exceeds max_dogleg {place}", margin, excess)
         if given.max_inclination:
             over = hole.max_inclination - given.max_inclination
             lever = max(hole.length / 2, well.interval)
             yield Limit(f"exceeds max_inclination {place}", -math.radians(over) * lever, f"{over:.3g}°")
-    for n, bore in enumerate(well.bores if given.max_md else ()):
-        over = float(bore.md[-1]) - (given.max_md or 0.0)
-        yield Limit("exceeds max_md" + (f" in branch {n}" if n else ""), -over, f"{over:.4g} {unit}")
-    if given.standoff:
-        yield from _standoffs(well, given.standoff, grid, unit)
+    if given.max_md:
+        for n, bore in enumerate(well.bores):
+            over = float(bore.md[-1]) - given.max_md
+            yield Limit("exceeds max_md" + (f" in branch {n}" if n else ""), -over, f"{over:.4g} {unit}")
     if head := well.wellhead:
         for n, bore in enumerate(well.bores[1:], 1):
             below = float(bore.md[0]) - (head.kickoff - head.z)
             yield Limit(f"has branch {n} above the kick-off", below, f"{-below:.3g} {unit}")
+
+
+def standoff_limits(well: DrilledPath, standoff: float, grid: Grid, unit: str) -> Iterator[Limit]:
+    """The margins of the horizontal parts of its open intervals to the top and the base of `grid`."""
+    for interval in well.open_intervals:
+        bore, top, base = interval
+        count = min(math.ceil(_SAMPLES_IN_AN_INTERVAL * (base - top) / well.interval), _MOST_SAMPLES)
+        samples = well.stations(interval, np.linspace(top, base, max(count + 1, _PARTS_OF_A_STRETCH)))
+        clear = (samples.points[:, 2:] - depths_of_rock(grid, samples.points[:, :2])) * [1, -1] - standoff
+        clear = np.nan_to_num(clear, nan=well.interval)  # beside the reservoir, it has no top or base
+        # A stretch that is not horizontal may cross them, so steepening is a way to meet the rule too.
+        lever = (well.bores[bore] if bore else well.lower).length
+        steep = np.radians(np.abs(samples.inclinations - 90) - (90 - _LEVEL)) * lever
+        margins = np.where(steep[:, None] > 0, np.maximum(clear, steep[:, None]), clear)
+        for part in np.array_split(margins, _PARTS_OF_A_STRETCH):
+            for side, margin in zip(("top", "base"), part.min(axis=0).tolist(), strict=True):
+                rule = f"lacks its standoff from the reservoir's {side}"
+                yield Limit(rule, margin, f"{-margin:.3g} {unit}")
 
 
 def shape_limits(well: Trajectory, spec: WellSpec, unit: str) -> Iterator[Limit]:
@@ -85,22 +106,6 @@ def _bends(hole: Survey, most: float, interval: float, is_approach: bool) -> lis
     # Between an arc's angle, by which a repair overshoots, and its bulge, by which it shrinks the arc.
     margins = (most - hole.curvatures) * np.diff(hole.md) ** 1.5 * math.sqrt(interval)
     return list(zip(margins.tolist(), hole.curvatures.tolist(), strict=True))
-
-
-def _standoffs(well: Trajectory, standoff: float, grid: Grid, unit: str) -> Iterator[Limit]:
-    for _, hole, top, base in well.open_stretches:
-        count = min(math.ceil(_SAMPLES_IN_AN_INTERVAL * (base - top) / well.interval), _MOST_SAMPLES)
-        samples = hole.at(np.linspace(top, base, max(count + 1, _PARTS_OF_A_STRETCH)))
-        clear = (samples.points[:, 2:] - depths_of_rock(grid, samples.points[:, :2])) * [1, -1] - standoff
-        clear = np.nan_to_num(clear, nan=well.interval)  # beside the reservoir, it has no top or base
-        # A stretch that is not level may cross them, so steepening is a way to meet the rule too.
-        steep = np.radians(np.abs(samples.inclinations - 90) - (90 - _LEVEL)) * hole.length
-        margins = np.where(steep[:, None] > 0, np.maximum(clear, steep[:, None]), clear)
-        for part in np.array_split(margins, _PARTS_OF_A_STRETCH):
-            for side, margin in zip(("top", "base"), part.min(axis=0).tolist(), strict=True):
-                yield Limit(
-                    f"lacks its standoff from the reservoir's {side}", margin, f"{-margin:.3g} {unit}"
-                )
 
 
 def _folds(well: Trajectory) -> Iterator[Limit]:

@@ -8,7 +8,7 @@ from ..deck.edits import Completion, WellEdit
 from ..deck.proof import unasked_differences
 from ..grid import Grid
 from ..wells.geometry import dogleg_interval, in_full
-from .connections import ConnectedWell, NoConnections, Smoothing, connected_wells, is_untouched
+from .connections import ConnectedWell, Smoothing, connected_wells, is_untouched
 from .controls import well_control
 from .design import UNDRILLED, Design, WellDesign
 from .realizations import Realization
@@ -19,18 +19,33 @@ from .well_spec import DeckOrigin, WellSpec
 def well_edits(
     specs: Sequence[WellSpec], design: Design, realization: Realization, smoothing: Smoothing | None = None
 ) -> tuple[WellEdit, ...]:
-    """What to write into the realization's deck for a design. Raises NoConnections."""
+    """What to write into the realization's deck for a design. A dry hole is left out, or kept shut."""
     edits: list[WellEdit] = []
     for index, (spec, well) in enumerate(zip(specs, design, strict=True)):
-        if well.geometry is None:
-            edits += [WellEdit(spec.name, realization.decision_day, shut=True)] if spec.in_deck else []
-        elif not is_untouched(spec, well, smoothing):
-            edits += _drilled(
-                index, spec, well, realization, connected_wells(spec, well, realization, smoothing)
-            )
-        elif well.controls or well.open_day is not None:
-            edits.append(_deck_edit(spec, well, realization))
+        if well.geometry and is_untouched(spec, well, smoothing):
+            if well.controls or well.open_day is not None:
+                edits.append(_deck_edit(spec, well, realization))
+        elif well.geometry and (connected := connected_wells(spec, well, realization, smoothing)):
+            edits += _drilled(index, spec, well, realization, connected)
+        elif spec.in_deck:
+            edits.append(WellEdit(spec.name, realization.decision_day, shut=True))
     return tuple(edits)
+
+
+def outside_the_reservoir(
+    specs: Sequence[WellSpec],
+    design: Design,
+    realizations: Sequence[Realization],
+    smoothing: Smoothing | None,
+) -> list[str]:
+    """The names of the design's wells that cross no permeable cell in any of the realizations."""
+    return [
+        spec.name
+        for spec, well in zip(specs, design, strict=True)
+        if well.geometry
+        and not is_untouched(spec, well, smoothing)
+        and not any(connected_wells(spec, well, each, smoothing) for each in realizations)
+    ]
 
 
 def completions(grid: Grid, well: ConnectedWell, origin: DeckOrigin | None = None) -> tuple[Completion, ...]:
@@ -59,11 +74,8 @@ def unproven_edits(specs: Sequence[WellSpec], design: Design, realization: Reali
         UNDRILLED if spec.in_deck and "rate" in spec.free else well
         for spec, well in zip(specs, design, strict=True)
     )
-    try:
-        edits = well_edits(specs, design, realization)
-        others = well_edits(specs, stopped, realization), _with_null_moves(specs, design, realization, edits)
-    except NoConnections:  # only where it is held out; it is then not simulated
-        return []
+    edits = well_edits(specs, design, realization)
+    others = well_edits(specs, stopped, realization), _with_null_moves(specs, design, realization, edits)
     variants = [variant for variant in dict.fromkeys((edits, *others)) if variant]
     return unasked_differences(realization.deck, realization.wells, variants) if variants else []
 
@@ -81,10 +93,9 @@ def _with_null_moves(
 ) -> tuple[WellEdit, ...]:
     by_name = {edit.name: edit for edit in edits}
     for index, (spec, well) in enumerate(zip(specs, design, strict=True)):
-        if spec.movable and is_untouched(spec, well, None):
-            (by_name[spec.name],) = _drilled(
-                index, spec, well, realization, connected_wells(spec, well, realization, None)
-            )
+        is_in_place = spec.movable and is_untouched(spec, well, None)
+        if is_in_place and (connected := connected_wells(spec, well, realization, None)):
+            (by_name[spec.name],) = _drilled(index, spec, well, realization, connected)
     return tuple(by_name.values())
 
 

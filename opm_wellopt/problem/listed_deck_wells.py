@@ -1,11 +1,14 @@
 """The spec of a well that both the deck and the study have."""
 
+import numpy as np
+
 from ..deck.schedule import SAME_DAY
 from ..errors import InputError
 from ..study import Study
 from ..study.wells import GEOMETRY, Well
 from ..wells.factors import Wellbore
 from ..wells.geometry import Geometry
+from .as_drilled import as_drilled
 from .controls import check_lift, injected_by_deck, rate_phase
 from .dates import opening_day
 from .deck_wells import deck_origin, made_movable
@@ -16,8 +19,10 @@ from .realizations import Realization
 from .trajectories import platform_of, starting_trajectory
 from .well_spec import DeckOrigin, WellSpec
 
-_ONLY_FOR_NEW_WELLS = ("branches", "perforations", "perforate", "multisegment", "datum")
+_ONLY_FOR_NEW_WELLS = ("branches", "perforate", "multisegment", "datum")
 _PLACING = (*GEOMETRY, "cell", "diameter", "skin", "platform", "heel_md")
+_SAME_DEPTH = 1e-5
+"""As a share of a measured depth that a result gave, and that may have been rounded."""
 
 
 def deck_well_spec(well: Well, name: str, study: Study, realizations: list[Realization]) -> WellSpec:
@@ -28,11 +33,23 @@ def deck_well_spec(well: Well, name: str, study: Study, realizations: list[Reali
     well = _without_what_the_deck_says(well, name, study, realizations[0])
     if well.group:
         raise InputError("the deck says which group this well is in. Remove group.")
-    for key in (key for key in _ONLY_FOR_NEW_WELLS if getattr(well, key) not in (None, ())):
-        raise InputError(
-            f"is a well of the deck, which gives its completions, segments and datum. Remove {key}, "
-            "or give remove = true and add a new well."
-        )
+    for key in _ONLY_FOR_NEW_WELLS:
+        if getattr(well, key) not in (None, ()):
+            raise _only_for_a_new_well(key)
+    spec = _spec(well.model_copy(update={"perforations": None}), name, study, realizations)
+    if well.perforations and not _repeats_its_perforations(well, spec, realizations[0]):
+        raise _only_for_a_new_well("perforations")
+    return spec
+
+
+def _only_for_a_new_well(key: str) -> InputError:
+    return InputError(
+        f"is a well of the deck, which gives its completions, segments and datum. Remove {key}, "
+        "or give remove = true and add a new well."
+    )
+
+
+def _spec(well: Well, name: str, study: Study, realizations: list[Realization]) -> WellSpec:
     first, moves = realizations[0], _is_moved(well)
     origins = {realization: _origin(well, name, realization, study, moves) for realization in realizations}
     kinds = {
@@ -76,15 +93,33 @@ def deck_well_spec(well: Well, name: str, study: Study, realizations: list[Reali
 
 
 def _without_what_the_deck_says(well: Well, name: str, study: Study, first: Realization) -> Well:
-    """A result's well that is put back in a study repeats its deck's datum, and perhaps its opening date."""
-    if well.datum is None or name not in first.wells or well.datum != first.wells[name].last.datum:
+    """A result's well that is put back in a study repeats its deck's datum, opening date and bends."""
+    known = first.wells.get(name)
+    if well.datum is None or known is None or well.datum != known.last.datum:
         return well
-    formula = study.well_model.connection_factor
-    day = deck_origin(first.wells[name], first, formula, well.control is not None).drilled_day
-    is_repeated = (
-        day is not None and not well.drill_days and well.open_date == first.deck.schedule.moment(day).date()
-    )
-    return well.model_copy(update={"datum": None, "open_date": None if is_repeated else well.open_date})
+    origin = deck_origin(known, first, study.well_model.connection_factor, well.control is not None)
+    day = origin.drilled_day
+    is_decks_date = day is not None and well.open_date == first.deck.schedule.moment(day).date()
+    repeated: dict[str, object] = {"datum": None}
+    if (is_decks_date or known.opened_by_action) and not well.drill_days:
+        repeated["open_date"] = None
+    corners = origin.path.corners[0]
+    if (
+        well.points
+        and len(well.points) == len(corners)
+        and np.allclose(well.points, corners, rtol=0, atol=1e-3)
+    ):
+        repeated |= {"points": None, "branches": ()}
+    if not origin.path.is_straight and well.length and abs(well.length - origin.path.bores[0].length) < 1e-3:
+        repeated |= dict.fromkeys(GEOMETRY) | {"branches": ()}
+    return well.model_copy(update=repeated)
+
+
+def _repeats_its_perforations(well: Well, spec: WellSpec, first: Realization) -> bool:
+    """Whether the study's `perforations` are those that the deck gives the well, as a result lists them."""
+    drilled = as_drilled(spec, spec.start, first)
+    own, given = drilled.path.perforations if drilled else None, well.perforations or ()
+    return own is not None and len(own) == len(given) and np.allclose(own, given, rtol=_SAME_DEPTH)
 
 
 def _is_shut(well: Well) -> bool:

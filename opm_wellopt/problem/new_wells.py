@@ -43,10 +43,11 @@ def new_well_spec(well: Well, study: Study, realizations: list[Realization]) -> 
     except ValueError as error:
         raise InputError(f"{error}.") from None
     spec = unplaced_spec(well.name, well.type == "injector", well, well.control, study, realizations)
-    grid, has_points = first.within(spec.layers), well.points or well.survey
+    frame = _first_with_reservoir(well, spec, realizations)
+    grid, has_points = frame.within(spec.layers), well.points or well.survey
     straight, top_to_base = (None, False) if has_points else starting_geometry(well, grid, None)
     geometry, notes = starting_trajectory(well, study, grid, first.deck.units, straight)
-    spec = placed(replace(spec, notes=notes), geometry, first, well.datum)
+    spec = placed(replace(spec, notes=notes), geometry, frame, well.datum)
     if given := well.multisegment:
         pipe = Pipe(
             given.diameter or spec.bore.diameter,
@@ -121,6 +122,19 @@ def allowed_layers(layers: tuple[int, int] | None, realizations: list[Realizatio
                 f"layers {list(layers)} are not active layers of the grid's {count}. Change them."
             )
     return layers
+
+
+def _first_with_reservoir(well: Well, spec: WellSpec, realizations: list[Realization]) -> Realization:
+    """The realization that gives the well its default depths: the first with active cells at its place."""
+
+    def has_reservoir(realization: Realization) -> bool:
+        grid = realization.within(spec.layers)
+        if well.cell:
+            i, j, *k = (n - 1 for n in well.cell)
+            return grid.cell(i, j, k[0]) is not None if k else len(grid.column(i, j)) > 0
+        return well.x is None or well.y is None or grid.top_and_base(well.x, well.y) is not None
+
+    return next(filter(has_reservoir, realizations), realizations[0])
 
 
 def _check_group(group: str | None, realization: Realization) -> None:

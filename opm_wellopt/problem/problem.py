@@ -9,6 +9,7 @@ from functools import cached_property
 from ..deck.existing import INJECTOR_KEYWORDS, injected_phase
 from ..errors import InputError
 from ..study import Study
+from .as_drilled import DrilledWell, OpeningDays, drilled_wells
 from .candidates import candidate_specs
 from .cautions import caught_by_conditions, odd_price_dates, odd_prices, once_for_all
 from .constraints import Constraints
@@ -99,9 +100,15 @@ class Problem:
         in_decks = any(injected_phase(k.name, record) == "GAS" for k in controls for record in k.records)
         return in_decks or any(spec.injector and spec.phase == "gas" for spec in self.wells)
 
+    def drilled(
+        self, design: Design, realization: Realization, opening_days: OpeningDays | None = None
+    ) -> dict[int, DrilledWell]:
+        """The design's wells as they are drilled in one realization, by their position in the design."""
+        return drilled_wells(self.wells, design, realization, opening_days)
+
     def drilling_cost(self, design: Design) -> float:
-        """The mean cost of the design's wells. Their decks may open them on different days."""
-        costs = [self.valuation.drilling_cost(self.wells, design, each) for each in self.realizations]
+        """The discounted cost of a design that has not been run, as the mean over the realizations."""
+        costs = [self.valuation.drilling_cost(self.drilled(design, r).values()) for r in self.realizations]
         return costs[0] if len(set(costs)) == 1 else sum(costs) / len(costs)
 
     def violations(self, design: Design) -> list[str]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from .dates import date_text
 from .design import CONTROL_PARAMETERS, Design, WellDesign
+from .life import planned_life
 from .plan import PlanChoices
 from .well_spec import WellSpec
 
@@ -39,10 +40,7 @@ def linear_limits(plan: PlanChoices, specs: Sequence[WellSpec], design: Design) 
                 for sign in (1.0, -1.0):
                     yield LinearLimit({(n, name, period): sign, (n, name, period - 1): -sign}, most, rule)
     for wells, most in plan.totals:
-        opening = {n: opening_of(specs[n], design[n]) for n in wells if design[n].geometry}
-        changes_on = {period.start_day for n in opening for period in design[n].controls[1:]}
-        for day in sorted({*opening.values(), *changes_on}):
-            targets = [(n, "rate", _period_on(design[n], day)) for n in opening if opening[n] <= day]
+        for targets, day in _open_together(specs, design, wells).items():
             names = ", ".join(specs[n].name for n, _, _ in targets)
             rule = f"the rates of {names} sum to more than {most:g} from {date_text(plan.deck, day)}"
             yield LinearLimit(dict.fromkeys(targets, 1.0), most, rule)
@@ -68,6 +66,24 @@ def opening_of(spec: WellSpec, well: WellDesign) -> float:
         return well.open_day
     decision_day = well.controls[0].start_day
     return min(origin.drilled_day or decision_day for origin in spec.origins.values())
+
+
+def _open_together(
+    specs: Sequence[WellSpec], design: Design, wells: Sequence[int]
+) -> dict[tuple[Target, ...], float]:
+    """Each set of these wells' rates that is in force at one time, in any realization, with its first day."""
+    drilled = [n for n in wells if design[n].geometry]
+    realizations = dict.fromkeys(each for n in drilled for each in specs[n].origins)
+    found: dict[tuple[Target, ...], float] = {}
+    for realization in realizations or [None]:
+        lives = {n: life for n in drilled if (life := planned_life(specs[n], design[n], realization))}
+        days = {opened for life in lives.values() for opened, _ in life.open_spans}
+        days |= {period.start_day for n in lives for period in design[n].controls[1:]}
+        for day in sorted(days):
+            targets = tuple((n, "rate", _period_on(design[n], day)) for n in lives if lives[n].is_open(day))
+            if targets:
+                found.setdefault(targets, day)
+    return found
 
 
 def _period_on(well: WellDesign, day: float) -> int:

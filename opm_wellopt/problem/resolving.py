@@ -49,9 +49,9 @@ def resolve_well(
     if problems := list(start_problems(spec, used, study.well_model)):
         raise InputError(*problems)
     warnings = list(start_warnings(spec, everything))
-    for realization in held_out:
-        if problem := missed_rock(spec, realization, name_it=True):
-            warnings.append(f"{problem} That realization is held out, and will have no NPV for the start.")
+    if misses := [miss for each in everything if (miss := missed_rock(spec, each, name_it=True))]:
+        where = "that realization" if len(misses) == 1 else f"{len(misses)} realizations"
+        warnings.append(f"{misses[0]} It starts as a dry hole in {where}, and is paid for all the same.")
     # A parameter that is not varied may still change, as depth does with the structure. Its bounds then hold.
     unmet = [key for key, limits in spec.bounds.items() if not is_within_bounds(spec.start, key, limits)]
     if well.is_curved and spec.moves:  # a repair brings its points and its length within them

@@ -1,11 +1,10 @@
-"""The distance between wells, below their kick-offs."""
+"""The distance between wellbores, below their kick-offs."""
 
 from functools import lru_cache
 
 import numpy as np
 
-from ..wells.geometry import Geometry, wellhead_of
-from ..wells.straight import StraightWell
+from .drilled_paths import DrilledPath
 
 
 def distances(segments: np.ndarray, others: np.ndarray) -> np.ndarray:
@@ -21,47 +20,34 @@ def distances(segments: np.ndarray, others: np.ndarray) -> np.ndarray:
     return np.linalg.norm(w + s[..., None] * u[:, None] - t[..., None] * v, axis=2)
 
 
-@lru_cache(maxsize=1024)
-def pieces_of(geometry: Geometry) -> tuple[np.ndarray, int]:
-    """The well below its kick-off as (n, 2, 3) segments, and how many of them lie above its heel."""
-    if isinstance(geometry, StraightWell):
-        return geometry.ends[None], 0
-    head, found, above = geometry.wellhead, [], 0
-    for n, bore in enumerate(geometry.bores):
-        md = bore.every(geometry.step, only_bends=True)
-        if head and n == 0:
-            md = md[md >= (head.kickoff - head.z) * (1 - 1e-12)]
-            above = int((md < geometry.heel_md * (1 - 1e-12)).sum())
-        points = bore.at(md).points
-        found.append(np.stack([points[:-1], points[1:]], axis=1))
-    return np.concatenate(found), above
-
-
-def gaps(well: Geometry, others: list[Geometry], spacing: float) -> list[float]:
+def gaps(well: DrilledPath, others: list[DrilledPath], spacing: float) -> list[float]:
     """How near a well comes to each of the others.
 
-    Wells from one platform start as one hole. Each counts from where it is first `spacing` from the other,
+    Wells from one platform start side by side. Each counts from where it is first `spacing` from the other,
     and at the latest from its heel.
     """
-    ends = [other.ends for other in others if isinstance(other, StraightWell)]
-    if isinstance(well, StraightWell) and len(ends) == len(others):  # candidates, which come in thousands
-        return list(distances(well.ends[None], np.array(ends).reshape(-1, 2, 3))[0].tolist())
+    if others and all(path.is_one_segment for path in (well, *others)):  # candidates, which come in thousands
+        return list(distances(well.segments, np.concatenate([path.segments for path in others]))[0].tolist())
     return [_gap(well, other, spacing) for other in others]
 
 
 @lru_cache(maxsize=1024)
-def _gap(first: Geometry, second: Geometry, spacing: float) -> float:
-    (ours, our_heel), (theirs, their_heel) = pieces_of(first), pieces_of(second)
-    apart = distances(ours, theirs)
-    if _platform(first) is None or _platform(first) != _platform(second):
+def _gap(first: DrilledPath, second: DrilledPath, spacing: float) -> float:
+    apart = distances(first.segments, second.segments)
+    if not _share_a_platform(first, second, spacing):
         return float(apart.min())
 
-    def once_parted(nearest: np.ndarray, heel: int) -> float:
-        return float(nearest[np.append(nearest[:heel] >= spacing, True).argmax() :].min())
+    def once_parted(nearest: np.ndarray, path: DrilledPath) -> float:
+        above_heel = nearest[: len(path.segments_above_heel)]
+        return float(nearest[np.append(above_heel >= spacing, True).argmax() :].min())
 
-    return min(once_parted(apart.min(axis=1), our_heel), once_parted(apart.min(axis=0), their_heel))
+    return min(once_parted(apart.min(axis=1), first), once_parted(apart.min(axis=0), second))
 
 
-def _platform(geometry: Geometry) -> str | None:
-    head = wellhead_of(geometry)
-    return head.platform if head else None
+def _share_a_platform(first: DrilledPath, second: DrilledPath, spacing: float) -> bool:
+    """By its name. A survey file names none, so there two wellheads within `spacing` are of one platform."""
+    if first.wellhead and second.wellhead:
+        return first.wellhead.platform == second.wellhead.platform
+    if first.upper is None or second.upper is None:
+        return False
+    return bool(np.linalg.norm(first.upper.points[0, :2] - second.upper.points[0, :2]) < spacing)

@@ -10,7 +10,7 @@ from ..wells.exact import exact_connections
 from ..wells.factors import is_too_wide
 from ..wells.pseudo import nearest_axis
 from ..wells.trajectory import PLATFORM_PARAMETERS
-from .connections import NoConnections, connected_wells, is_untouched
+from .connections import connected_wells, is_untouched
 from .feasibility import is_within_bounds
 from .realizations import Realization
 from .well_spec import WellSpec
@@ -18,6 +18,7 @@ from .well_spec import WellSpec
 _MOST_PSEUDO_WELL_ANGLE = 15.0
 """Degrees off a grid axis. Beyond that, rows of cells no longer stand for the well."""
 _NOTABLE_SCALING = 0.1
+_NOTABLE_BENDS = 0.02
 _NOTABLE_OFFSET = 0.1
 """In cells."""
 
@@ -30,30 +31,27 @@ def start_problems(spec: WellSpec, realizations: list[Realization], well_model: 
         if name in spec.free and not is_within_bounds(spec.start, name, (low, high)):
             value = spec.start.value(name)
             yield f"{name} starts at {value:.10g}, outside its bounds ({low:g}, {high:g}). Change one."
-    for realization in realizations:
-        if problem := missed_rock(spec, realization, len(realizations) > 1):
-            yield f"{problem} Move it."
-            return
-    if spec.movable:
-        yield from _shape_problems(spec, realizations[0], well_model)
+    misses = [missed_rock(spec, realization, len(realizations) > 1) for realization in realizations]
+    if all(misses):
+        yield f"{misses[0]} Move it."
+    elif spec.movable:
+        yield from _shape_problems(spec, realizations[misses.index(None)], well_model)
 
 
 def missed_rock(spec: WellSpec, realization: Realization, name_it: bool) -> str | None:
     """A sentence, if the well starts outside the reservoir of this realization."""
     if spec.start.geometry is None or is_untouched(spec, spec.start, None):
         return None
-    try:
-        connected_wells(spec, spec.start, realization, None)
-    except NoConnections:
-        geometry, grid = spec.geometry_in(realization, spec.start.geometry), realization.within(spec.layers)
-        which = f" of {realization.label}" if name_it else ""
-        if spec.perforated and len(exact_connections(grid, geometry.path, spec.bore).cells):
-            return f"crosses no cell{which} that perforate allows."
-        x, y, z = geometry.centre.tolist()
-        depths = grid.top_and_base(x, y)
-        there = f" There, the reservoir lies from {depths[0]:.6g} to {depths[1]:.6g}." if depths else ""
-        return f"is outside the reservoir{which}: at z = {z:.10g} it crosses no permeable cell.{there}"
-    return None
+    if connected_wells(spec, spec.start, realization, None):
+        return None
+    geometry, grid = spec.geometry_in(realization, spec.start.geometry), realization.within(spec.layers)
+    which = f" of {realization.label}" if name_it else ""
+    if spec.perforated and len(exact_connections(grid, geometry.path, spec.bore).cells):
+        return f"crosses no cell{which} that perforate allows."
+    x, y, z = geometry.centre.tolist()
+    depths = grid.top_and_base(x, y)
+    there = f" There, the reservoir lies from {depths[0]:.6g} to {depths[1]:.6g}." if depths else ""
+    return f"is outside the reservoir{which}: at z = {z:.10g} it crosses no permeable cell.{there}"
 
 
 def start_warnings(spec: WellSpec, realizations: list[Realization]) -> Iterator[str]:
@@ -71,6 +69,12 @@ def start_warnings(spec: WellSpec, realizations: list[Realization]) -> Iterator[
         return
     if spec.moves and any(origin.well.has_history for origin in origins):
         yield "has observed rates, which move with it. To keep history as it was, set schedule.decision_date."
+    if abs(origins[0].tortuosity - 1) > _NOTABLE_BENDS and spec.moves:
+        yield (
+            f"its cells make a path {origins[0].tortuosity:.3g} times as long as a straight well in its "
+            "place. It moves as that straight well, and its cost keeps this ratio, so that no gain comes "
+            "from the difference."
+        )
     scalings = [origin.carried.productivity for origin in origins if origin.carried]
     if abs((scaling := max(scalings, key=lambda value: abs(value - 1))) - 1) > _NOTABLE_SCALING:
         yield (

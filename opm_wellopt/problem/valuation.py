@@ -1,6 +1,6 @@
 """What a design is worth, given its production: prices, the cost of drilling, and the attitude to risk."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,8 +9,9 @@ from ..deck import Deck
 from ..economics import DAYS_IN_A_YEAR, PriceChange, Prices
 from ..study import Study
 from ..study.economics import Dated
+from .as_drilled import DrilledWell, as_drilled
 from .dates import day_of
-from .design import Design, WellDesign
+from .design import WellDesign
 from .realizations import Realization
 from .well_spec import WellSpec
 
@@ -97,27 +98,43 @@ class Valuation:
         prices = self.prices.mapped(name, function)
         return _with_unsold_gas(prices) if name == "gas" and self.injects_sales_gas else prices
 
-    def drilling_cost(self, specs: Sequence[WellSpec], design: Design, realization: Realization) -> float:
-        """The cost of all the design's wells."""
-        return sum(self.well_cost(spec, well, realization) for spec, well in zip(specs, design, strict=True))
+    def drilling_cost(self, wells: Iterable[DrilledWell]) -> float:
+        """The cost of these wells, each discounted from the day on which it is paid."""
+        return sum(self._discounted(*self.well_payment(well)) for well in wells)
 
     def well_cost(self, spec: WellSpec, well: WellDesign, realization: Realization) -> float:
-        """The cost of one well, discounted from the day that it is paid."""
-        day, cost = self.well_payment(spec, well, realization)
+        """The discounted cost of one well of a design that has not been run."""
+        drilled = as_drilled(spec, well, realization)
+        return self.drilling_cost([drilled] if drilled else [])
+
+    def well_payment(self, well: DrilledWell, open_length: float | None = None) -> tuple[float, float]:
+        """The day on which a well is paid for, and what it costs then. Nothing if it is already drilled.
+
+        `open_length` takes the place of the well's own.
+        """
+        day = well.life_if_connected.drilled
+        if day is None:
+            return self.prices.decision_day, 0.0
+        cost = self.cost_per_well.on(day)
+        # The lengths take time to work out, so only those that have a price are asked for.
+        if per_length := self.cost_per_length.on(day):
+            cost += per_length * (well.path.open_length if open_length is None else open_length)
+        if per_md := self.cost_per_md.on(day):
+            cost += per_md * well.path.drilled_length
+        return day, cost
+
+    def smooth_well_cost(self, well: DrilledWell, near: DrilledWell) -> float:
+        """The discounted cost of a well that has moved a little from `near`, for a derivative.
+
+        The open fraction is held at that of `near`, since it jumps where a well enters other cells.
+        """
+        has_price = self.cost_per_length.on(well.life_if_connected.drilled or 0.0)
+        fraction = near.path.open_length / (near.path.geometry.open_length or 1.0) if has_price else 0.0
+        return self._discounted(*self.well_payment(well, fraction * well.path.geometry.open_length))
+
+    def _discounted(self, day: float, cost: float) -> float:
         years = (day - self.prices.decision_day) / DAYS_IN_A_YEAR
         return cost / (1 + self.prices.discount_rate) ** years
-
-    def well_payment(self, spec: WellSpec, well: WellDesign, realization: Realization) -> tuple[float, float]:
-        """The day on which a well first opens, and what it costs then. Nothing if it is already drilled."""
-        origin, day = spec.origins.get(realization), well.open_day
-        if origin and (origin.is_sunk or day is None):
-            day = origin.drilled_day
-        if well.geometry is None or day is None:
-            return self.prices.decision_day, 0.0
-        cost = self.cost_per_well.on(day) + self.cost_per_length.on(day) * well.geometry.open_length
-        if per_md := self.cost_per_md.on(day):  # the way from the platform takes time to work out
-            cost += per_md * well.geometry.hole_length
-        return day, cost
 
     def weights(self, npvs: Sequence[float | None]) -> np.ndarray:
         """Each realization's weight in the objective: equal for the mean, on the lower tail for CVaR."""

@@ -9,6 +9,7 @@ import numpy as np
 from ..deck.events import Cell
 from ..deck.existing import DeckWell
 from ..wells.carried import CarriedWell
+from ..wells.cell_paths import CellPath
 from ..wells.curved import CurvedWell, as_points
 from ..wells.factors import Wellbore
 from ..wells.geometry import Geometry, straight_course, with_course
@@ -32,6 +33,8 @@ class DeckOrigin:
     well: DeckWell
     geometry: StraightWell
     """The straight well through its cells."""
+    path: CellPath
+    """Its own path through those cells, with any bends and branches."""
     bore: Wellbore
     """That of its strongest connection."""
     cells: tuple[Cell, ...]
@@ -42,6 +45,11 @@ class DeckOrigin:
     """Whether it was drilled before the decision date."""
     carried: CarriedWell | None = None
     """Only for a well that the study moves, or may move."""
+
+    @property
+    def tortuosity(self) -> float:
+        """The length of its own path, over that of the straight well through its cells."""
+        return 1.0 if self.path.is_straight else self.path.length / self.geometry.length
 
 
 @dataclass(frozen=True, eq=False)

@@ -59,6 +59,8 @@ class Result(Growing):
     lumping: Lumping | None = None
     landed_npvs: list[float] | None = None
     """The answer's NPV in each try with its wells where they may really land."""
+    landed_realizations: list[str] | None = None
+    """The realizations that those NPVs are over, if the runs were too few to try them all."""
     warnings: list[str]
     failed_runs: list[FailedRun]
     _folder: Path = PrivateAttr(Path())

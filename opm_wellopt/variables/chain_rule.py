@@ -1,15 +1,18 @@
 """From the adjoint's derivatives, for rates, pressures and connection factors, to a search's gradient."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from ..adjoint import Sensitivities
 from ..evaluation.trials import Trial, ValuedDesign
-from ..problem.connections import NoConnections, connected_wells
+from ..problem.connections import connected_wells
 from ..problem.design import CONTROL_PARAMETERS, WellDesign
+from ..problem.drilled_paths import drilled_path
 from ..problem.problem import Problem
+from ..problem.realizations import Realization
 from ..problem.valuation import Valuation
 from ..wells.trajectory import PLATFORM_PARAMETERS, Trajectory
 from .controls import control_derivative
@@ -27,19 +30,33 @@ def adjoint_gradient(problem: Problem, space: Space, u: np.ndarray, trial: Trial
     weights = problem.valuation.weights(trial.npvs)
     realizations = [problem.by_label[label] for label in trial.labels]
     counted = [entry for entry in zip(realizations, weights, sweeps, strict=True) if entry[1] > 0]
+    drilled = dict(zip(realizations, trial.wells, strict=True))
 
     @cache
-    def first_order_worth(well: int, design: WellDesign, only_cost: bool) -> float:
-        """The NPV that this well's connections are worth to first order, less its cost."""
-        spec = problem.wells[well]
+    def first_order_worth(well: int, design: WellDesign, only_cost: bool) -> float | None:
+        """The NPV that this well's connections are worth to first order, less its cost.
+
+        None if the well has left the reservoir of a realization in which the trial has it connected.
+        """
+        spec, simulated, smoothing = problem.wells[well], trial.design[well], trial.fidelity.smoothing
         if design.geometry is None:
-            raise NoConnections
-        total = -sum(weight * problem.valuation.well_cost(spec, design, each) for each, weight, _ in counted)
-        for realization, weight, sweep in () if only_cost else counted:
-            connections = connected_wells(spec, design, realization, trial.fidelity.smoothing)[0].connections
-            cells = realization.within(spec.layers).index[connections.cells]
-            total += weight * connections.cf @ sweep.connection_worth(spec.name, cells)
+            return None
+        total = -sum(weight * cost(well, design, each, only_cost) for each, weight, _ in counted)
+        for realization, weight, sweep in counted:
+            if only_cost or not connected_wells(spec, simulated, realization, smoothing):
+                continue
+            connected = connected_wells(spec, design, realization, smoothing)
+            if not connected:
+                return None
+            cells = realization.within(spec.layers).index[connected[0].connections.cells]
+            total += weight * connected[0].connections.cf @ sweep.connection_worth(spec.name, cells)
         return total
+
+    def cost(well: int, design: WellDesign, realization: Realization, stays_in_place: bool) -> float:
+        simulated = drilled[realization][well]
+        assert design.geometry
+        path = drilled_path(simulated.spec, design.geometry, realization, not stays_in_place)
+        return problem.valuation.smooth_well_cost(replace(simulated, design=design, path=path), simulated)
 
     def geometric_derivative(n: int, well: int) -> float:
         values: dict[float, float] = {}
@@ -56,10 +73,8 @@ def adjoint_gradient(problem: Problem, space: Space, u: np.ndarray, trial: Trial
         for side in (0.0, _NUDGE, -_NUDGE) if has_moved else (-_NUDGE, _NUDGE, 0.0):
             if len(values) < 2 and -1e-9 <= u[n] + side <= space.upper[n] + 1e-9:
                 nudged = space.well_design(well, u + side * (np.arange(len(u)) == n))
-                try:
-                    values[side] = first_order_worth(well, nudged, only_cost)
-                except NoConnections:
-                    continue
+                if (worth := first_order_worth(well, nudged, only_cost)) is not None:
+                    values[side] = worth
         if len(values) < 2:
             return 0.0
         (a, at_a), (b, at_b) = values.items()

@@ -40,6 +40,11 @@ class Repair:
         self._constraints, self._realizations = problem.constraints, problem.realizations
         self._drops_wells, self._needs_all_in_rock = settings.inactive == "drop", settings.feasible == "all"
         self._moving = [n for n in range(len(space.specs)) if space.shaping(n)]
+        self.connected_in = {
+            n: [each for each in problem.realizations if is_connected(self._specs[n], problem.start[n], each)]
+            for n in self._moving
+        }
+        """For each well that moves, the realizations where it starts connected, and so must stay."""
         self.limits = RateLimits(problem, space)
 
     def __call__(self, u: np.ndarray, anchor: np.ndarray) -> tuple[np.ndarray, Design]:
@@ -77,7 +82,7 @@ class Repair:
             return True
         if design.geometry is None:  # which is fine if its rate made it so
             return any(u[n] <= 0 for n in space.indices(well, "rate"))
-        if not all(is_connected(spec, design, realization) for realization in self._realizations):
+        if not all(is_connected(spec, design, realization) for realization in self.connected_in[well]):
             return False
         if self._needs_all_in_rock:
             return is_wholly_in_rock(spec, design, self._realizations)

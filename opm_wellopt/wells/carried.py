@@ -90,6 +90,13 @@ class CarriedWell:
         found, sources = self._perforated(grid, path, spread, self._bores)
         return found.scaled(self.productivity), sources
 
+    @property
+    def open_shares(self) -> list[tuple[float, float]]:
+        """The top and base of each interval that is ever open, from 0 at the heel to 1 at the toe."""
+        is_open = np.concatenate([[False], self._perforations.is_open, [False]])
+        ends = np.clip(self._perforations.bounds, 0, 1)[is_open[1:] != is_open[:-1]].tolist()
+        return list(zip(ends[::2], ends[1::2], strict=True))
+
     def can_flow(self, sources: np.ndarray) -> bool:
         """Whether a well with connections from these sources is ever open."""
         return bool(self._flows[sources].any())

@@ -1,74 +1,123 @@
 """Run the best designs where their wells may really land, so that the answer survives being drilled."""
 
-from contextlib import suppress
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
-from ..evaluation.budget import Budget, Spent
+from ..evaluation.budget import Budget
 from ..evaluation.evaluator import Request
 from ..evaluation.fidelity import Fidelity
+from ..evaluation.landed import Landings
+from ..evaluation.panels import objective_in, panel_of
 from ..evaluation.resuming import ResumeState
 from ..evaluation.trials import ValuedDesign
-from ..problem.connections import NoConnections, real_connections
-from ..problem.design import UNDRILLED, Design
-from ..problem.design_json import design_to_json
 from ..problem.landing import has_landing_errors, landed_designs
 from ..problem.problem import Problem
-from ..problem.realizations import Realization
 
 _SHARE_OF_THE_BUDGET = 0.2
-_FEWEST_TRIES, _USUAL_TRIES, _MOST_TRIES, _MOST_DESIGNS = 2, 4, 10, 3
+_FEWEST_TRIES, _USUAL_TRIES, _MOST_TRIES = 2, 4, 10
+"""For one design. They come in opposite pairs."""
+_FEWEST_DESIGNS_TO_COMPARE, _MOST_DESIGNS = 2, 3
 
 
-def landing_plan(problem: Problem, runs: float) -> tuple[int, int]:
-    """How many designs are tried, and in how many landings each, out of so many runs. A try is one run."""
-    share = int(_SHARE_OF_THE_BUDGET * runs)
-    if not has_landing_errors(problem) or runs < 2 * _FEWEST_TRIES + len(problem.realizations):
-        return 0, 0
-    designs = min(max(share // _USUAL_TRIES, 1), _MOST_DESIGNS)
-    return designs, min(max(share // designs // 2 * 2, _FEWEST_TRIES), _MOST_TRIES)
+@dataclass(frozen=True)
+class LandingPlan:
+    """How many designs are to be tried with landing errors, how often, and in how many realizations."""
+
+    designs: int = 0
+    tries: int = 0
+    realizations: int = 0
+
+    @classmethod
+    def of(cls, problem: Problem, runs: float, has_rivals: bool = True) -> "LandingPlan":
+        """The plan for a budget of so many runs. Without rivals, there is just one design to try."""
+        if not has_landing_errors(problem) or runs < 2 * _FEWEST_TRIES + len(problem.realizations):
+            return cls()
+        share = int(_SHARE_OF_THE_BUDGET * runs)
+        fewest_designs, most_designs = (_FEWEST_DESIGNS_TO_COMPARE, _MOST_DESIGNS) if has_rivals else (1, 1)
+        realizations = min(max(share // (fewest_designs * _USUAL_TRIES), 1), len(problem.realizations))
+        designs = min(max(share // (realizations * _USUAL_TRIES), 1), most_designs)
+        pairs = share // (realizations * designs) // 2
+        return cls(designs, min(max(2 * pairs, _FEWEST_TRIES), _MOST_TRIES), realizations)
+
+    @property
+    def runs_for_a_design(self) -> int:
+        """The runs that all the tries of one design take."""
+        return self.tries * self.realizations
+
+    @property
+    def runs(self) -> int:
+        """The runs to keep for it."""
+        return self.designs * self.runs_for_a_design
 
 
-def run_landings(
-    problem: Problem, budget: Budget, state: ResumeState, fidelity: Fidelity, designs: int, tries: int
-) -> list[str]:
-    """Store what each landing changes in the NPV of the best answers. Returns a warning if none could run."""
-    landings = []
-    with suppress(Spent):  # the designs that were tried before the runs ended still count
-        for planned in state.leaders()[:designs]:
-            if changes := _changes(problem, budget, planned, replace(fidelity, landed=True), tries):
-                landings.append({"design": design_to_json(planned.design), "changes": changes})
-    state.update_stage(landings=landings)
-    if landings or not has_landing_errors(problem):
-        return []
-    return ["No runs were left to try the wells where they may really land. Raise max_runs for that."]
+class LandingTests:
+    """Tries designs with landing errors, and stores what it finds in the search's stage."""
 
+    def __init__(self, problem: Problem, state: ResumeState, fidelity: Fidelity, plan: LandingPlan) -> None:
+        self._problem, self._state, self._plan = problem, state, plan
+        self._fidelity = replace(fidelity, landed=True)
+        self._tried: list[Landings] = []
+        state.update_stage(landings=[])  # a resumed stage makes them again, in the same order
 
-def _changes(
-    problem: Problem, budget: Budget, planned: ValuedDesign, fidelity: Fidelity, tries: int
-) -> list[float]:
-    """Each pair of opposite errors runs in one realization, and the pairs take the realizations in turn."""
-    landed = landed_designs(problem, planned.design, tries)
-    rows = [n // 2 % len(problem.realizations) for n in range(tries)]
-    places = [(design, problem.realizations[row]) for design, row in zip(landed, rows, strict=True)]
-    trials = budget.evaluate(
-        [Request(_without_dry(problem, *place), fidelity, place[1:]) for place in places]
-    )
-    changes = []
-    for trial, (design, realization), row in zip(trials, places, rows, strict=True):
-        drilled, flowing = (
-            problem.valuation.drilling_cost(problem.wells, d, realization) for d in (design, trial.design)
-        )
-        if trial.npv is not None and (before := planned.npvs[row]) is not None:
-            changes.append(trial.npv - (drilled - flowing) - before)  # a dry well is paid for all the same
-    return changes
+    def try_next(self, budget: Budget) -> bool:
+        """Try the next design that could be the answer. Returns False if there is none, or no runs for it."""
+        planned, initial = next(self._contenders(), None), self._state.initial()
+        if planned is None or not 0 < self._plan.runs_for_a_design <= budget.runs_left:
+            return False
+        assert initial
+        problem, panel = self._problem, panel_of(self._problem, initial, self._plan.realizations)
+        landed = landed_designs(problem, planned.design, self._plan.tries)
+        trials = budget.evaluate([Request(design, self._fidelity, panel) for design in landed])
+        labels = tuple(realization.label for realization in panel)
+        npvs, as_planned = tuple(trial.npv for trial in trials), objective_in(problem, planned, labels)
+        self._tried.append(Landings(planned.design, npvs, as_planned, labels))
+        self._state.update_stage(landings=[each.to_json() for each in self._tried])
+        return True
 
+    @property
+    def has_contenders(self) -> bool:
+        """Whether a design that has not been tried could be the answer."""
+        return next(self._contenders(), None) is not None
 
-def _without_dry(problem: Problem, design: Design, realization: Realization) -> Design:
-    wells = list(design)
-    for n, (spec, well) in enumerate(zip(problem.wells, design, strict=True)):
-        try:
-            if well.geometry and spec.movable:
-                real_connections(spec, well, realization)
-        except NoConnections:
-            wells[n] = UNDRILLED
-    return tuple(wells)
+    def warnings(self) -> Iterator[str]:
+        """What the user should know of how the tries decided the answer."""
+        problem, answer, leaders = self._problem, self._state.answer(), self._state.leaders()
+        if not has_landing_errors(problem) or answer is None:
+            return
+        if not self._tried:
+            yield "No runs were left to try the wells where they may really land. Raise max_runs for that."
+            return
+        if failed := sum(npv is None for each in self._tried for npv in each.npvs):
+            yield (
+                f"{failed} of the tries with landing errors failed in Flow, so the answer was chosen on the "
+                "others, and may be less safe than they show. The logs are in the folder failed."
+            )
+        if answer.design == problem.start != leaders[0].design:
+            yield "With landing errors, the start is worth more than the better plans, so it is the answer."
+        if any(self._could_win(rival) for rival in self._alternatives()):
+            yield (
+                "With landing errors, the answer is worth less than the start, or a plan with a well fewer, "
+                "is without them. No runs were left to try that plan with the errors. Raise max_runs."
+            )
+
+    def _contenders(self) -> Iterator[ValuedDesign]:
+        leaders = self._state.leaders()[: self._plan.designs]
+        return filter(self._could_win, [*leaders[:1], *self._alternatives(), *leaders[1:]])
+
+    def _alternatives(self) -> list[ValuedDesign]:
+        """What the answer must beat: the start, an earlier answer, and itself without an optional well."""
+        problem, answer = self._problem, self._state.answer()
+        assert answer
+        designs = {
+            problem.start,
+            self._state.earlier_answer,
+            *problem.plan.without_each(answer.design).values(),
+        }
+        found = [trial for trial in self._state.real_trials() if trial.design in designs]
+        return sorted((t for t in found if problem.is_feasible(t.design)), key=lambda trial: -trial.score)
+
+    def _could_win(self, trial: ValuedDesign) -> bool:
+        """Errors seldom add value, so one that is behind without them is not tried."""
+        if any(each.design == trial.design for each in self._tried):
+            return False
+        return trial.score > max(self._state.landed_values().values(), default=-float("inf"))

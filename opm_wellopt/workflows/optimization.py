@@ -1,7 +1,6 @@
 """One stage of a search: the first run, the calibration, the method, the finalists and those held out."""
 
 import logging
-import math
 from contextlib import suppress
 from dataclasses import replace
 
@@ -14,10 +13,11 @@ from ..evaluation.panels import panel_of
 from ..evaluation.resuming import Overdrawn, ResumeState
 from ..evaluation.trials import Trial, require_npv
 from ..methods.walk import StopReason
+from ..problem.design import Design
 from ..variables.gradients import Gradients
 from .added_value import designs_to_reserve, run_without_each
 from .finalists import finalists
-from .landings import landing_plan, run_landings
+from .landings import LandingPlan, LandingTests
 from .searching import Search
 from .setup import SearchSetup
 
@@ -51,7 +51,7 @@ class Optimization:
             can_change = len(self._setup.space) or problem.study.candidates or problem.plan.has_choices
             stop_reason = self._search(budget, initial) if can_change else "converged"
             if not can_change:  # a user may give landing errors just to judge the wells as planned
-                self._test_answer(budget, FULL, landing_plan(problem, budget.runs_left))
+                self._test_answer(budget, FULL, LandingPlan.of(problem, budget.runs_left, has_rivals=False))
         if stop_reason == "stalled":
             self._warn(_STALLED)
         if problem.held_out:
@@ -85,9 +85,9 @@ class Optimization:
         count = max(min(study.optimizer.max_runs // len(problem.realizations) // designs_for_one, most), 1)
         if budget.designs_left > count or calibration.lumped:  # else a later stage need not keep to it
             self._state.update_stage(calibration=calibration.to_json())
-        landings = landing_plan(problem, budget.runs_left)
+        landings = LandingPlan.of(problem, budget.runs_left)
         kept = (count + designs_to_reserve(problem, budget.designs_left)) * len(problem.realizations)
-        kept += math.prod(landings)
+        kept += landings.runs
         search, ranked = Search(setup, self._evaluator, self._gradients, calibration, initial), []
         with budget.reserving(kept) as share:
             try:
@@ -95,20 +95,37 @@ class Optimization:
             finally:
                 if any(trial.fidelity.gradient for trial in share.trials):
                     self._state.update_stage(gradient_source=self._gradients.source)
-        chosen = finalists(
-            self._evaluator, ranked, [initial, *budget.trials], min(count, budget.designs_left)
-        )
-        budget.evaluate([Request(design, calibration.real) for design in chosen])
+        self._run_finalists(budget, ranked, initial, calibration.real, count)
         self._test_answer(budget, calibration.real, landings)
         has_moved_before = earlier_answer not in (None, problem.start)
         return "converged" if search.stop_reason == "stalled" and has_moved_before else search.stop_reason
 
-    def _test_answer(self, budget: Budget, fidelity: Fidelity, landings: tuple[int, int]) -> None:
-        """Run the leaders where they may land, and then the answer without each optional well."""
+    def _run_finalists(
+        self, budget: Budget, ranked: list[Design], initial: Trial, fidelity: Fidelity, count: int
+    ) -> None:
+        """Run the best `count` designs in full. While runs are left, one that fails is replaced."""
+        while count > 0 and (
+            chosen := finalists(
+                self._evaluator, ranked, [initial, *budget.trials], min(count, budget.designs_left)
+            )
+        ):
+            trials = budget.evaluate([Request(design, fidelity) for design in chosen])
+            ranked = [design for design in ranked if design not in chosen]
+            count = sum(trial.npv is None for trial in trials)
+
+    def _test_answer(self, budget: Budget, fidelity: Fidelity, plan: LandingPlan) -> None:
+        """Run the answer without each optional well, and try its rivals with landing errors.
+
+        Either can change the answer, so they take turns until it stands or the runs end.
+        """
         problem, state = self._problem, self._state
-        for warning in run_landings(problem, budget, state, fidelity, *landings):
-            self._warn(warning)
-        for warning in run_without_each(problem, budget, state, fidelity):
+        landings = LandingTests(problem, state, fidelity, plan)
+        with budget.reserving(plan.runs) as share:
+            run_without_each(problem, share, state, fidelity)
+        while landings.try_next(budget):
+            with budget.reserving(plan.runs_for_a_design if landings.has_contenders else 0) as share:
+                run_without_each(problem, share, state, fidelity)
+        for warning in (*run_without_each(problem, budget, state, fidelity), *landings.warnings()):
             self._warn(warning)
 
     def _calibration(self, budget: Budget, initial: Trial) -> Calibration:
@@ -136,6 +153,8 @@ class Optimization:
             Request(design, realizations=problem.held_out) for design in (problem.start, answer.design)
         ]
         with suppress(Overdrawn), self._budget.reserving(0) as budget:
-            for trial in budget.evaluate(requests):
-                if trial.error:
-                    self._warn(f"A held-out realization has no NPV. {trial.error}")
+            for name, trial in zip(("start", "answer"), budget.evaluate(requests), strict=True):
+                if failed := [
+                    label for label, npv in zip(trial.labels, trial.npvs, strict=True) if npv is None
+                ]:
+                    self._warn(f"The {name} has no NPV in the held-out {', '.join(failed)}. {trial.error}")

@@ -13,10 +13,11 @@ from ..evaluation.resuming import ResumeState
 from ..evaluation.trials import ValuedDesign
 from ..outputs.agreement import lumping_summary
 from ..outputs.answer_files import write_answer, write_failures
+from ..outputs.cautions import cut_rates, deciding_failures, design_warnings, dry_holes, unconfirmed_gain
 from ..outputs.history import history
 from ..outputs.plans import added_values
 from ..outputs.report_data import REPORT_NOTE, report_data
-from ..outputs.summary import cut_rates, design_warnings, evaluation, unconfirmed_gain
+from ..outputs.summary import evaluation, landing_fields
 from ..problem.problem import Problem
 from ..progress import ProgressMeter
 from ..results import Result
@@ -85,10 +86,19 @@ def write_outputs(
     initial, best, trials = state.initial(), state.answer(), state.trials()
     assert initial
     assert best
+
+    def held_out(trial: ValuedDesign) -> ValuedDesign | None:
+        labels = tuple(realization.label for realization in problem.held_out)
+        return next(
+            (other for other in trials if (other.labels, other.design) == (labels, trial.design)), None
+        )
+
     warnings = [
         *design_warnings(problem, initial, "starting design"),
         *design_warnings(problem, best, "answer"),
+        *(text for trial in (best, held_out(best)) if trial for text in dry_holes(problem, trial, "answer")),
         *cut_rates(problem, best),
+        *deciding_failures(problem, best, trials),
         *(unconfirmed_gain(problem, best, trials) if stop_reason == "interrupted" else ()),
         # The start was proved before it ran. A well that has moved far may have lost an event's connections.
         *(
@@ -100,12 +110,6 @@ def write_outputs(
     for warning in warnings:
         logger.warning(warning)
 
-    def held_out(trial: ValuedDesign) -> ValuedDesign | None:
-        labels = tuple(realization.label for realization in problem.held_out)
-        return next(
-            (other for other in trials if (other.labels, other.design) == (labels, trial.design)), None
-        )
-
     costs = state.finished_runs()
     added = {"added_value": added_values(problem, best, trials) or None}
     result = Result.model_validate(
@@ -115,7 +119,7 @@ def write_outputs(
             "runs": whole_runs(costs.values()),
             "simulations": len(costs),
             "lumping": lumping_summary(problem, state, trials, initial.design, best.design),
-            "landed_npvs": [best.score + change for change in state.landing_changes(best.design)] or None,
+            **landing_fields(problem, state.landings(), best),
             "units": problem.realizations[0].deck.units.name,
             "initial": evaluation(problem, initial, held_out(initial)),
             "best": evaluation(problem, best, held_out(best)).model_copy(update=added),

@@ -1,0 +1,82 @@
+"""Warnings about the designs that a result reports."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ..evaluation.trials import ValuedDesign
+from ..problem.dates import date_text
+from ..problem.problem import Problem
+
+_NOTABLY_CUT = 0.99
+_MOST_NAMED = 5
+"""Realizations in one warning. More are counted."""
+
+
+def design_warnings(problem: Problem, trial: ValuedDesign, name: str) -> Iterator[str]:
+    """What is wrong with a design that is reported. `name` is what the user knows it as, such as "answer"."""
+    for violation in problem.violations(trial.design):
+        yield f"The {name} breaks a constraint: {violation}."
+    for well in sorted({well for outcome in trial.outcomes for well in outcome.shut_wells}):
+        yield f"In the {name}, Flow shut {well} because it did not converge."
+
+
+def unconfirmed_gain(problem: Problem, answer: ValuedDesign, trials: Sequence[ValuedDesign]) -> list[str]:
+    """For a search that has not ended: a warning if only its cheaper runs have left the start."""
+    moved = [trial for trial in trials if trial.npv is not None and trial.design != problem.start]
+    is_confirmed = any(trial.kind == "real" and trial.labels == problem.labels for trial in moved)
+    if answer.design != problem.start or not moved or is_confirmed:
+        return []
+    return [
+        "The answer is still the start. Other designs have run only with shortcuts, such as smooth wells or "
+        "a lumped model. The search runs the best of them in full as it goes on."
+    ]
+
+
+def cut_rates(problem: Problem, answer: ValuedDesign) -> Iterator[str]:
+    """A warning for each well of the answer that cannot hold its rate."""
+    for spec, well in zip(problem.wells, answer.design, strict=True):
+        lowest = min(outcome.lowest_rates.get(spec.name, np.inf) for outcome in answer.outcomes)
+        if (rate := well.highest_rate) and lowest < _NOTABLY_CUT * rate:
+            cut = f"from a rate of {rate:.4g} to as low as {lowest:.4g}"
+            if len(well.controls) > 1:
+                cut = f"to as low as {lowest / rate:.0%} of a period's rate"
+            yield f"In the answer, a limit cuts {spec.name} {cut}."
+
+
+def deciding_failures(
+    problem: Problem, answer: ValuedDesign, trials: Sequence[ValuedDesign]
+) -> Iterator[str]:
+    """A warning wherever the answer might have been another, had a run not failed."""
+    failed = [trial for trial in trials if trial.npv is None and trial.labels[0] in problem.labels]
+    promising = {trial.design for trial in trials if trial.npv is not None and trial.kind != "real"}
+    without_a_well = {design: n for n, design in problem.plan.without_each(answer.design).items()}
+    for trial in (trial for trial in failed if trial.kind == "real"):
+        cause = str(trial.error).split("\n")[0]
+        if trial.design in without_a_well:
+            name = problem.wells[without_a_well[trial.design]].name
+            yield f"It is not known whether {name} pays, since the run without it failed. {cause}"
+        elif trial.design in promising and trial.design != answer.design:
+            yield f"A design that led the search failed in its full run, so it cannot be the answer. {cause}"
+    if failed and answer.design == problem.start:
+        yield (
+            f"The answer is the start, but Flow failed on {len(failed)} of the designs that were tried. "
+            "A better one may be among them. The logs are in the folder failed."
+        )
+
+
+def dry_holes(problem: Problem, trial: ValuedDesign, name: str) -> Iterator[str]:
+    """A warning for each well of a design that misses the reservoir in some of the trial's realizations."""
+    for n, spec in enumerate(problem.wells):
+        lives = {
+            label: wells[n].life for label, wells in zip(trial.labels, trial.wells, strict=True) if n in wells
+        }
+        if plugged := {label: life.plugged for label, life in lives.items() if life.plugged is not None}:
+            labels = list(plugged)
+            more = f" and {len(labels) - _MOST_NAMED} more" if len(labels) > _MOST_NAMED else ""
+            where = ", ".join(labels[:_MOST_NAMED]) + more
+            when = date_text(problem.plan.deck, min(plugged.values()))
+            yield (
+                f"In the {name}, {spec.name} misses the reservoir of {where}. It is a dry hole there, which "
+                f"is paid for and plugged on {when}."
+            )
