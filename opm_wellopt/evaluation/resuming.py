@@ -73,6 +73,7 @@ class ResumeState:
             earlier_runs=sorted(self._counted),
             earlier_answer=answer and design_to_json(answer.design),
             gradient_source=self.stage.gradient_source if self._stages else None,
+            keeps_dates=True,
         )
         self._stages.append(stage)
         write_stages(self._journal, self._name, self._stages)

@@ -25,6 +25,8 @@ class Stage:
     """None until the stage has ended."""
     gradient_source: str | None = None
     warnings: list[str] = field(default_factory=list)
+    keeps_dates: bool = False
+    """Whether its runs without an optional well keep the others' dates. Earlier releases moved them up."""
     landings: list[dict[str, Any]] = field(default_factory=list)
     """The `Landings` of each design that was tried with landing errors."""
 

@@ -5,6 +5,7 @@ from datetime import date
 from functools import partial
 from typing import Any
 
+from ..evaluation.stages import Stage
 from ..evaluation.trials import ValuedDesign
 from ..problem.as_drilled import DrilledWell
 from ..problem.calendar import Calendar
@@ -65,7 +66,9 @@ def report_dates(problem: Problem) -> list[date]:
     return Calendar(problem.study, first.deck, first.decision_day).report_dates(first.wells)
 
 
-def added_values(problem: Problem, best: ValuedDesign, trials: Iterable[ValuedDesign]) -> dict[str, float]:
+def added_values(
+    problem: Problem, best: ValuedDesign, trials: Iterable[ValuedDesign], stage: Stage
+) -> dict[str, float]:
     """By name, what each optional well adds to the NPV of `best`, if `trials` has the real run without it."""
     npvs: dict[Design, float] = {
         trial.design: trial.npv
@@ -73,7 +76,8 @@ def added_values(problem: Problem, best: ValuedDesign, trials: Iterable[ValuedDe
         if trial.kind == "real" and trial.labels == best.labels and trial.npv is not None
     }
     # An earlier release ran only the first of these. Where both have run, the second counts.
-    without = (problem.plan.rebooked_without_each(best.design), problem.plan.without_each(best.design))
+    rebooked = {} if stage.keeps_dates else problem.plan.rebooked_without_each(best.design)
+    without = (rebooked, problem.plan.without_each(best.design))
     return {
         problem.wells[well].name: best.score - npvs[design]
         for designs in without

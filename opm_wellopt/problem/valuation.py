@@ -138,9 +138,14 @@ class Valuation:
 
     def weights(self, npvs: Sequence[float | None]) -> np.ndarray:
         """Each realization's weight in the objective: equal for the mean, on the lower tail for CVaR."""
-        counted = self.tail * len(npvs)
-        ranks = np.argsort(np.argsort(np.array(npvs, dtype=float), kind="stable"))
-        return np.clip(counted - ranks, 0, 1) / counted
+        return tail_weights(npvs, self.tail)
+
+
+def tail_weights(npvs: Sequence[float | None], tail: float) -> np.ndarray:
+    """The weights that average the lowest `tail`, a share from 0 to 1, of these NPVs."""
+    counted = tail * len(npvs)
+    ranks = np.argsort(np.argsort(np.array(npvs, dtype=float), kind="stable"))
+    return np.clip(counted - ranks, 0, 1) / counted
 
 
 def _with_unsold_gas(prices: Prices) -> Prices:

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ..problem.valuation import tail_weights
 from ..results import Result
 from .words import STREAM_NAMES, amount, counted
 
@@ -49,6 +50,17 @@ def gains_by_realization(result: Result) -> list[dict[str, Any]]:
                 }
             )
     return rows
+
+
+def planned_npvs(result: Result, objective: dict[str, Any] | None) -> tuple[float, float]:
+    """The NPV of the start and of the answer, over the realizations in which landing errors were tried."""
+    if not (labels := result.landed_realizations):
+        return result.initial.npv, result.best.npv
+    tail = objective["tail"] if objective and objective["name"] == "cvar" else 1.0
+    start, best = (
+        [design.realizations[label] for label in labels] for design in (result.initial, result.best)
+    )
+    return float(tail_weights(start, tail) @ start), float(tail_weights(best, tail) @ best)
 
 
 def lumped_agreement(result: Result) -> str | None:

@@ -71,6 +71,7 @@ def _page(result: Result, data: ReportData, state: str | None) -> str:
         has_pattern=maps.has_pattern(data, phase, units),
         source=findings.main_source(result),
         certainty=findings.gains_by_realization(result),
+        landed_basis=findings.planned_npvs(result, data["objective"]),
         agreement=findings.lumped_agreement(result),
         platforms=changes.platform_places(result, units),
         left_out=changes.wells_left_out(result),

@@ -111,7 +111,7 @@ def write_outputs(
         logger.warning(warning)
 
     costs = state.finished_runs()
-    added = {"added_value": added_values(problem, best, trials) or None}
+    added = {"added_value": added_values(problem, best, trials, state.stage) or None}
     result = Result.model_validate(
         {
             "method": setup.method_name,
