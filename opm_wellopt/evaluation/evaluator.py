@@ -21,7 +21,7 @@ from ..store.journal import Journal, StoredRequest
 from .base_decks import BaseDecks
 from .fidelity import FULL, Fidelity
 from .format_1_keys import Format1Runs
-from .trials import Trial, valued
+from .trials import Trial, lacks_opening_days, valued
 
 logger = logging.getLogger("opm_wellopt")
 _TIMEOUT_IN_FIRST_RUNS, _LEAST_TIMEOUT_SECONDS = 20, 60.0
@@ -186,7 +186,9 @@ class Evaluator:
             if run.key in self._running:
                 return self._running[run.key]
             stored = self._journal.outcome(run.key)
-            if stored and not _has_more_time(stored, run.request):
+            if stored and not (
+                _has_more_time(stored, run.request) or lacks_opening_days(self.problem, stored)
+            ):
                 self._meter.count_stored({run.key: run.base.cost})
                 recorded.set_result(stored)
                 return recorded

@@ -63,7 +63,7 @@ def valued(
     errors = []
     wells = []
     for label, outcome in zip(keys, outcomes, strict=True):
-        wells.append(problem.drilled(design, problem.by_label[label]))
+        wells.append(problem.drilled(design, problem.by_label[label], outcome.opening_days))
         if outcome.production is None:
             npvs.append(None)
             errors.append(f"{label}: {outcome.error}")
@@ -75,6 +75,12 @@ def valued(
     error = errors[0] if errors else None
     by_run = tuple(keys), tuple(keys.values()), tuple(outcomes), tuple(wells), tuple(npvs)
     return ValuedDesign(design, kind, width, *by_run, npv, error)
+
+
+def lacks_opening_days(problem: Problem, outcome: Outcome) -> bool:
+    """Whether an earlier release stored the run, without the day on which a well of the study is paid for."""
+    is_old = outcome.production is not None and outcome.opening_days is None
+    return is_old and any(spec.is_opened_by_action for spec in problem.wells)
 
 
 def merit(problem: Problem, trial: ValuedDesign) -> float:

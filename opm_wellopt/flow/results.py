@@ -50,6 +50,12 @@ class RunSummary:
             raise SimulationError(f"with NaN in {key}")
         return np.asarray(values, dtype=float)
 
+    def first_day_open(self, well: str) -> float | None:
+        """The day on which the first time step with the well open began. A shut well has no pressure."""
+        steps = np.flatnonzero(self.vector(f"WBHP:{well}") > 0)
+        starts = np.append(self._first_day + self._late_by, self.days)
+        return float(starts[steps[0]]) if len(steps) else None
+
     def production(self) -> Production:
         """The field's cumulative volumes from the run's own first day."""
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..evaluation.trials import ValuedDesign
+from ..evaluation.trials import ValuedDesign, lacks_opening_days
 from ..problem.dates import date_text
 from ..problem.problem import Problem
 
@@ -17,6 +17,18 @@ def design_warnings(problem: Problem, trial: ValuedDesign, name: str) -> Iterato
     """What is wrong with a design that is reported. `name` is what the user knows it as, such as "answer"."""
     for violation in problem.violations(trial.design):
         yield f"The {name} breaks a constraint: {violation}."
+    if any(lacks_opening_days(problem, outcome) for outcome in trial.outcomes):
+        names = ", ".join(spec.name for spec in problem.wells if spec.is_opened_by_action)
+        yield (
+            f"An earlier release ran the {name}, and did not store when an action opened {names}. The cost "
+            "of drilling may therefore be wrong. Run optimize in a new folder to find it."
+        )
+    for n, spec in enumerate(problem.wells):
+        lives = [wells[n].life_if_connected for wells in trial.wells if n in wells]
+        never = sum(not life.open_spans for life in lives)
+        if never and spec.is_opened_by_action and trial.design[n].geometry:
+            where = f" in {never} of the realizations" if len(trial.wells) > 1 else ""
+            yield f"In the {name}, no action opens {spec.name}{where}, so nothing is paid for drilling it."
     for well in sorted({well for outcome in trial.outcomes for well in outcome.shut_wells}):
         yield f"In the {name}, Flow shut {well} because it did not converge."
 

@@ -105,6 +105,13 @@ class WellSpec:
         return any(origin.is_sunk for origin in self.origins.values())
 
     @property
+    def is_opened_by_action(self) -> bool:
+        """Whether an action of any deck may be the first to open it, on a day that only a run can tell."""
+        return any(
+            origin.well.opened_by_action and origin.well.opening_step != 0 for origin in self.origins.values()
+        )
+
+    @property
     def is_multisegment(self) -> bool:
         """Whether the study, or any of its decks, gives it segments."""
         return self.pipe is not None or any(origin.well.pipe.segments for origin in self.origins.values())

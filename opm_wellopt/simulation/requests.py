@@ -36,6 +36,11 @@ class BaseDeck:
         """That of one run, in runs of the full model."""
         return self.lumped.share if self.lumped else 1.0
 
+    @property
+    def wells_opened_by_actions(self) -> list[str]:
+        """The names of the wells whose opening day only a run can tell."""
+        return [name for name, well in self.wells.items() if well.opened_by_action]
+
     def started(self, deck: Deck) -> Deck:
         """An edited copy of the deck, made to begin where these runs do."""
         return deck if self.state is None else skipping_history(deck, self.state, self.decision_day)
@@ -87,6 +92,9 @@ class Outcome:
     sweep_seconds: float = 0.0
     shut_wells: list[str] = field(default_factory=list)
     """Those that Flow gave up on."""
+    opening_days: dict[str, float | None] | None = None
+    """For each well that an action may open, the day on which it first was open, or None if it never was.
+    Runs that an earlier release stored do not have them."""
     stopped_after: float | None = None
     """The timeout that ended it, if one did. With a longer one it is run again."""
     files: dict[str, bytes] = field(default_factory=dict)

@@ -18,7 +18,8 @@ def run_deck(base: BaseDeck, request: RunRequest) -> Deck:
     """The deck to give Flow for a request."""
     deck = base.started(with_wells(base.deck, base.wells, request.edits))
     has_rates = any(edit.control and edit.control.rate for edit in request.edits)
-    vectors: tuple[str, ...] = _WELL_VECTORS if request.keep_summary or has_rates else ()
+    is_read_by_well = request.keep_summary or has_rates or base.wells_opened_by_actions
+    vectors: tuple[str, ...] = _WELL_VECTORS if is_read_by_well else ()
     if request.gradient_at:
         deck = deck.with_schedule(_schedule_for_sweep(deck, base.decision_day, request.flow_steps))
         deck, vectors = with_states(deck, RESTART_MNEMONICS), (*vectors, *SUMMARY_VECTORS)

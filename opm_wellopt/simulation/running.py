@@ -70,6 +70,7 @@ def _run(base: BaseDeck, request: RunRequest, deck: Deck, folder: Path, children
         summary = RunSummary(folder, deck, ended_by_exit=log.ended_by_exit(text), late_by=late_by)
         production = summary.production()
         lowest = {edit.name: lowest_rate(summary, edit, edit.name in base.wells) for edit in on_rate}
+        opening_days = {name: summary.first_day_open(name) for name in base.wells_opened_by_actions}
     except SimulationError as error:
         said = log.reason(text, folder, deck)
         return Outcome(
@@ -80,5 +81,10 @@ def _run(base: BaseDeck, request: RunRequest, deck: Deck, folder: Path, children
         )
     if request.dense_gas:
         production = replace(production, oil=production.gas, gas=np.zeros_like(production.gas))
-    files = kept_files(folder, request)
-    return Outcome(production=production, lowest_rates=lowest, shut_wells=log.shut_wells(text), files=files)
+    return Outcome(
+        production=production,
+        lowest_rates=lowest,
+        shut_wells=log.shut_wells(text),
+        opening_days=opening_days,
+        files=kept_files(folder, request),
+    )

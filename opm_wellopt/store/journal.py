@@ -194,7 +194,8 @@ def _unpacked(blob: bytes) -> Any:
 
 def _outcome(stored: dict[str, Any]) -> Outcome:
     if production := stored["production"]:
-        stored["production"] = Production(**{key: np.array(values) for key, values in production.items()})
+        totals = {key: np.array(values) for key, values in production.items() if values is not None}
+        stored["production"] = Production(**totals)
     if found := stored["sensitivities"]:
         by_well = found["connections"].items()
         found["connections"] = {well: {int(cell): v for cell, v in cells.items()} for well, cells in by_well}
