@@ -1,10 +1,10 @@
 """A design's wells in the user's terms."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from ..evaluation.trials import ValuedDesign
 from ..problem.as_drilled import DrilledWell
 from ..problem.design import WellDesign
 from ..problem.problem import Problem
@@ -17,11 +17,11 @@ from ..wells.trajectory import Trajectory
 from .plans import plan_fields
 
 
-def placed_wells(problem: Problem, trial: ValuedDesign) -> list[PlacedWell]:
-    """The design's wells as drilled in the first realization. One that is shut has a rate of zero."""
+def placed_wells(problem: Problem, by_realization: Sequence[Mapping[int, DrilledWell]]) -> list[PlacedWell]:
+    """A design's wells as drilled in the first realization. One that is shut has a rate of zero."""
     wells = []
     for n, spec in enumerate(problem.wells):
-        drilled = [by_position[n] for by_position in trial.wells if n in by_position]
+        drilled = [by_position[n] for by_position in by_realization if n in by_position]
         if not drilled:
             continue
         well = drilled[0].design
@@ -60,6 +60,7 @@ def path_fields(well: Trajectory) -> dict[str, Any]:
         "md": well.md,
         "max_dogleg": well.max_dogleg,
         "points": well.points,
+        "survey": well.survey_rows,
         "platform": head and head.platform,
         "wellhead": head and (head.x, head.y, head.z),
         "perforations": (stretches + well.heel_md).tolist() if well.perforations else None,

@@ -41,7 +41,7 @@ def evaluation(problem: Problem, trial: ValuedDesign, held_out: ValuedDesign | N
         water_injected=total("water_injected"),
         gas_injected=gas_injected,
         drilling_cost=costs[0] if len(set(costs)) == 1 else sum(costs) / len(costs),
-        wells=placed_wells(problem, trial),
+        wells=placed_wells(problem, trial.wells),
         realizations=by_label(trial),
         held_out=by_label(held_out) if held_out else {},
         **cash_flow_fields(problem, trial),

@@ -41,7 +41,7 @@ def well_views(
         saturations = {name: state.saturations for name, state in states.items() if state}
         has_section = n in detailed and spec.movable
         return {
-            "has_wellhead": path.wellhead is not None,
+            "has_wellhead": path.upper is not None,
             "holes": [bore.at(bore.every(path.trajectory.step)).points.round(2) for bore in path.bores],
             "open": [path.stations(interval).points.round(2) for interval in path.open_intervals],
             "section": _section(realization.grid, path, saturations) if has_section else None,

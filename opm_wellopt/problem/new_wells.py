@@ -43,11 +43,7 @@ def new_well_spec(well: Well, study: Study, realizations: list[Realization]) -> 
     except ValueError as error:
         raise InputError(f"{error}.") from None
     spec = unplaced_spec(well.name, well.type == "injector", well, well.control, study, realizations)
-    frame = _first_with_reservoir(well, spec, realizations)
-    grid, has_points = frame.within(spec.layers), well.points or well.survey
-    straight, top_to_base = (None, False) if has_points else starting_geometry(well, grid, None)
-    geometry, notes = starting_trajectory(well, study, grid, first.deck.units, straight)
-    spec = placed(replace(spec, notes=notes), geometry, frame, well.datum)
+    spec, top_to_base = _placed_in_reservoir(spec, well, study, realizations)
     if given := well.multisegment:
         pipe = Pipe(
             given.diameter or spec.bore.diameter,
@@ -124,17 +120,25 @@ def allowed_layers(layers: tuple[int, int] | None, realizations: list[Realizatio
     return layers
 
 
-def _first_with_reservoir(well: Well, spec: WellSpec, realizations: list[Realization]) -> Realization:
-    """The realization that gives the well its default depths: the first with active cells at its place."""
+def _placed_in_reservoir(
+    spec: WellSpec, well: Well, study: Study, realizations: list[Realization]
+) -> tuple[WellSpec, bool]:
+    """The spec with its starting geometry, and whether that is from top to base.
 
-    def has_reservoir(realization: Realization) -> bool:
+    Its default depths come from the first realization that has a reservoir where the study puts it.
+    """
+    errors = []
+    for realization in realizations:
         grid = realization.within(spec.layers)
-        if well.cell:
-            i, j, *k = (n - 1 for n in well.cell)
-            return grid.cell(i, j, k[0]) is not None if k else len(grid.column(i, j)) > 0
-        return well.x is None or well.y is None or grid.top_and_base(well.x, well.y) is not None
-
-    return next(filter(has_reservoir, realizations), realizations[0])
+        try:
+            has_points = well.points or well.survey
+            straight, top_to_base = (None, False) if has_points else starting_geometry(well, grid, None)
+            geometry, notes = starting_trajectory(well, study, grid, realization.deck.units, straight)
+        except InputError as error:
+            errors.append(error)
+        else:
+            return placed(replace(spec, notes=notes), geometry, realization, well.datum), top_to_base
+    raise errors[0]
 
 
 def _check_group(group: str | None, realization: Realization) -> None:

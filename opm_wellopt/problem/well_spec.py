@@ -12,6 +12,7 @@ from ..wells.carried import CarriedWell
 from ..wells.cell_paths import CellPath
 from ..wells.curved import CurvedWell, as_points
 from ..wells.factors import Wellbore
+from ..wells.fitting import open_from_the_top
 from ..wells.geometry import Geometry, straight_course, with_course
 from ..wells.straight import StraightWell, top_to_base
 from ..wells.trajectory import PLATFORM_PARAMETERS, Trajectory
@@ -148,10 +149,17 @@ class WellSpec:
         assert isinstance(geometry, Trajectory)
         at_heel, at_toe = own.ends[::order] - first.ends
         offsets = np.linspace(at_heel, at_toe, len(geometry.points))
-        return replace(geometry, course=CurvedWell(as_points((geometry.points + offsets)[::order])))
+        points = as_points((geometry.points + offsets)[::order])
+        assert isinstance(geometry.course, CurvedWell)
+        return replace(geometry, course=geometry.course.through(points) if order == 1 else CurvedWell(points))
 
     def drilled_in(self, realization: Realization, geometry: Geometry) -> Geometry | None:
-        """The same, but a well from top to base takes that realization's. None if it has no rock there."""
+        """The same, but a well that is open from the reservoir's top takes that realization's top.
+
+        None for a well from top to base where the realization has no reservoir.
+        """
+        if not self.in_deck and isinstance(geometry, Trajectory):
+            geometry = open_from_the_top(geometry, realization.within(self.layers))
         if not self.top_to_base:
             return self.geometry_in(realization, geometry)
         column = top_to_base(realization.within(self.layers), *geometry.centre[:2].tolist())

@@ -1,11 +1,14 @@
 """Find the points and the junctions that stand for a path that the user has planned."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..grid import Grid
 from .curved import Branch, CurvedWell, as_points
 from .path import Leg, WellPath
 from .survey import curve_through
+from .surveyed import SurveyedWell
 from .trajectory import Trajectory
 
 _COUNTS_OF_POINTS = (3, 4, 5, 7, 9, 13, 17, 25, 33, 49, 65, 97, 129)
@@ -49,6 +52,30 @@ def heel_row(grid: Grid, rows: np.ndarray, latest: float) -> int | None:
     return max(
         int(np.searchsorted(rows[:, 3], min(path.starts[legs[0]], latest + _ROUND_OFF), "right")) - 1, 0
     )
+
+
+def open_from_the_top(well: Trajectory, grid: Grid) -> Trajectory:
+    """A well that follows a survey, with its heel at the last row above the reservoir of this grid.
+
+    Any other well is returned as it is, and so is one whose perforations or platform fix its heel.
+    """
+    course = well.course
+    if not isinstance(course, SurveyedWell) or well.perforations or (well.wellhead and not course.above):
+        return well
+    rows = np.column_stack([course.above + course.points, course.md])
+    heel = heel_row(grid, rows, np.inf)
+    if heel is None or heel == len(course.above):
+        return well
+    heel = max(heel, 1) if well.wellhead else heel  # without a row above it, the platform would plan the way
+    moved = replace(
+        well, course=SurveyedWell.of(rows, heel, well.interval), detour=rows[heel, 3] - rows[heel, 2]
+    )
+    junctions = (well.heel_md + branch.junction * well.lower.length for branch in well.branches)
+    branches = (
+        replace(branch, junction=(md - moved.heel_md) / moved.lower.length)
+        for branch, md in zip(well.branches, junctions, strict=True)
+    )
+    return replace(moved, branches=tuple(branches))
 
 
 def fitted_course(grid: Grid, rows: np.ndarray, tolerance: float, most: int) -> tuple[CurvedWell, float]:

@@ -92,16 +92,6 @@ def default_standoff(grid: Grid) -> float:
     return float(f"{np.median(thickness) / 20:.1g}")
 
 
-def drawn_paths(geometry: Geometry, interval: float) -> tuple[list[np.ndarray], list[np.ndarray]]:
-    """Lines of (n, 3) points: each bore from the wellhead or its junction, and each open stretch."""
-    well = in_full(geometry, interval)
-    holes = [bore.at(bore.every(well.step)).points for bore in well.bores]
-    return holes, [
-        hole.at(np.unique(np.clip(hole.every(well.step), top, base))).points
-        for _, hole, top, base in well.open_stretches
-    ]
-
-
 def dogleg_interval(metres: float) -> float:
     """The length in which a dogleg is measured, in a unit of so many metres: 100 ft, or else 30 m."""
     return 100.0 if metres == _FOOT else 30.0 / metres

@@ -144,6 +144,17 @@ def test_each_realization_pays_for_its_own_length(tmp_path):
     assert opm_wellopt.evaluate(study).drilling_cost == pytest.approx((40e3 + 8040 + 70e3 + 8170) / 2)
 
 
+def test_a_survey_is_open_from_the_top_of_each_realization(tmp_path):
+    rows = [[900.0, 300.0, depth, depth] for depth in np.arange(7900.0, 8031.0, 10.0).tolist()]
+    well = NEW | {"shape": None, "cell": None, "survey": rows, "vary": [], "datum": 8000.0}
+    grids = [(20, 8000), (20, 7970)]
+    together = opm_wellopt.evaluate(structures(tmp_path, [well], grids, economics=BY_LENGTH)).realizations
+    (tmp_path / "top-1.inc").unlink()
+    alone = opm_wellopt.evaluate(structures(tmp_path, [well], grids[1:], economics=BY_LENGTH))
+    assert together["top-1.inc"] == pytest.approx(alone.npv)
+    assert alone.wells[0].points[0][2] <= 7970
+
+
 @pytest.mark.parametrize(
     ("well", "drilling", "words"),
     [

@@ -39,6 +39,10 @@ def study(folder, rows, well=WELL, **tables):
     return write_study(folder, [well], text, **{"economics": COSTS, "platforms": [PAD]} | tables)
 
 
+def as_drilled(problem):
+    return problem.drilled(problem.start, problem.realizations[0]).values()
+
+
 def loaded(folder, rows, **keys):
     problem = Problem.of(load_study(study(folder, rows, WELL | keys)))
     return problem, problem.start[0].geometry
@@ -62,7 +66,7 @@ def test_an_arc_has_its_own_dogleg_however_it_is_sampled(tmp_path, step):
 def test_the_rows_above_the_reservoir_are_limited_and_exported(tmp_path):
     rows = planned()
     problem, _ = loaded(tmp_path, rows)
-    exported = dev_rows(well_paths(problem, problem.start))["S"]
+    exported = dev_rows(well_paths(as_drilled(problem)))["S"]
     assert np.vstack([exported[0], exported[1 - len(rows) :]]) == pytest.approx(rows, abs=2e-3)
     opm_wellopt.check(study(tmp_path, rows, drilling={"max_dogleg": 3.0}), simulate=False)
     with pytest.raises(InputError, match="exceeds max_dogleg on the way to its heel"):
@@ -71,7 +75,7 @@ def test_the_rows_above_the_reservoir_are_limited_and_exported(tmp_path):
 
 def test_our_own_table_is_read_by_its_positions_and_by_its_angles(tmp_path):
     problem, well = loaded(tmp_path, planned())
-    ((_, text),) = survey_tables(problem, problem.start)
+    ((_, text),) = survey_tables(as_drilled(problem))
     (tmp_path / "whole.csv").write_text(text)
     (tmp_path / "angles.csv").write_text("\n".join(",".join(row.split(",")[:3]) for row in text.splitlines()))
     for keys, slack in (({"survey": "whole.csv"}, 1e-4), ({"survey": "angles.csv", "platform": "PAD"}, 2.0)):
@@ -112,15 +116,15 @@ def test_measured_depth_has_one_origin(tmp_path, rows, keys, landed, warning):
     problem, well = loaded(tmp_path, rows, perforations=[asked], **keys)
     notes = problem.wells[0].notes
     assert [warning in note for note in notes] == [True] * bool(warning)
-    (placed,) = placed_wells(problem, problem.start)
+    (placed,) = placed_wells(problem, [problem.drilled(problem.start, problem.realizations[0])])
     assert [*placed.perforations[0], placed.md] == pytest.approx([*asked, landed + 800], abs=0.5)
     assert well.path.ends[[0, -1], [0, 1], 0] == pytest.approx([300, 500], abs=0.5)
-    assert dev_rows(well_paths(problem, problem.start))["S"][-1, 3] == pytest.approx(placed.md, abs=1e-3)
+    assert dev_rows(well_paths(as_drilled(problem)))["S"][-1, 3] == pytest.approx(placed.md, abs=1e-3)
     assert problem.drilling_cost(problem.start) == pytest.approx(COSTS["cost_per_md"] * placed.md)
 
     (tmp_path / "path.dev").unlink()
     (tmp_path / "best.toml").write_text(best_study(problem, problem.start))
-    from_result = placed.model_dump(mode="json") | {"survey": well.survey_rows, "open_date": None}
+    from_result = placed.model_dump(mode="json") | {"open_date": None}
     put_back = write_study(tmp_path, [from_result | {"controls": None}], economics=COSTS, platforms=[PAD])
     for file in (tmp_path / "best.toml", put_back):
         again = Problem.of(load_study(file))
