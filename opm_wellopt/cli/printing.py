@@ -67,6 +67,9 @@ def print_result(result: "Result", folder: Path) -> None:
     if result.landed_npvs:
         low, high = min(result.landed_npvs), max(result.landed_npvs)
         print(f"With landing errors, its NPV was from {low:,.0f} to {high:,.0f}.")
+        if labels := result.landed_realizations:
+            planned = ", ".join(f"{result.best.realizations[label]:,.0f} in {label}" for label in labels)
+            print(f"Those tries ran in only some realizations. As planned, its NPV is {planned}.")
     count = (
         f" ({result.simulations} simulations, {result.lumping.simulations} lumped)" if result.lumping else ""
     )

@@ -161,8 +161,8 @@ class ResumeState:
         return list(found.values()) or [initial]
 
     def landings(self) -> list[Landings]:
-        """The latest stage's tries with landing errors."""
-        stored = self.stage.landings if self._stages else []
+        """The tries with landing errors of the latest stage that has made any."""
+        stored = next((stage.landings for stage in reversed(self._stages) if stage.landings), [])
         npvs = {trial.design: trial.score for trial in reversed(self.real_trials())} if stored else {}
         return [Landings.from_json(each, self._problem.start, npvs) for each in stored]
 

@@ -18,9 +18,11 @@ def refined_around(problem: Problem, lumped: Fidelity, design: Design, wells: It
         return lumped
     first = problem.realizations[0]
     cells = {name: well.cells for name, well in first.wells.items()}
-    for edit in well_edits(problem.wells, design, first):
-        if edit.completions:
-            cells[edit.name] = [completion.cell for completion in edit.completions]
+    for frame in dict.fromkeys(spec.frame or first for spec in problem.wells):
+        names = {spec.name for spec in problem.wells if (spec.frame or first) is frame}
+        for edit in well_edits(problem.wells, design, frame):
+            if edit.completions and edit.name in names:
+                cells[edit.name] = [completion.cell for completion in edit.completions]
     nx, ny, _ = first.grid.shape
     numbers = {i + nx * (j + ny * k) for n in wells for i, j, k in cells.get(problem.wells[n].name, ())}
     return replace(lumped, lumping=replace(lumped.lumping, refined=tuple(sorted(numbers))))

@@ -1,6 +1,7 @@
 """A design's plan in the user's terms: when each well opens, how it is run, and what it adds."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from datetime import date
 from functools import partial
 from typing import Any
@@ -24,6 +25,11 @@ def plan_fields(problem: Problem, drilled: Sequence[DrilledWell]) -> dict[str, A
     spec, well = drilled[0].spec, drilled[0].design
     days = {each.life_if_connected.drilled for each in drilled}
     open_day = next(iter(days)) if well.open_day is None and len(days) == 1 else well.open_day
+    openings = [
+        each.life_if_connected.open_spans[0][0] for each in drilled if each.life_if_connected.open_spans
+    ]
+    if well.controls and well.open_day is None and spec.is_opened_by_action and openings:
+        well = replace(well, open_day=min(openings))
     return {
         "open_date": None if open_day is None else _date(problem, open_day),
         "rig": well.rig,

@@ -55,11 +55,7 @@ def made_movable(
     if well.obstacle:
         raise Immovable(well.obstacle)
     if origin.is_sunk:
-        if well.opening_step is None and well.opened_by_action:
-            raise Immovable(
-                f"may be opened before the decision date (ACTIONX at {well.opened_by_action.place})"
-            )
-        raise Immovable("was drilled before the decision date")
+        raise Immovable(why_sunk(well, realization))
     if realization.undrillable_cells.intersection(well.cells):
         raise Immovable(f"is completed in a refined, flat or aquifer cell ({well.place})")
     deck, path = _deck_connections(well, grid, origin.bore.formula), origin.geometry.path
@@ -74,6 +70,15 @@ def made_movable(
     if given:
         carried = CarriedWell(grid, path, deck, tuple(replace(bore, **given) for bore in deck.bores))  # type: ignore[arg-type]
     return replace(origin, carried=carried)
+
+
+def why_sunk(well: DeckWell, realization: Realization) -> str:
+    """Why a well counts as drilled before the decision date, in words that read on from its name."""
+    first_step = realization.deck.schedule.index(realization.decision_day)
+    is_scheduled = well.in_restart_file or (well.opening_step is not None and well.opening_step < first_step)
+    if well.opened_by_action and not is_scheduled:
+        return f"may be opened before the decision date (ACTIONX at {well.opened_by_action.place})"
+    return "was drilled before the decision date"
 
 
 class Immovable(InputError):

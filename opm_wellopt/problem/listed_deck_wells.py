@@ -11,7 +11,7 @@ from ..wells.geometry import Geometry
 from .as_drilled import as_drilled
 from .controls import check_lift, injected_by_deck, rate_phase
 from .dates import opening_day
-from .deck_wells import deck_origin, made_movable
+from .deck_wells import deck_origin, made_movable, why_sunk
 from .design import CONTROL_PARAMETERS, UNDRILLED, ControlPeriod, WellDesign
 from .new_wells import allowed_layers
 from .placing import given_or, starting_geometry, with_freedom
@@ -141,9 +141,8 @@ def _origin(well: Well, name: str, realization: Realization, study: Study, moves
     formula = study.well_model.connection_factor
     origin = deck_origin(realization.wells[name], realization, formula, well.control is not None)
     if well.remove and origin.is_sunk:
-        raise InputError(
-            "was drilled before the decision date. To shut it, give vary = [] and control = { rate = 0 }."
-        )
+        cause = why_sunk(origin.well, realization)
+        raise InputError(f"{cause}. To shut it, give vary = [] and control = {{ rate = 0 }}.")
     if well.open_date:
         _check_open_date(well, origin, realization)
     return made_movable(origin, realization, well.diameter, well.skin) if moves else origin

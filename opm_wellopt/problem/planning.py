@@ -12,6 +12,7 @@ from ..study.wells import Well
 from .calendar import Calendar, date_of
 from .controls import check_lift
 from .dates import day_of
+from .deck_wells import why_sunk
 from .periods import period_warnings, with_periods
 from .plan import PlanChoices
 from .rate_limits import broken_rate_limits
@@ -106,8 +107,9 @@ def _planned(
         if well.has_periods or well.drill_days or well.optional:
             raise InputError("is shut at a rate of zero, so it has no plan. Give its control a rate.")
         return spec
-    if well.optional and spec.is_sunk:
-        raise InputError("was drilled before the decision date, so it cannot be left out. Remove optional.")
+    for each, origin in spec.origins.items():
+        if well.optional and origin.is_sunk:
+            raise InputError(f"{why_sunk(origin.well, each)}, so it cannot be left out. Remove optional.")
     for each in realizations if rig and well.control and not spec.in_deck else ():
         assert well.control
         check_lift(

@@ -57,7 +57,9 @@ def resolve_well(
     if well.is_curved and spec.moves:  # a repair brings its points and its length within them
         unmet = [key for key in unmet if key in CONTROL_PARAMETERS]
     warnings += [f"{key} is not varied and starts outside its bounds, so they do not apply." for key in unmet]
-    return replace(spec, bounds={key: spec.bounds[key] for key in spec.bounds if key not in unmet}), warnings
+    bounds = {key: spec.bounds[key] for key in spec.bounds if key not in unmet}
+    frame = next(each for each in used if not missed_rock(spec, each, name_it=False))
+    return replace(spec, bounds=bounds, frame=frame), warnings
 
 
 def _name_in_decks(name: str, realizations: list[Realization]) -> str | None:

@@ -79,6 +79,8 @@ class WellSpec:
 
     perforated: Mapping[Realization, np.ndarray] = field(default_factory=dict)
     """With `perforate`: for each cell of its allowed layers, whether it may be opened."""
+    frame: Realization | None = None
+    """The realization whose top and base its depth follows: the first in which it starts connected."""
     notes: tuple[str, ...] = ()
     """Warnings about how its start was read."""
 

@@ -86,7 +86,7 @@ class Repair:
             return False
         if self._needs_all_in_rock:
             return is_wholly_in_rock(spec, design, self._realizations)
-        grid, geometry = self.connected_in[well][0].within(spec.layers), straight_course(design.geometry)
+        grid, geometry = space.grid(well), straight_course(design.geometry)
         if spec.top_to_base or self._drops_wells or geometry is None:
             return True
         return grid.passage(geometry.centre, geometry.direction, NUDGE * grid.mean_size.min()).length > 0

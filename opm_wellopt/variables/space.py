@@ -42,7 +42,7 @@ class Space:
         line is there once, but between walls.
         """
         self.specs, self.base, self._true_depth = problem.wells, base or problem.start, true_depth
-        self._frame, self.turn = problem.realizations[0], turn
+        self._first, self.turn = problem.realizations[0], turn
         self.variables: list[Variable] = []
         for n, names in enumerate(free):
             for name in names:
@@ -78,8 +78,8 @@ class Space:
         return self._sharing(self.variables[position])
 
     def grid(self, well: int) -> Grid:
-        """The well's allowed layers in the first realization."""
-        return self._frame.within(self.specs[well].layers)
+        """The well's allowed layers in the first realization in which it starts connected."""
+        return (self.specs[well].frame or self._first).within(self.specs[well].layers)
 
     def design(self, u: np.ndarray) -> Design:
         """The design of a vector. A well with no rock beneath its centre comes out as not drilled."""

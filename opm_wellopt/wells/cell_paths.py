@@ -1,13 +1,12 @@
 """The path of a well that is known only by the cells in which a deck completes it."""
 
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
-from scipy.sparse.csgraph import minimum_spanning_tree, shortest_path
+from scipy.sparse.csgraph import connected_components, minimum_spanning_tree, shortest_path
 
 from ..grid import Grid
-from .intervals import Interval
+from .intervals import Interval, merged
 from .straight import StraightWell
 from .survey import Survey, angles_between
 
@@ -20,8 +19,8 @@ _DECK_ORDER_PREFERENCE = 0.9
 """Of two ways to join the cells that are about as short, the one in the deck's own order is taken."""
 _CORNER = 0.01
 """As a share of the shorter leg: the part that is rounded, since a survey of arcs can have no kink."""
-_LEAST_BLANK = 0.02
-"""As a share of the cells on either side. A shorter gap is a pinched-out layer, or round-off."""
+_LEAST_BLANK = 0.04
+"""As a share of half the thinnest cell. A shorter gap is a pinched-out layer, or round-off."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,23 +148,21 @@ def _survey(corners: np.ndarray) -> Survey:
 
 
 def _open_stretches(grid: Grid, cells: np.ndarray, bore: Survey) -> list[tuple[float, float]]:
-    """The whole bore, less what lies between two successive cells that do not touch."""
+    """The whole bore, less what lies between groups of cells that do not touch each other."""
     md = bore.nearest(grid.centres[cells], _step(grid))[0]
-    cells, md = cells[np.argsort(md, kind="stable")], np.sort(md)
     halves = _half_crossings(grid, cells, bore.at(md).directions)
-    ends = [float(bore.md[0])]
-    for upper, lower in pairwise(range(len(cells))):
-        top, base = md[upper] + halves[upper], md[lower] - halves[lower]
-        is_long = base - top > _LEAST_BLANK * (halves[upper] + halves[lower])
-        if is_long and not _touch(grid, cells[[upper]], cells[[lower]])[0]:
-            ends += [float(top), float(base)]
-    ends.append(float(bore.md[-1]))
+    count, groups = connected_components(_touch(grid, cells[:, None], cells), directed=False)
+    spans = [
+        Interval(0, min((md - halves)[groups == n]), max((md + halves)[groups == n])) for n in range(count)
+    ]
+    ends = [float(end) for _, top, base in merged(spans, _LEAST_BLANK * halves.min()) for end in (top, base)]
+    ends[0], ends[-1] = float(bore.md[0]), float(bore.md[-1])
     return list(zip(ends[::2], ends[1::2], strict=True))
 
 
 def _touch(grid: Grid, first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """Whether each two cells share a face, an edge or a corner, by their indices."""
-    return np.abs(grid.ijk[first] - grid.ijk[second]).max(axis=1, initial=0) <= 1
+    return np.abs(grid.ijk[first] - grid.ijk[second]).max(axis=-1, initial=0) <= 1
 
 
 def _step(grid: Grid) -> float:

@@ -62,15 +62,17 @@ class LandingTests:
     def try_next(self, budget: Budget) -> bool:
         """Try the next design that could be the answer. Returns False if there is none, or no runs for it."""
         planned, initial = next(self._contenders(), None), self._state.initial()
-        if planned is None or not 0 < self._plan.runs_for_a_design <= budget.runs_left:
+        if planned is None or not self._plan.tries:
             return False
         assert initial
         problem, panel = self._problem, panel_of(self._problem, initial, self._plan.realizations)
         landed = landed_designs(problem, planned.design, self._plan.tries)
-        trials = budget.evaluate([Request(design, self._fidelity, panel) for design in landed])
+        requests = [Request(design, self._fidelity, panel) for design in landed]
+        if len(panel) * sum(not budget.is_free(request) for request in requests) > budget.runs_left:
+            return False
         labels = tuple(realization.label for realization in panel)
-        npvs, as_planned = tuple(trial.npv for trial in trials), objective_in(problem, planned, labels)
-        self._tried.append(Landings(planned.design, npvs, as_planned, labels))
+        npvs = tuple(trial.npv for trial in budget.evaluate(requests))
+        self._tried.append(Landings(planned.design, npvs, objective_in(problem, planned, labels), labels))
         self._state.update_stage(landings=[each.to_json() for each in self._tried])
         return True
 
@@ -84,7 +86,7 @@ class LandingTests:
         problem, answer, leaders = self._problem, self._state.answer(), self._state.leaders()
         if not has_landing_errors(problem) or answer is None:
             return
-        if not self._tried:
+        if not self._state.landings():
             yield "No runs were left to try the wells where they may really land. Raise max_runs for that."
             return
         if failed := sum(npv is None for each in self._tried for npv in each.npvs):
@@ -94,30 +96,31 @@ class LandingTests:
             )
         if answer.design == problem.start != leaders[0].design:
             yield "With landing errors, the start is worth more than the better plans, so it is the answer."
-        if any(self._could_win(rival) for rival in self._alternatives()):
+        if rival := next(filter(self._could_win, [*self._alternatives(), leaders[0]]), None):
+            name = "The start" if rival.design == problem.start else "Another plan"
             yield (
-                "With landing errors, the answer is worth less than the start, or a plan with a well fewer, "
-                "is without them. No runs were left to try that plan with the errors. Raise max_runs."
+                f"{name} might beat the answer, but no runs were left to try it with landing errors. "
+                f"Its NPV as planned is {rival.score:,.0f}. Raise max_runs to try it."
             )
 
     def _contenders(self) -> Iterator[ValuedDesign]:
-        leaders = self._state.leaders()[: self._plan.designs]
+        answer, leaders = self._state.answer(), self._state.leaders()[: self._plan.designs]
+        if (
+            answer and not self._tried
+        ):  # also if it is an earlier stage's, which only a tried design may replace
+            return iter([answer])
         return filter(self._could_win, [*leaders[:1], *self._alternatives(), *leaders[1:]])
 
     def _alternatives(self) -> list[ValuedDesign]:
-        """What the answer must beat: the start, an earlier answer, and itself without an optional well."""
+        """What the answer must beat: the start, and itself without an optional well."""
         problem, answer = self._problem, self._state.answer()
         assert answer
-        designs = {
-            problem.start,
-            self._state.earlier_answer,
-            *problem.plan.without_each(answer.design).values(),
-        }
+        designs = {problem.start, *problem.plan.without_each(answer.design).values()}
         found = [trial for trial in self._state.real_trials() if trial.design in designs]
         return sorted((t for t in found if problem.is_feasible(t.design)), key=lambda trial: -trial.score)
 
     def _could_win(self, trial: ValuedDesign) -> bool:
         """Errors seldom add value, so one that is behind without them is not tried."""
-        if any(each.design == trial.design for each in self._tried):
+        if any(each.design == trial.design for each in self._state.landings()):
             return False
         return trial.score > max(self._state.landed_values().values(), default=-float("inf"))

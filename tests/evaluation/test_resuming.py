@@ -187,7 +187,13 @@ def test_other_files_in_the_folder_are_left_alone(tmp_path):
     (out / "best/notes.txt").write_text("mine too")
     (tmp_path / "CASE.DATA").rename(tmp_path / "OTHER.DATA")
     opm_wellopt.optimize(opm_wellopt.load_study(path, deck="OTHER.DATA"), out)
-    assert sorted(file.name for file in (out / "best").iterdir()) == ["OTHER.DATA", "notes.txt", "wells.inc"]
+    assert sorted(file.name for file in (out / "best").iterdir()) == [
+        "OTHER.DATA",
+        "notes.txt",
+        "perforations.csv",
+        "wells.dev",
+        "wells.inc",
+    ]
     assert (out / "notes.txt").read_text() == "mine"
     with pytest.raises(InputError, match="would be overwritten by the answer"):
         opm_wellopt.optimize(opm_wellopt.load_study(path, deck="out/best/OTHER.DATA"), out)

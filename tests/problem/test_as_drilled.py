@@ -16,6 +16,7 @@ from models import (
     array,
     by_hand,
     cartesian,
+    corner_point,
     deck_text,
     keyword,
     rough,
@@ -89,6 +90,17 @@ def test_a_slanted_deck_well_is_straight_and_no_staircase(tmp_path):
     cells = [(1, 4, 1, "X"), (2, 4, 1, "X"), (2, 5, 1, "X"), (3, 5, 1, "X"), (4, 5, 1, "X"), (4, 6, 1, "X")]
     problem = problem_of(tmp_path, [{"name": "S", "vary": []}], deck_well("S", cells))
     assert np.hypot(600, 400) < problem.drilling_cost(problem.start) / 1000.0 < np.hypot(800, 600)
+
+
+def test_a_deck_well_that_steps_aside_in_a_dipping_grid_has_no_blank(tmp_path):
+    shape, cells = (6, 6, 10), [(3, 3, k, "Z") for k in range(1, 9)] + [(4, 3, k, "Z") for k in (8, 9, 10)]
+    grid = corner_point(shape, (200, 200, 10), depth=lambda x, y: 8170 - 0.2 * x)
+    text = deck_text(shape, grid, wells=deck_well("D", cells), steps=QUICK).replace("5 10 2 5", "5 20 2 5")
+    problem = Problem.of(load_study(write_study(tmp_path, [{"name": "D"}], text, economics=BY_LENGTH)))
+    space = Space(problem, [("x",)])
+    cost = problem.drilling_cost(problem.start)
+    assert problem.drilling_cost(space.design(space.start + 1e-4)) == pytest.approx(cost, rel=1e-3)
+    assert problem.drilled(problem.start, problem.realizations[0])[0].path.perforations is None
 
 
 def test_a_small_move_of_a_bent_well_saves_no_cost_and_frees_no_cell(tmp_path):
@@ -197,6 +209,7 @@ def test_a_vertical_well_over_inactive_cells_of_the_first_realization_is_dry_the
     without = opm_wellopt.evaluate(write_study(tmp_path, [], **tables)).realizations
     assert found["act-0.inc"] == pytest.approx(without["act-0.inc"] - 1e6)
     assert found["act-1.inc"] != pytest.approx(without["act-1.inc"] - 1e6)
+    assert opm_wellopt.gradient(write_study(tmp_path, [NEW], **tables)).wells["NEW"]["x"] != 0
 
 
 @pytest.mark.parametrize(("oil", "decision"), [(1e5, None), (1e5, 100), (1e5, 600), (1e9, None)])

@@ -1,5 +1,7 @@
 """Each realization keeps what its own deck says about a well."""
 
+import re
+
 import pytest
 from models import NEW, PRICES, QUICK, STEPS, WELLS, cartesian, deck_text, keyword, three_phase, write_study
 
@@ -43,8 +45,11 @@ def test_a_null_move_changes_no_realization(tmp_path, other):
 def test_check_finds_a_start_that_misses_the_rock_of_a_later_realization(tmp_path):
     well = NEW | {"shape": "horizontal", "z": 8010.0, "length": 100.0}
     study = ensemble_study(tmp_path, [three_phase(), three_phase(grid=cartesian(top=8050))], [well])
-    with pytest.raises(InputError, match=r"outside the reservoir of real-1.*8050 to 8090"):
-        opm_wellopt.check(study, simulate=False)
+    (warning,) = opm_wellopt.check(study, simulate=False).warnings
+    assert re.search(r"outside the reservoir of real-1.*8050 to 8090.*dry hole", warning)
+    everywhere = ensemble_study(tmp_path / "all", [three_phase(grid=cartesian(top=8050))] * 2, [well])
+    with pytest.raises(InputError, match=r"outside the reservoir of real-0.*8050 to 8090"):
+        opm_wellopt.check(everywhere, simulate=False)
 
 
 def test_the_adjoint_is_checked_if_any_realization_needs_it(tmp_path, caplog):

@@ -54,6 +54,18 @@ def test_a_well_that_pays_only_if_it_lands_as_planned_is_left_out(tmp_path):
     assert opm_wellopt.optimize(tmp_path / "study.toml", tmp_path / "risky").best == risky.best
 
 
+def test_a_few_more_runs_do_not_bring_back_a_design_that_landing_errors_rejected(tmp_path):
+    wells = [LEVEL | {"optional": True, "control": {"bhp": 2000.0}}, NEW | {"name": "V"}]
+    tables = {"economics": PRICES | {"well_cost": 1e5}, "drilling": FAR_OFF}
+    for max_runs in (20, 22):
+        study = write_study(
+            tmp_path, wells, deck_text(steps=QUICK), optimizer={"max_runs": max_runs}, **tables
+        )
+        result = opm_wellopt.optimize(study, tmp_path / "out")
+        assert [well.name for well in result.best.wells] == ["V"]
+        assert result.landed_npvs
+
+
 def test_a_dry_hole_in_a_held_out_realization_is_a_loss_there(tmp_path):
     rocks, tables = [(8000, 50.0), (8005, 50.0), (8030, 50.0)], {"economics": PRICES | {"well_cost": 1e6}}
     alone = opm_wellopt.evaluate(ensemble_study(tmp_path, [], rocks, {}, **tables)).realizations
