@@ -12,6 +12,7 @@ from ..grid.surfaces import depths_of_rock
 from ..study.drilling import DrillingLimits
 from ..wells.curved import CurvedWell
 from ..wells.survey import Survey, angles_between
+from ..wells.surveyed import rounding_errors
 from ..wells.trajectory import Trajectory
 from .drilled_paths import DrilledPath
 from .well_spec import WellSpec
@@ -41,16 +42,22 @@ def drilling_limits(well: DrilledPath, given: DrillingLimits, unit: str) -> Iter
     for place, hole in holes.items():
         if hole is None:
             continue
+        tilt, bend = rounding_errors(hole, well.interval)
+        if hole is well.upper:  # it ends in the direction of the rows below the heel
+            tilt = max(tilt, rounding_errors(well.lower, well.interval)[0])
         if given.max_dogleg and (well.bends_are_known or hole is well.upper):
             most = math.radians(given.max_dogleg) / well.interval
             is_approach = hole is well.upper and well.wellhead is not None
-            for margin, curvature in _bends(hole, most, well.interval, is_approach):
+            allowed = math.radians(given.max_dogleg + bend) / well.interval
+            for margin, curvature in _bends(hole, allowed, well.interval, is_approach):
                 excess = f"{math.degrees(curvature - most) * well.interval:.3g}° in {well.interval:g} {unit}"
                 yield Limit(f"exceeds max_dogleg {place}", margin, excess)
         if given.max_inclination:
             over = hole.max_inclination - given.max_inclination
             lever = max(hole.length / 2, well.interval)
-            yield Limit(f"exceeds max_inclination {place}", -math.radians(over) * lever, f"{over:.3g}°")
+            yield Limit(
+                f"exceeds max_inclination {place}", -math.radians(over - tilt) * lever, f"{over:.3g}°"
+            )
     if given.max_md:
         for n, bore in enumerate(well.bores):
             over = float(bore.md[-1]) - given.max_md
@@ -68,15 +75,20 @@ def standoff_limits(well: DrilledPath, standoff: float, grid: Grid, unit: str) -
         count = min(math.ceil(_SAMPLES_IN_AN_INTERVAL * (base - top) / well.interval), _MOST_SAMPLES)
         samples = well.stations(interval, np.linspace(top, base, max(count + 1, _PARTS_OF_A_STRETCH)))
         clear = (samples.points[:, 2:] - depths_of_rock(grid, samples.points[:, :2])) * [1, -1] - standoff
+        is_in_rock = (clear >= -standoff).all(axis=1)
         clear = np.nan_to_num(clear, nan=well.interval)  # beside the reservoir, it has no top or base
         # A stretch that is not horizontal may cross them, so steepening is a way to meet the rule too.
         lever = (well.bores[bore] if bore else well.lower).length
         steep = np.radians(np.abs(samples.inclinations - 90) - (90 - _LEVEL)) * lever
         margins = np.where(steep[:, None] > 0, np.maximum(clear, steep[:, None]), clear)
+        remedy = ""
+        if not bore and well.lower.first_row is not None and margins.min() < 0:
+            holds = is_in_rock & (margins >= 0).all(axis=1)
+            remedy = _standoff_remedy(well.heel_md + samples.md, holds, unit)
         for part in np.array_split(margins, _PARTS_OF_A_STRETCH):
             for side, margin in zip(("top", "base"), part.min(axis=0).tolist(), strict=True):
                 rule = f"lacks its standoff from the reservoir's {side}"
-                yield Limit(rule, margin, f"{-margin:.3g} {unit}")
+                yield Limit(rule, margin, f"{-margin:.3g} {unit}{remedy}")
 
 
 def shape_limits(well: Trajectory, spec: WellSpec, unit: str) -> Iterator[Limit]:
@@ -96,6 +108,19 @@ def shape_limits(well: Trajectory, spec: WellSpec, unit: str) -> Iterator[Limit]
         # The user's own shape is never at fault.
         for now, at_first in zip(_folds(well), _folds(start), strict=False):
             yield now._replace(margin=now.margin - min(at_first.margin, 0.0))
+
+
+def _standoff_remedy(md: np.ndarray, holds: np.ndarray, unit: str) -> str:
+    """For a well that follows a survey: the longest run of these measured depths that keeps the standoff."""
+    edges = np.flatnonzero(np.diff(np.concatenate([[False], holds, [False]]))).reshape(-1, 2)
+    runs = [(math.ceil(md[first]), math.floor(md[end - 1]), first) for first, end in edges]
+    top, base, first = max(runs, key=lambda run: run[1] - run[0], default=(0, 0, 0))
+    if base <= top:
+        return " (it follows its survey, and no part of this open interval keeps the standoff)"
+    return (
+        f" (it follows its survey, so give it perforations that {'begin deeper' if first else 'end sooner'}: "
+        f"the standoff holds from a measured depth of {top} to {base} {unit})"
+    )
 
 
 def _bends(hole: Survey, most: float, interval: float, is_approach: bool) -> list[tuple[float, float]]:

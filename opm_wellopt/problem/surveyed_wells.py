@@ -114,7 +114,9 @@ def _from_platform(
         warnings = [
             *warnings,
             f"it keeps its survey's measured depths, which count from z = {datum:.6g} and not from "
-            f"{site.name}'s z = {site.z:g}. Give the platform that z.",
+            f"{site.name}'s z = {site.z:g}. If the file's depths count from the rig floor, name "
+            "their column TVD RKB. If they are below sea level, correct the platform's z or the file's "
+            "measured depths.",
         ]
     return rows, warnings
 

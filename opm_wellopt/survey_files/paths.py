@@ -1,10 +1,12 @@
 """From a well's columns to its path in the deck's unit, below sea level, with measured depths."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from ..wells.curved import Point
+from ..wells.geometry import dogleg_interval
 from .cells import Fault
 from .checks import ROUNDING_METRES, check_rising, check_sizes, distinct_rows
 from .columns import AZIMUTHS, DEPTHS, MEASURED_DEPTHS, first_of, has_directions, has_positions, map_columns
@@ -135,19 +137,38 @@ class PathReader:
                 self._lines[-1], "the well ends far above its first row. Give the rows from the top down."
             )
         if meaning == "tvdrkb" or (
-            meaning == "tvd" and self._tvd_is_from_the_rig_floor(z[0], md[0], is_offset)
+            meaning == "tvd" and self._tvd_is_from_the_rig_floor(xy[0], z[0], md[0], is_offset)
         ):
             z = z + self._origin(slice(2, 3), f"{self._columns[meaning].name} counts from the rig floor")
         return z
 
-    def _tvd_is_from_the_rig_floor(self, tvd: float, md: float, is_offset: bool) -> bool:
+    def _tvd_is_from_the_rig_floor(self, xy: np.ndarray, tvd: float, md: float, is_offset: bool) -> bool:
         """For a column that is only called TVD, given the first row and whether x and y are offsets."""
-        datum = self._head[2]
-        if np.isnan(datum) and self._platform and is_offset:
-            datum = self._platform[2]
-        if np.isnan(datum) or "tvdrkb" in self._columns:
+        if "tvdrkb" in self._columns:
             return False
-        return not abs(tvd - np.nan_to_num(md) - datum) <= self._slack
+        if self._stated.tvd_is_from_sea_level is not None:
+            return not self._stated.tvd_is_from_sea_level
+        datum, md_origin = self._head[2], tvd - np.nan_to_num(md)
+        shares_its_origin = abs(md_origin) <= self._slack
+        if shares_its_origin and self._md_is_from_sea_level:
+            return False
+        if np.isnan(datum) and self._platform:
+            is_at_platform = math.dist(xy, self._platform[:2]) <= dogleg_interval(self._metres)
+            if is_offset or (is_at_platform and shares_its_origin):
+                datum = self._platform[2]
+        if not np.isnan(datum):
+            return not abs(md_origin - datum) <= self._slack
+        if shares_its_origin and abs(md) <= self._slack:
+            self._warnings.append(
+                "starts at MD 0 and TVD 0, as at a rig floor, but no rig floor is known, so TVD is taken "
+                "from sea level. Give the well wellhead = [x, y, z], or name the column TVDSS if "
+                "sea level is right."
+            )
+        return False
+
+    @property
+    def _md_is_from_sea_level(self) -> bool:
+        return first_of(self._columns, MEASURED_DEPTHS) == "mdmsl" or bool(self._stated.md_is_from_sea_level)
 
     def _completed_md(self, md: np.ndarray, points: np.ndarray) -> tuple[np.ndarray, str | None]:
         """With those that the file lacks measured along the rows, and a sentence if that took a guess."""
@@ -205,7 +226,7 @@ class PathReader:
             raise Fault(self._lines[odd[0]], "needs a measured depth of zero or more. Give one.")
         check_rising(md, self._lines)
         head = self._origin(slice(3), "a directional survey starts at a wellhead's x, y and elevation")
-        if "md" not in self._columns:  # it counts from sea level
+        if "md" not in self._columns or self._md_is_from_sea_level:
             head = head * [1, 1, 0]
         directions = self._directions()
         azimuth = first_of(self._columns, AZIMUTHS)
@@ -226,7 +247,7 @@ class PathReader:
 
     def _check_wellhead(self, top: np.ndarray) -> None:
         """The study's wellhead cannot move a path that has its own map coordinates."""
-        if self._wellhead is None or first_of(self._columns, MEASURED_DEPTHS) == "mdmsl":
+        if self._wellhead is None or self._md_is_from_sea_level:
             return
         if np.linalg.norm(top[:3] - self._wellhead) > abs(top[3]) + _OFF_THE_WELLHEAD_METRES / self._metres:
             raise Fault(

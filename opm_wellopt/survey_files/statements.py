@@ -2,10 +2,12 @@
 
 import re
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from .cells import Fault, Line, decimal_mark, number_in
 from .columns import ANGLES, LENGTHS
+from .references import LABEL, RIG_FLOOR, not_understood, reference_in, speaks_of_a_datum
 
 _NAME = re.compile(
     r"(?i)(?:(?:well(?:bore)?[ _]?)?name\b\s*(?P<colon>[:=])?|well(?:bore)?\s*[:=])\s*(?P<name>.+)"
@@ -16,11 +18,13 @@ _VALUE = (
     r"(?P<value>[+-]?\d[\d.,]*(?:e[+-]?\d+)?)\s*[(\[]?(?P<unit>[a-z]*)"
 )
 _HEAD = r"(?:well[ _]?head|surface)[ _-]*"
-_RIG_FLOOR = r"(?:well )?(?:datum|rkb|kb|rt|df|kelly bushing|rotary table|(?:rig|drill) floor)"
+_NOT_SEA_LEVEL = re.compile(r"\b(?:above|from|to|below) (?:the )?(?:ground|gl|sea ?bed|mud ?line|wellhead)")
+_SAME_HEIGHT_METRES = 0.05
+"""One height in feet and in metres may differ by this much through rounding."""
 _LENGTHS = {
     "x": re.compile(_HEAD + r"(?:x|easting)(?:[ _-]coordinate)?" + _VALUE),
     "y": re.compile(_HEAD + r"(?:y|northing)(?:[ _-]coordinate)?" + _VALUE),
-    "elevation": re.compile(_RIG_FLOOR + r"(?:[ _](?:elevation|elev\.?|height))?" + _VALUE),
+    "elevation": re.compile(RIG_FLOOR + r"(?:[ _](?:elevation|elev\.?|height))?" + _VALUE),
 }
 _IS = r"\s*(?:[:=]|are in|are|in|is)?\s*[(\[]?(?P<unit>[a-z]+)[)\].]?$"
 _UNITS = (
@@ -57,6 +61,9 @@ class Stated:
     y: Length | None = None
     elevation: Length | None = None
     """Of the rig floor above sea level."""
+    tvd_is_from_sea_level: bool | None = None
+    """For a column that is only called TVD. False is the rig floor."""
+    md_is_from_sea_level: bool | None = None
     map_unit: float | None = None
     offset_unit: float | None = None
     depth_unit: float | None = None
@@ -65,22 +72,59 @@ class Stated:
     z_is_height: bool | None = None
     is_true_north: bool = False
 
+    def with_statement(self, line: Line, fields: dict[str, Any]) -> "Stated":
+        """With the fields that the line gives. Raises Fault if it gives the rig floor a second height."""
+        old, new = self.elevation, fields.get("elevation")
+        if old and new and "name" not in fields:
+            old_unit, new_unit = old.unit or new.unit or 1.0, new.unit or old.unit or 1.0
+            if abs(old.value * old_unit - new.value * new_unit) > _SAME_HEIGHT_METRES:
+                raise Fault(line.number, "gives the rig floor another height than a line above. Remove one.")
+            fields = fields | {"elevation": new if new.unit else old}
+        return replace(self, **fields)
+
     def for_the_next_well(self) -> "Stated":
         """Without what belongs to one well. Units and marks hold for the rest of the file."""
         return replace(self, name=None, x=None, y=None, elevation=None)
 
 
 def statement_in(line: Line) -> dict[str, Any]:
-    """The fields of `Stated` that the line gives, if any. Raises Fault for a unit that is not known."""
+    """The fields of `Stated` that the line gives, if any. Raises Fault for an unknown unit or datum."""
     cells = [cell for cell in line.cells if cell]
     text = " ".join(cells)
     if len(cells) == 2 and cells[0].lower() == "well" and " " not in line.text.replace(cells[1], ""):
         return {"name": cells[1]}
+    # Drilling software prints two statements side by side.
+    starts = sorted({0, *(found.start() for found in LABEL.finditer(text))})
+    fields: dict[str, Any] = {}
+    for start, end in pairwise([*starts, len(text)]):
+        part = text[start:end].strip()
+        stated, reference = _fields_in(line, part), _reference_fields(line, part.lower())
+        is_read = reference or stated.keys() & {"name", "elevation"}
+        if (stated or len(starts) > 1) and not is_read and speaks_of_a_datum(part):
+            raise not_understood(line)
+        fields |= stated | reference
+    return fields
+
+
+def _reference_fields(line: Line, text: str) -> dict[str, Any]:
+    if not (reference := reference_in(line, text)):
+        return {}
+    fields: dict[str, Any] = {
+        f"{each}_is_from_sea_level": reference.is_sea_level for each in reference.depths
+    }
+    if reference.height:
+        fields["elevation"] = Length(_value(line, reference.height), reference.unit)
+    return fields
+
+
+def _fields_in(line: Line, text: str) -> dict[str, Any]:
     if (named := _NAME.match(text)) and (":" in text or named["colon"] or not line.is_comment):
         return {"name": named["name"].strip(_QUOTES)}
     text = text.lower()
     for field, pattern in _LENGTHS.items():
         if found := pattern.match(text):
+            if field == "elevation" and _NOT_SEA_LEVEL.search(text):
+                raise not_understood(line)
             unit = LENGTHS.get(found["unit"]) or LENGTHS.get(found["aside"] or "")
             return {field: Length(_value(line, found["value"]), unit)}
     for fields, pattern in _UNITS:

@@ -7,6 +7,7 @@ from .cells import SPACES, Fault, Line, is_number, number_in
 from .columns import first_of
 from .headers import Header, columns_by_position, header_in
 from .listing import Listing
+from .references import not_understood, speaks_of_a_datum
 from .statements import Stated, bare_name, statement_in
 
 _END_OF_WELL = -999.0
@@ -32,6 +33,8 @@ def table_listings(lines: list[Line], delimiter: str) -> list[Listing]:
                 columns = block.header.columns(block.rows, delimiter)
             else:
                 columns = columns_by_position(block.text, block.rows, delimiter)
+            if unread := next((line for line in block.text if speaks_of_a_datum(line.text)), None):
+                raise not_understood(unread)
         except Fault as fault:
             if block.stated.name is None or block.text:  # the rows may be those of any well
                 raise
@@ -101,7 +104,7 @@ def _begun(before: _Block | None, above: list[Line]) -> _Block:
             if not (line.is_comment and last_header and not last_header.line.is_comment):
                 block.header = last_header = header
         elif fields := statement_in(line):
-            block.stated = replace(block.stated, **fields)
+            block.stated = block.stated.with_statement(line, fields)
         elif last_header and (header := last_header.with_units(line)):
             block.header = last_header = header
         else:

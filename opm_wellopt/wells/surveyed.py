@@ -12,7 +12,11 @@ from .survey import Survey, angles_between
 _SHORTEST_CHORD = 0.45
 """As a share of the dogleg's interval. Over shorter chords, rounded coordinates would show as a dogleg."""
 _DOGLEG_RESOLUTION = 0.02
-"""In degrees for each interval. Coordinates tell no more, and a plan at the limit must not exceed it."""
+"""In degrees for each interval. Coordinates tell no more."""
+_ROUNDING = math.sqrt(3) * 0.005 / 30
+"""As a share of the dogleg's interval: how far a row may move when x, y and z are rounded to centimetres."""
+_MOST_DOGLEG_ERROR = 0.18
+"""In degrees for each interval. Close rows could err by more, but only if all round the worst way."""
 
 
 @dataclass(frozen=True)
@@ -66,6 +70,19 @@ class SurveyedWell(CurvedWell):
         md, points = np.array(self.md), np.array(self.above + self.points)
         resolution = math.radians(_DOGLEG_RESOLUTION) / self.interval
         return Survey(md[rows], points[rows], self._directions[rows], 0, resolution)
+
+
+def rounding_errors(hole: Survey, interval: float) -> tuple[float, float]:
+    """How far rounded rows may put a hole's inclination, and its dogleg in an interval, off, in degrees.
+
+    Both are zero for a hole that does not follow rows.
+    """
+    if hole.first_row is None:
+        return 0.0, 0.0
+    chord = max(np.diff(hole.md[hole.first_row :]).min(initial=interval) / interval, _SHORTEST_CHORD)
+    # Each of two chords may tilt by twice a row's error over its length.
+    angle = math.degrees(4 * _ROUNDING / chord)
+    return angle, min(angle / chord, _MOST_DOGLEG_ERROR)
 
 
 def _directions_at(points: np.ndarray, md: np.ndarray, interval: float) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 
 import numpy as np
 import pytest
@@ -157,3 +158,26 @@ def test_best_toml_repeats_a_search_for_a_fixed_surveys_perforations(tmp_path, w
 def test_keys_that_no_well_can_have_are_refused(tmp_path, keys, words):
     with pytest.raises(InputError, match=words):
         loaded(tmp_path, planned(), **keys)
+
+
+def broken_rules(folder, rows, drilling, **keys):
+    problem = Problem.of(load_study(study(folder, rows, WELL | keys, drilling=drilling)))
+    margins = problem.constraints.margins(problem.wells, problem.start)
+    return " ".join(margin.words for margin in margins if margin.value < 0)
+
+
+@pytest.mark.parametrize("step", [15.0, 50.0, 100.0])
+def test_limits_allow_for_rows_rounded_to_centimetres(tmp_path, step):
+    rows = np.round(planned(step) * 0.3048, 2) / 0.3048
+    assert not broken_rules(tmp_path, rows, {"max_dogleg": 3.0, "max_inclination": 90.0})
+    words = broken_rules(tmp_path, rows, {"max_dogleg": 2.8, "max_inclination": 89.7})
+    assert "max_dogleg" in words
+    assert "max_inclination" in words
+
+
+def test_the_remedy_for_a_standoff_works(tmp_path):
+    words = broken_rules(tmp_path, planned(), {"standoff": 25.0})
+    top, base = map(float, re.search(r"begin deeper.*?of (\d+) to (\d+)", words).groups())
+    # Samples are 17 ft apart, and the lines between rows reach a depth up to 9 ft later than the arc.
+    assert 0 <= top - (LANDED - RADIUS * math.acos(1 - 5 / RADIUS)) <= 27
+    assert not broken_rules(tmp_path, planned(), {"standoff": 25.0}, perforations=[[top, base]])
