@@ -14,3 +14,7 @@ class InputError(ValueError):
 
 class SimulationError(RuntimeError):
     """A simulation that the answer depends on did not finish."""
+
+
+class MachineError(SimulationError):
+    """A disk, a signal, the memory or a worker ended a run. That says nothing about its design."""

@@ -12,7 +12,7 @@ from ..adjoint import sweep
 from ..errors import InputError, SimulationError
 from ..flow.process import Children
 from ..study import Study
-from ..study.search import Cluster
+from ..study.cluster import Cluster
 from .requests import BaseDeck, Outcome, RunRequest
 from .running import simulate
 from .workers import LocalWorkers, Workers

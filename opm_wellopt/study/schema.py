@@ -8,10 +8,12 @@ from typing import Annotated, Self
 from pydantic import Field, PrivateAttr, model_validator
 
 from .base import Table
+from .cluster import Cluster
 from .drilling import Constraints, DrillingLimits, DrillingSite, WellModel, platform_faults
 from .economics import Economics
 from .plans import Rig, Total
-from .search import Cluster, Ensemble, Optimizer, SimulatorSettings
+from .search import Ensemble, Optimizer
+from .simulator import SimulatorSettings
 from .wells import MAX_WELLS, Candidates, Well
 
 

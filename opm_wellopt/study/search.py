@@ -1,10 +1,10 @@
-"""How a study is searched: the method, the simulator, the realizations and the machines."""
+"""How a study is searched: the method, its budget and the realizations."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from .base import Count, Number, Positive, Table, Word
+from .base import Count, Number, Table, Word
 from .wells import Parameter
 
 Fraction = Annotated[Number, Field(ge=0, le=1)]
@@ -61,24 +61,6 @@ class Optimizer(Table):
     elimination: Elimination = Field(Elimination(), description="Settings of rate elimination.")
 
 
-class SimulatorSettings(Table):
-    """Which Flow runs the decks, and how."""
-
-    command: str | tuple[str, ...] | None = Field(
-        None,
-        description="A program such as `flow`, to be followed by the deck. By default the built-in Flow.",
-    )
-    arguments: tuple[str, ...] = Field(
-        (), description='More options for Flow, such as `["--enable-tuning=true"]`.'
-    )
-    timeout: Positive | None = Field(
-        None, description="Seconds for one run. By default 20 times the first run's, and at least 60."
-    )
-    shortcuts: bool = Field(
-        True, description="Allow loose tolerances and restarts from the decision date, where a check passes."
-    )
-
-
 class Ensemble(Table):
     """Several realizations of the reservoir, and what to make of their NPVs."""
 
@@ -97,21 +79,4 @@ class Ensemble(Table):
     def _has_one_layout(self) -> Self:
         if (self.include is None) != (self.files is None) or (self.decks is None) == (self.files is None):
             raise ValueError("needs either decks, or include and files. Give one of the two")
-        return self
-
-
-class Cluster(Table):
-    """Workers on other machines."""
-
-    scheduler: str | None = Field(None, description="The address of a running Dask scheduler.")
-    queue: Annotated[Literal["slurm", "lsf", "pbs"], Word] | None = Field(
-        None, description="In place of `scheduler`: start workers as jobs of this system."
-    )
-    workers: Count = Field(10, description="With `queue`: how many.")
-    options: dict[str, Any] = Field({}, description="With `queue`: arguments for dask-jobqueue's cluster.")
-
-    @model_validator(mode="after")
-    def _has_one_way_in(self) -> Self:
-        if (self.scheduler is None) == (self.queue is None):
-            raise ValueError("needs either scheduler or queue. Give one of them")
         return self
