@@ -53,7 +53,7 @@ def cluster(folder: Path) -> None:
         LocalCluster(
             n_workers=1, threads_per_worker=50, host="127.0.0.1", dashboard_address="127.0.0.1:0"
         ) as local,
-        mock.patch("opm_wellopt.simulation.cluster.simulate_on_worker", lambda base, request: outcome),
+        mock.patch("opm_wellopt.simulation.cluster.simulate_on_worker", lambda *arguments: outcome),
     ):
         settings = {"method": "ga", "max_runs": runs, "ga": {"population": runs}}
         study = load_study(FOUR_WELLS, optimizer=settings, cluster={"scheduler": local.scheduler_address})

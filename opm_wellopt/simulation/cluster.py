@@ -1,100 +1,261 @@
 """Simulations on a Dask cluster. Workers need the package and Flow, but no folder in common."""
 
-import importlib
+import logging
+import math
 import threading
+import time
+import uuid
 import warnings
 from concurrent.futures import Future, InvalidStateError
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, closing, suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..adjoint import sweep
-from ..errors import InputError, SimulationError
-from ..flow.process import Children
+from ..errors import InputError, MachineError
 from ..study import Study
 from ..study.cluster import Cluster
+from .dask_worker import simulate_on_worker
+from .queue_jobs import QueueJobs
+from .queue_scheduler import queue_scheduler
 from .requests import BaseDeck, Outcome, RunRequest
-from .running import simulate
 from .workers import LocalWorkers, Workers
 
-_CLUSTERS = {"slurm": "SLURMCluster", "lsf": "LSFCluster", "pbs": "PBSCluster"}
+logger = logging.getLogger("opm_wellopt")
+
+_SECONDS_BETWEEN_LOOKS = 1.0
+_SECONDS_FOR_AN_ANSWER = 120.0
+"""A scheduler that is busy with a large model can be slow, but not this slow."""
+_FIRST_NOTICE, _LONGEST_SILENCE = 15.0, 900.0
+"""Seconds without a worker before that is said, and the most between two such notices."""
+_MOST_LOST_WORKERS = 3
+"""For one run. It may meet the end of one job by chance, but hardly that of three."""
 
 
-def open_workers(study: Study, jobs: int, scratch: Path | None = None) -> Workers:
-    """The study's cluster, or else `jobs` workers on this machine that run under `scratch`."""
-    return DaskWorkers(study.cluster, study.path) if study.cluster else LocalWorkers(jobs, scratch)
+def open_workers(
+    study: Study, jobs: int, scratch: Path | None = None, active_cells: int | None = None
+) -> Workers:
+    """The study's cluster, or else `jobs` workers on this machine that run under `scratch`.
+
+    A queue's jobs get memory for `active_cells`, or else for all cells of the first deck that is run.
+    """
+    if study.cluster:
+        return DaskWorkers(study.cluster, study.path, active_cells)
+    return LocalWorkers(jobs, scratch)
+
+
+@dataclass
+class _Run:
+    """A run that has been asked for, and has not ended."""
+
+    base: BaseDeck
+    request: RunRequest
+    future: "Future[Outcome]" = field(default_factory=Future)
+    task: Any = None
+    starts: int = 0
+    """How many workers have begun it."""
+    all_starts_before: int = 0
+    """How many runs the cluster had begun when the task was sent."""
 
 
 class DaskWorkers:
-    """Workers of a running Dask scheduler, or started as jobs of a queue system."""
+    """Workers of a running Dask scheduler, or started as jobs of a queue system.
 
-    def __init__(self, settings: Cluster, study: Path) -> None:
-        self._open = ExitStack()
+    Every failure of the cluster reaches the runs' futures as a MachineError.
+    """
+
+    def __init__(self, settings: Cluster, study: Path, active_cells: int | None = None) -> None:
+        self._settings, self._active_cells = settings, active_cells
+        self._base_decks: dict[str, tuple[Any, str]] = {}
+        self._runs: dict[str, _Run] = {}
+        self._all_starts = 0
+        self._failure: str | None = None
+        self._topic = f"wellopt-{uuid.uuid4().hex}"
+        self._lock, self._closed = threading.RLock(), threading.Event()
+        self._jobs: QueueJobs | None = None
         try:
-            from distributed import Client
+            with ExitStack() as opened:
+                from distributed import Client
 
-            target: Any = settings.scheduler
-            if settings.queue:
-                kind = getattr(importlib.import_module("dask_jobqueue"), _CLUSTERS[settings.queue])
-                target = self._open.enter_context(kind(**{"cores": 1, "memory": "4GB", **settings.options}))
-                target.scale(settings.workers)
-            self._client = self._open.enter_context(Client(target, set_as_default=False))
-        except ImportError:
+                target: Any = settings.scheduler
+                if settings.queue:
+                    scheduler = opened.enter_context(queue_scheduler(settings))
+                    self._jobs = opened.enter_context(closing(QueueJobs(settings, scheduler)))
+                    target = scheduler.cluster
+                self._client = opened.enter_context(Client(target, set_as_default=False))
+                self._client.subscribe_topic(self._topic, self._count_start)
+                self._open = opened.pop_all()
+        except ImportError as error:
             raise InputError(
-                f'{study}: [cluster] needs Dask. Install it with: pip install ".[cluster]"'
+                f'{study}: [cluster] needs Dask ({error}). Install it with: pip install ".[cluster]"'
             ) from None
-        except (OSError, TypeError, ValueError) as error:
-            self._open.close()
+        except (OSError, RuntimeError, TypeError, ValueError) as error:
             raise InputError(
                 f"{study}: cluster: cannot be reached or started ({error}). Check its keys."
             ) from None
-        self._base_decks: dict[str, Any] = {}
-        self._pending: dict[Any, Future[Outcome]] = {}
-        self._closed = False
+        self._watcher = threading.Thread(target=self._watch, name="cluster", daemon=True)
+        self._watcher.start()
 
     def submit(self, base: BaseDeck, request: RunRequest) -> "Future[Outcome]":
         """Start a run. Each base deck travels to the cluster once."""
-        if self._closed:
-            raise RuntimeError("closed")
-        if base.fingerprint not in self._base_decks:
-            # As a task and not scattered, so that the scheduler can supply it again when its holders die.
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", "Sending large graph")
-                self._base_decks[base.fingerprint] = self._client.submit(
-                    _held, base, key=f"model-{base.fingerprint}"
-                )
-        task = self._client.submit(
-            simulate_on_worker, self._base_decks[base.fingerprint], request, pure=False
-        )
-        self._pending[task] = future = Future[Outcome]()
-        task.add_done_callback(self._collect)
-        return future
+        name, run = uuid.uuid4().hex, _Run(base, request)
+        with self._lock:
+            if self._closed.is_set():
+                raise RuntimeError("closed")
+            self._active_cells = self._active_cells or _cells_of_full_model(base)
+            self._runs[name] = run
+            self._send(name, run)
+        return run.future
 
     def close(self) -> None:
         """Cancel whatever is running, and leave the cluster."""
-        self._closed = True
-        pending = dict(self._pending)
-        for future in pending.values():
-            future.cancel()
-        with suppress(OSError):
-            self._client.cancel(list(pending))
+        self._closed.set()
+        runs = self._take_runs()
+        for run in runs:
+            run.future.cancel()
+        self._cancel_tasks(runs)
+        if self._jobs:
+            self._watcher.join()  # it may be submitting a job, which must be cancelled too
         self._open.close()
 
-    def _collect(self, task: Any) -> None:
+    def _send(self, name: str, run: _Run) -> None:
+        if self._failure:
+            return  # the watcher ends the run
+        run.all_starts_before = self._all_starts
+        try:
+            model, flow = self._on_cluster(run.base)
+            run.task = self._client.submit(
+                simulate_on_worker, model, run.request, flow, self._topic, name, pure=False
+            )
+            run.task.add_done_callback(lambda task: self._collect(name, task))
+        except Exception as error:
+            self._failure = _cluster_failed(error)
+
+    def _on_cluster(self, base: BaseDeck) -> tuple[Any, str]:
+        """Dask's future of a base deck, and the fingerprint that its Flow has on this machine."""
+        known = self._base_decks.get(base.fingerprint)
+        if known is None or known[0].status == "error":
+            # As a task and not scattered, so that the scheduler can supply it again when its holders die.
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Sending large graph")
+                model = self._client.submit(_held, base, key=f"model-{uuid.uuid4().hex}")
+            known = self._base_decks[base.fingerprint] = model, base.simulator.fingerprint()
+        return known
+
+    def _count_start(self, event: tuple[float, str]) -> None:
+        """Dask's own count of lost workers leaves out those that retire, so a run could begin for ever."""
+        self._all_starts += 1
+        if run := self._runs.get(event[1]):
+            run.starts += 1
+            if run.starts > _MOST_LOST_WORKERS:
+                self._failure = self._failure or self._workers_keep_ending()
+
+    def _collect(self, name: str, task: Any) -> None:
         from distributed import KilledWorker
 
-        future = self._pending.pop(task)
-        with suppress(InvalidStateError):  # cancelled meanwhile
+        if (run := self._runs.get(name)) is None:
+            return
+        try:
+            outcome = task.result()
+        except KilledWorker:
+            # Dask also blames the runs that only waited on the lost workers. Those are sent again.
+            with self._lock:
+                if run.starts >= _MOST_LOST_WORKERS or run.all_starts_before == self._all_starts:
+                    self._failure = self._failure or self._workers_keep_ending()
+                elif name in self._runs:
+                    self._send(name, run)
+        except BaseException as error:
+            if self._client.status != "running":
+                self._failure = self._failure or self._scheduler_lost()
+            elif self._take_run(name):
+                with suppress(InvalidStateError):  # cancelled meanwhile
+                    is_ours = isinstance(error, MachineError)
+                    run.future.set_exception(error if is_ours else MachineError(_cluster_failed(error)))
+        else:
+            if self._take_run(name):
+                with suppress(InvalidStateError):
+                    run.future.set_result(outcome)
+
+    def _watch(self) -> None:
+        """While runs wait, see that workers can come. After a failure, end every run with it."""
+        alone_since, notice = time.monotonic(), _FIRST_NOTICE
+        while not self._closed.wait(_SECONDS_BETWEEN_LOOKS):
             try:
-                future.set_result(task.result())
-            except KilledWorker:
-                future.set_result(Outcome(error="Several workers in turn died while running it."))
-            except BaseException as error:
-                future.set_exception(_lost(error))
+                if self._failure or not self._runs or self._has_workers():
+                    alone_since, notice = time.monotonic(), _FIRST_NOTICE
+                elif (waited := time.monotonic() - alone_since) > self._settings.seconds_to_wait:
+                    raise MachineError(
+                        f"No worker came in {waited:.0f} s. {self._awaited()} To wait longer, raise "
+                        "cluster.max_wait. Then run the same command again."
+                    )
+                elif waited > notice:
+                    logger.warning("Waiting for a worker, for %.0f s so far. %s", waited, self._awaited())
+                    notice = waited + min(3 * waited, _LONGEST_SILENCE)
+            except Exception as error:
+                cause = str(error) if isinstance(error, MachineError) else _cluster_failed(error)
+                self._failure = self._failure or cause
+            if self._failure:
+                runs = self._take_runs()
+                self._cancel_tasks(runs)
+                for run in runs:
+                    with suppress(InvalidStateError):
+                        run.future.set_exception(MachineError(self._failure))
+
+    def _has_workers(self) -> bool:
+        """Whether any worker is connected. A queue's jobs that have ended are replaced on the way."""
+        if self._jobs:
+            return self._jobs.keep_up(self._active_cells or 0, self._closed)
+        if self._client.status != "running":
+            raise MachineError(self._scheduler_lost())
+        try:
+            return bool(self._client.nthreads(callback_timeout=_SECONDS_FOR_AN_ANSWER))
+        except OSError:
+            raise MachineError(self._scheduler_lost()) from None
+
+    def _take_run(self, name: str) -> _Run | None:
+        with self._lock:
+            return self._runs.pop(name, None)
+
+    def _take_runs(self) -> list[_Run]:
+        with self._lock:
+            runs, self._runs = list(self._runs.values()), {}
+        return runs
+
+    def _cancel_tasks(self, runs: list[_Run]) -> None:
+        tasks = [run.task for run in runs if run.task is not None]
+        if tasks and self._client.status == "running":
+            with suppress(Exception):  # a scheduler that has gone has nothing to cancel
+                self._client.cancel(tasks)
+
+    def _awaited(self) -> str:
+        if self._jobs:
+            return self._jobs.describe()
+        address = self._settings.scheduler
+        return f"The scheduler at {address} has none. Start one with: dask worker {address} --nthreads 1."
+
+    def _scheduler_lost(self) -> str:
+        return (
+            f"The scheduler at {self._settings.scheduler or 'this machine'} has gone away or does not "
+            "answer. Start it and its workers, then run the same command again."
+        )
+
+    def _workers_keep_ending(self) -> str:
+        limits = self._jobs.limits() if self._jobs else "Give the workers more of both"
+        return (
+            f"{_MOST_LOST_WORKERS} workers in turn ended before they could finish one run. It probably "
+            f"needs more than their walltime or their memory. {limits}, then run the same command again."
+        )
 
 
-def _lost(error: BaseException) -> Exception:
-    return SimulationError(
+def _cells_of_full_model(base: BaseDeck) -> int:
+    """The active cells that a lumped deck stands for, or else all cells of the deck's grid."""
+    if base.lumped:
+        return len(base.lumped.kh)
+    return math.prod(base.deck.record("DIMENS").integer(item) for item in (1, 2, 3))
+
+
+def _cluster_failed(error: BaseException) -> str:
+    return (
         f"The cluster failed ({type(error).__name__}: {error}). Check that the scheduler is up and that the "
         "workers have this version of the package, then run the same command again."
     )
@@ -102,22 +263,3 @@ def _lost(error: BaseException) -> Exception:
 
 def _held(base: BaseDeck) -> BaseDeck:
     return base
-
-
-def simulate_on_worker(base: BaseDeck, request: RunRequest) -> Outcome:
-    """Make one run as a Dask task. Dask cannot interrupt one, so it watches for being cancelled."""
-    from distributed import get_worker
-    from distributed.worker import thread_state
-
-    children, done, worker, key = Children(), threading.Event(), get_worker(), thread_state.key
-
-    def watch() -> None:
-        while not done.wait(0.5):
-            if getattr(worker.state.tasks.get(key), "state", "cancelled") == "cancelled":
-                children.stop()
-
-    threading.Thread(target=watch, daemon=True).start()
-    try:
-        return simulate(base, request, children, sweep)
-    finally:
-        done.set()

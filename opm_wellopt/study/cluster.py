@@ -6,6 +6,9 @@ from pydantic import Field, model_validator
 
 from .base import Count, Table, Word
 
+_WAIT_FOR_A_SCHEDULER, _WAIT_FOR_A_QUEUE = 600.0, 86_400.0
+"""Seconds. Jobs may rightly be pending for hours, while a scheduler's workers should be there already."""
+
 
 class Cluster(Table):
     """Workers on other machines."""
@@ -16,6 +19,17 @@ class Cluster(Table):
     )
     workers: Count = Field(10, description="With `queue`: how many.")
     options: dict[str, Any] = Field({}, description="With `queue`: arguments for dask-jobqueue's cluster.")
+    max_wait: float | None = Field(
+        None,
+        gt=0,
+        description="Seconds without any worker after which the work stops. By default 600 with "
+        "`scheduler`, and a day with `queue`.",
+    )
+
+    @property
+    def seconds_to_wait(self) -> float:
+        """How long runs may wait while there is no worker."""
+        return self.max_wait or (_WAIT_FOR_A_QUEUE if self.queue else _WAIT_FOR_A_SCHEDULER)
 
     @model_validator(mode="after")
     def _has_one_way_in(self) -> Self:
