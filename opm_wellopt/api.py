@@ -10,7 +10,7 @@ from .errors import InputError
 from .problem.problem import Problem, Refused
 from .reporting import write_interim_report, write_opportunity, write_report, write_scan
 from .results import Check, Completions, Evaluation, Gradient, Result, Status
-from .simulation.machine import core_count, default_jobs, free_memory, memory_for_a_job
+from .simulation.machine import MAX_JOBS, core_count, default_jobs, free_memory, memory_for_a_job
 from .store.folder import RESULT
 from .study import Study, load_study
 from .study.loading import salvage_study
@@ -159,17 +159,19 @@ def default_output(study: Path) -> Path:
 
 def _jobs(jobs: int | None, problem: Problem | None = None) -> int:
     """The number that was asked for, or else as many as the cores and the memory have room for."""
-    if jobs is not None and jobs < 1:
-        raise InputError(f"jobs is {jobs}. Give 1 or more.")
+    if jobs is not None and not 1 <= jobs <= MAX_JOBS:
+        raise InputError(f"jobs is {jobs}. Give 1 or more, up to the limit of {MAX_JOBS:,}.")
     if jobs or problem is None:
         return jobs or default_jobs()
     cells = max(len(realization.grid.ijk) for realization in problem.by_label.values())
-    jobs, cores = default_jobs(cells), core_count()
-    if jobs < cores and not problem.study.cluster:
-        need, free = memory_for_a_job(cells) / 1e9, free_memory() / 1e9
+    simulator, cores = problem.realizations[0].simulator, core_count()
+    ranks, threads = simulator.ranks or cores, simulator.threads
+    jobs = default_jobs(cells, ranks, threads)
+    if jobs < cores // (ranks * threads) and not problem.study.cluster:
+        need, free = memory_for_a_job(cells, ranks) / 1e9, free_memory() / 1e9
         logger.warning(
-            f"Only {jobs} of the {cores} cores are used, since a run may take {need:.1f} GB and {free:.1f} "
-            "GB are free. To choose another number, give --jobs."
+            f"Only {jobs * ranks * threads} of the {cores} cores are used, since a run may take {need:.1f} "
+            f"GB and {free:.1f} GB are free. To choose another number, give --jobs."
         )
     return jobs
 

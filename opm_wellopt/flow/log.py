@@ -14,6 +14,8 @@ _HARMLESS = re.compile(
     r"NUMRES|EXTRAPMS|CPR|TUNING\w*|WSEGITER|PERFORMA|TCPU|DATE|OUTSOL|INSPEC|RSSPEC|BIGMODEL|FORMFEED|COORDSYS"
 )
 _ERROR = re.compile(r"^.*(error\b|exception|assertion|terminate called|what\(\)|No space left)", re.I | re.M)
+_HELP = re.compile(r"^Usage: .*\n(?:.*\n){0,4}?Recognized options:\n(?: +-.*\n?)*", re.M)
+_UNKNOWN_OPTIONS = re.compile(r"^.*(unused run-time specified|explicitly specified) parameter", re.M)
 
 
 def read_log(folder: Path) -> str:
@@ -37,7 +39,9 @@ def release(log: str) -> int:
 
 def reason(log: str, folder: Path, deck: Deck) -> str:
     """Flow's own words on why it stopped, with positions in the user's files."""
-    found = _ERROR.search(log)
+    if usage := _HELP.search(log):  # the complaint comes before the help, which has the word "error" too
+        log = log[: usage.start()].strip() or log[usage.end() :]
+    found = _UNKNOWN_OPTIONS.search(log) or _ERROR.search(log)
     lines = [line.strip() for line in log[found.start() if found else 0 :].splitlines() if line.strip()]
     text = "\n".join(f"  {line[:300]}" for line in (lines[:12] if found else lines[-4:]))
     return re.sub(rf"\S*{CASE},? (?:at )?line (\d+)", lambda m: _origin(int(m[1]), folder, deck), text)

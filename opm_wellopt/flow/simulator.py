@@ -15,6 +15,17 @@ from ..deck.inert import added_phase, keyword_that_feels_added_phase
 from ..deck.keywords import Keyword
 from ..deck.phases import with_three_phases
 from ..errors import InputError
+from .command import (
+    mpi_ranks,
+    names_a_file,
+    option_name,
+    option_with_full_path,
+    options_in,
+    thread_count,
+    with_full_paths,
+    wrapped_words,
+)
+from .identity import Identity, identity_of
 from .process import Children, Stopped
 
 CASE = "CASE.DATA"
@@ -69,39 +80,79 @@ class Simulator:
     """The year of the Flow release, once a log has shown it."""
     lenient: bool = False
     """Whether to run past keywords that Flow lacks. Flow then also overlooks some faults in the deck."""
+    replacement: int = 0
+    """How many other Flows an output folder has seen behind the same command before this one."""
 
     @classmethod
     def find(cls, command: Sequence[str], arguments: Sequence[str], folder: Path) -> "Simulator":
         """The program that `command` names, else the wheel, else a `flow` on PATH."""
+        # Flow runs in a folder of its own, so files beside the study need their full paths.
+        options = tuple(option_with_full_path(word, folder) for word in arguments)
+        name, *rest = with_full_paths(command, folder) or ["flow"]
+        given = options_in((*rest, *options))
+        if Path(given.get("OutputDir", "")) != Path() or "EclDeckFileName" in given:
+            raise InputError(
+                "simulator: each run has a deck and a folder of its own. "
+                "Remove --output-dir and --ecl-deck-file-name."
+            )
         if not command and _wheel_version():
-            return cls((), tuple(arguments))
-        name, *rest = command or ["flow"]
-        program = shutil.which(folder / Path(name).expanduser() if "/" in name else name)
+            return cls((), options)
+        program = shutil.which(folder.absolute() / name if "/" in name else name)
         if program is None:
-            cause = f"simulator.command: '{name}' is not a program" if command else "No Flow is installed"
+            cause = "No Flow is installed"
+            cause = f"simulator.command: '{command[0]}' is not a program" if command else cause
             raise InputError(f"{cause}. {_USE_PROGRAM}")
-        # The program runs in a folder of its own, so a script beside the study needs its full path.
-        rest = [str((folder / word).absolute()) if names_a_file(folder / word) else word for word in rest]
-        return cls((str(Path(program).absolute()), *rest), tuple(arguments))
+        return cls((str(Path(program).absolute()), *rest), options)
 
     def fingerprint(self) -> str:
-        """Changes when the simulator does."""
+        """A hash of the command, the files that it names by path, and the arguments. Run keys hold it."""
         digest = hashlib.sha256(
             repr((self.arguments, self.release, self.command or _wheel_version())).encode()
         )
         for word in self.command:
-            if names_a_file(Path(word)):
+            if Path(word).is_absolute() and names_a_file(Path(word)):
                 digest.update(Path(word).read_bytes())
+        if self.replacement:
+            digest.update(f"replacement {self.replacement}".encode())
         return digest.hexdigest()
 
+    def identity(self) -> Identity:
+        """The Flow that would run now on this machine, behind any launcher or wrapper."""
+        return identity_of(self.command, self.arguments, "" if self.command else _wheel_version() or "none")
+
+    @property
+    def ranks(self) -> int | None:
+        """The MPI processes of one run. None for as many as there are cores."""
+        return mpi_ranks(self._words())
+
+    @property
+    def threads(self) -> int:
+        """The threads of each process."""
+        return thread_count(self._words())
+
     def with_argument(self, argument: str) -> "Simulator":
-        """The same Flow with one more argument, in place of any other value for that option."""
-        others = (word for word in self.arguments if word.partition("=")[0] != argument.partition("=")[0])
+        """The same Flow with one more argument, in place of any other value but a wrapper script's."""
+        if option_name(argument) in options_in(wrapped_words(self.command)):
+            return self
+        others = (word for word in self.arguments if option_name(word) != option_name(argument))
         return replace(self, arguments=(*others, argument))
 
     def is_given(self, option: str) -> bool:
-        """Whether the command or the arguments set an option, such as `--enable-tuning`."""
-        return any(word.partition("=")[0] == option for word in (*self.command, *self.arguments))
+        """Whether the user has set an option, such as `--enable-tuning`, in any place and spelling."""
+        return option_name(option) in options_in(self._words())
+
+    def _words(self) -> list[str]:
+        return [*self.command, *wrapped_words(self.command), *self.arguments]
+
+    def _command_line(self, defaults: Sequence[str]) -> list[str]:
+        """The command, the deck and the options, each only once, since Flow refuses a repeated one.
+
+        The arguments go before the command's own options, and both before `defaults`.
+        """
+        given = options_in(self._words())
+        options = {option_name(word) or word: word for word in self.arguments}
+        command = [word for word in self.command if option_name(word) not in options]
+        return [*command, CASE, *options.values(), *(w for w in defaults if option_name(w) not in given)]
 
     def suited_to(self, deck: Deck) -> tuple["Simulator", list[str]]:
         """The simulator to run `deck` with, and warnings. Refuses physics that the wheel would leave out."""
@@ -158,45 +209,40 @@ class Simulator:
         to_restart_from: bool = False,
     ) -> Ending:
         """Write the deck and run it. Returns how the process ended; only its results show success."""
-        arguments = [*self.arguments, *(["--parsing-strictness=low"] if self.lenient else [])]
+        defaults = ["--parsing-strictness=low"] if self.lenient else []
         if loose and self.release:
-            arguments += _LOOSE + (_LOOSE_SINCE_2024 if self.release >= 2024 else ())
+            defaults += _LOOSE + (_LOOSE_SINCE_2024 if self.release >= 2024 else ())
         if to_restart_from and self.release:
             # Keeps the time step, so that a restart goes on as this run does.
-            arguments.append("--enable-opm-rst-file=true")
+            defaults.append("--enable-opm-rst-file=true")
         if self.command:
             deck = deck.adding("RUNSPEC", Keyword("NOSIM")) if only_init else deck
-            launch = ["program", *self.command, CASE, *arguments]
+            launch = ["program", *self._command_line(defaults)]
         else:
+            simulator = self
             if added_phase(deck):
                 # The added tables cannot match end points that the deck scales cell by cell.
-                deck, arguments = with_three_phases(deck), [*arguments, NO_END_POINT_CHECK]
+                deck, simulator = with_three_phases(deck), self.with_argument(NO_END_POINT_CHECK)
             kind = "BlackOilSimulator" if "OIL" in deck.phases else "GasWaterSimulator"
-            given = {argument.partition("=")[0]: argument for argument in (*_WHEEL_ARGUMENTS, *arguments)}
-            launch = ["init" if only_init else "run", kind, CASE, *given.values()]
+            words = simulator._command_line([*_WHEEL_ARGUMENTS, *defaults])
+            launch = ["init" if only_init else "run", kind, *words]
+        launch = [sys.executable, "-P", _LAUNCH, *launch]
+        if (threads := self.threads) > 1:
+            # Children get OMP_NUM_THREADS=1, which Flow would put before its own option.
+            launch = ["env", f"OMP_NUM_THREADS={threads}", *launch]
         deck.write(folder / CASE)
         with (
             (folder / LOG).open("wb") as log,
-            children.start(
-                [sys.executable, "-P", _LAUNCH, *launch], cwd=folder, stdout=log, stderr=subprocess.STDOUT
-            ) as child,
+            children.start(launch, cwd=folder, stdout=log, stderr=subprocess.STDOUT) as child,
         ):
             # Popen.wait(timeout) polls, which would add up to 50 ms to every run.
             waiter = threading.Thread(target=child.wait, daemon=True)
             waiter.start()
-            waiter.join(timeout)
+            waiter.join(timeout and min(timeout, threading.TIMEOUT_MAX))
             code = child.returncode
         if children.stopped:
             raise Stopped
         return Ending(code, timeout if code is None else None)
-
-
-def names_a_file(path: Path) -> bool:
-    """Whether a word of a command, taken as a path, is a file."""
-    try:
-        return path.is_file()
-    except OSError:  # a long argument is no file name
-        return False
 
 
 def _wheel_version() -> str | None:

@@ -1,14 +1,13 @@
 """The answer as a study file, which `evaluate` takes as it is and `optimize` can go on from."""
 
 import glob
-import shlex
 from pathlib import Path
 from typing import Any
 
 import tomlkit
 from tomlkit.items import Array
 
-from ..flow.simulator import names_a_file
+from ..flow.command import option_with_full_path, split_command, with_full_paths
 from ..problem.design import Design, WellDesign
 from ..problem.problem import Problem
 from ..problem.well_spec import WellSpec
@@ -97,13 +96,12 @@ def _paths(study: Study, given: Table) -> Table:
     if ensemble := given.get("ensemble"):
         patterns = {key: ensemble[key].replace("\\", "/") for key in ("decks", "files") if key in ensemble}
         changed["ensemble"] = ensemble | {k: Path(glob.escape(str(folder))) / v for k, v in patterns.items()}
-    if command := study.simulator.command:
-        words = list(command)
-        if isinstance(command, str):
-            words = [command] if " " in command and names_a_file(folder / command) else shlex.split(command)
-        are_files = [names_a_file(folder / word) and (n > 0 or "/" in word) for n, word in enumerate(words)]
-        whole = [folder / word if is_file else word for word, is_file in zip(words, are_files, strict=True)]
-        changed["simulator"] = given["simulator"] | {"command": whole}
+    if simulator := dict(given.get("simulator", {})):
+        if command := study.simulator.command:
+            simulator["command"] = with_full_paths(split_command(command, folder), folder)
+        if arguments := study.simulator.arguments:
+            simulator["arguments"] = [option_with_full_path(word, folder) for word in arguments]
+        changed["simulator"] = simulator
     return changed
 
 

@@ -1,6 +1,5 @@
 """One realization of the reservoir: its deck, its grid as Flow builds it, and the wells that it has."""
 
-import shlex
 import tempfile
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -19,6 +18,7 @@ from ..deck.outputs import quiet, with_init
 from ..deck.refinements import DEFINING, unclosed_refinements
 from ..errors import InputError, SimulationError
 from ..flow import log
+from ..flow.command import split_command
 from ..flow.end_points import Violations, refused_end_points
 from ..flow.process import Children
 from ..flow.results import grid_arrays
@@ -90,11 +90,8 @@ def load_realizations(study: Study, jobs: int = 1) -> list[Realization]:
 
 
 def _simulator(study: Study) -> Simulator:
-    command = study.simulator.command or ()
     try:
-        words = shlex.split(command) if isinstance(command, str) else command
-        if isinstance(command, str) and " " in command and (study.path.parent / command).is_file():
-            words = [command]
+        words = split_command(study.simulator.command, study.path.parent)
         return Simulator.find(words, study.simulator.arguments, study.path.parent)
     except ValueError as error:
         raise InputError(f"{study.path}: {error}") from None

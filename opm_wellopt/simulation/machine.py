@@ -13,6 +13,13 @@ _CORES_OF_A_JOB = (
 _MEGABYTE = 2**20
 _BYTES_FOR_A_JOB, _BYTES_FOR_A_CELL = 300 * _MEGABYTE, 18_000
 """For a Flow and the adjoint's process, which stays between sweeps. On Drogon they take 0.7 and 0.9 GB."""
+_BYTES_FOR_A_RANK, _BYTES_FOR_A_CELL_OF_A_RANK = 150 * _MEGABYTE, 2000
+"""An allowance for each further MPI process. The ranks share the equations, but each has the program."""
+_BYTES_FOR_A_GRID_CELL, _BYTES_FOR_A_LUMPED_CELL = 500, 400
+"""For each active cell of a realization: its corners and rock, and what its coarse model is made from."""
+_COPIES_OF_A_DECK = 2
+"""The user's, and that of the runs."""
+MAX_JOBS = 4096
 
 
 def core_count() -> int:
@@ -31,14 +38,22 @@ def free_memory() -> float:
     return max(min(limits), 0.0)
 
 
-def memory_for_a_job(active_cells: int) -> float:
-    """About how many bytes one simulation at a time takes, with its adjoint."""
-    return _BYTES_FOR_A_JOB + _BYTES_FOR_A_CELL * active_cells
+def memory_for_a_job(active_cells: int, ranks: int = 1) -> float:
+    """About how many bytes one simulation at a time takes, with its adjoint and all its MPI ranks."""
+    further_ranks = (ranks - 1) * (_BYTES_FOR_A_RANK + _BYTES_FOR_A_CELL_OF_A_RANK * active_cells)
+    return _BYTES_FOR_A_JOB + _BYTES_FOR_A_CELL * active_cells + further_ranks
 
 
-def default_jobs(active_cells: int = 0) -> int:
+def memory_for_a_realization(active_cells: int, deck_bytes: int, lumped: bool) -> float:
+    """About how many bytes a search holds for one realization, from its start to its end."""
+    for_a_cell = _BYTES_FOR_A_GRID_CELL + (_BYTES_FOR_A_LUMPED_CELL if lumped else 0)
+    return for_a_cell * active_cells + _COPIES_OF_A_DECK * deck_bytes
+
+
+def default_jobs(active_cells: int = 0, ranks: int = 1, threads: int = 1) -> int:
     """How many simulations of a model fit side by side in the cores and the memory. At least one."""
-    return max(int(min(core_count(), free_memory() / memory_for_a_job(active_cells))), 1)
+    by_memory = free_memory() / memory_for_a_job(active_cells, ranks)
+    return max(int(min(core_count() // (ranks * threads), by_memory)), 1)
 
 
 def _cpu_quotas() -> Iterator[float]:

@@ -8,7 +8,7 @@ from ..evaluation.lumping_check import first_plan
 from ..evaluation.trials import require_npv
 from ..problem.problem import Problem
 from ..results import Check
-from ..simulation.machine import memory_for_a_job
+from ..simulation.machine import core_count, memory_for_a_job, memory_for_a_realization
 from .inspection import open_evaluator
 from .setup import SearchSetup, fixed_runs
 
@@ -42,9 +42,18 @@ def check_problem(problem: Problem, setup: SearchSetup, simulate: bool, jobs: in
         lumped_share=plan and plan.share,
         seconds_per_run=seconds,
         estimated_seconds=seconds and seconds * rounds,
-        estimated_memory=memory_for_a_job(cells) * (1 if study.cluster else workers),
+        estimated_memory=_memory(problem, 1 if study.cluster else workers, lumped=plan is not None),
         warnings=[*problem.warnings, *warnings],
     )
+
+
+def _memory(problem: Problem, jobs: int, lumped: bool) -> float:
+    """The bytes for so many runs at once, and for all realizations with their coarse models."""
+    first = problem.realizations[0]
+    cells = [len(realization.grid.ijk) for realization in problem.by_label.values()]
+    deck_bytes = len(first.deck.text()) + sum(map(len, first.deck.files.values()))
+    held = sum(memory_for_a_realization(count, deck_bytes, lumped) for count in cells)
+    return held + jobs * memory_for_a_job(max(cells), first.simulator.ranks or core_count())
 
 
 def _seconds_for_a_run(problem: Problem) -> float:
