@@ -60,7 +60,7 @@ class Source:
 
     def _gather(self, path: Path, parents: tuple[Path, ...]) -> bool:
         """Add a file. False once END is met."""
-        text = read_text(path)
+        text = read_text(path, MAX_CHARACTERS)
         self._characters += len(text)
         if self._characters > MAX_CHARACTERS:
             raise InputError(f"{path}: the deck has more than {MAX_CHARACTERS:,} characters. Use GDFILE.")

@@ -23,6 +23,8 @@ _PATIENCE = 40
 """Columns in a row without a gain."""
 _DESIGNS_FOR_A_PAIR = 100
 """Columns are tried two at a time, and two more for each so many designs of budget."""
+_MOST_PAIRS = 100
+"""Choosing more at once would keep the workers waiting."""
 _DESIGNS_FOR_A_FIRST_COLUMN = 6
 _DESIGNS_OF_A_CONTINUED_SEARCH = 10
 """More than a first run and its checks can have paid for."""
@@ -40,7 +42,7 @@ def choose_column(objective: Objective, start: np.ndarray) -> None:
     if not vectors:
         return
     left = objective.designs_left
-    batch = 2 * max(left // _DESIGNS_FOR_A_PAIR, 1)
+    batch = 2 * min(max(left // _DESIGNS_FOR_A_PAIR, 1), _MOST_PAIRS)
     first = _first_columns(objective, vectors, features)
     known: dict[int, float] = {}
 

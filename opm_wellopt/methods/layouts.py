@@ -1,6 +1,7 @@
 """Starting points far from the ones already tried, chosen without a simulation."""
 
 import math
+from collections import deque
 from dataclasses import replace
 from itertools import cycle, islice
 
@@ -14,7 +15,7 @@ from ..variables.objective import Objective
 from ..variables.space import Space
 from ..wells.geometry import straight_course, with_course
 from ..wells.straight import top_to_base
-from .walk import Walk, ranks
+from .walk import STARTS_TO_COMPARE, Walk, ranks
 
 _KINDS_OF_START = ("interleaved", "interleaved", "unordered", "scattered", "interleaved")
 """In turn. Most are even patterns with injectors among the producers; the others guard against that guess."""
@@ -29,8 +30,42 @@ _SAME_PLACE = 3.0
 """In cells. Walks that end closer than this have found the same maximum."""
 
 
+class _Places:
+    """Vectors, to ask whether another is near any of them once wells that are alike have changed places."""
+
+    def __init__(self, space: Space, near: float) -> None:
+        self._space, self._near, self._groups = space, near, _alike_wells(space)
+        self._places: deque[list[np.ndarray]] = deque(maxlen=STARTS_TO_COMPARE)
+        self._sorted: np.ndarray | None = None
+
+    def add(self, u: np.ndarray) -> None:
+        self._places.append(places := _in_cells(self._space, self._groups, u))
+        row = self._in_order(places)[None]
+        rows = row if self._sorted is None else np.concatenate([self._sorted, row])
+        self._sorted = rows[-STARTS_TO_COMPARE:]
+
+    def is_new(self, u: np.ndarray) -> bool:
+        if self._sorted is None:
+            return True
+        places = _in_cells(self._space, self._groups, u)
+        # No pairing of wells is closer than that of sorted values, which rules most vectors out at once.
+        least = np.abs(self._sorted - self._in_order(places)).max(axis=1, initial=0.0)
+        close = np.flatnonzero(least <= self._near)
+        return all(_largest_gap(places, self._places[n]) > self._near for n in close)
+
+    @staticmethod
+    def _in_order(places: list[np.ndarray]) -> np.ndarray:
+        return np.concatenate([np.zeros(0), *(np.sort(group, axis=0).ravel() for group in places)])
+
+
 def distance(space: Space, u: np.ndarray, v: np.ndarray) -> float:
     """The largest difference in any variable, once wells that are alike have changed places to suit."""
+    groups = _alike_wells(space)
+    return _largest_gap(_in_cells(space, groups, u), _in_cells(space, groups, v))
+
+
+def _alike_wells(space: Space) -> list[np.ndarray]:
+    """For each group of wells that could change places, their variables' indices as (wells, variables)."""
     alike: dict[object, list[list[int]]] = {}
     for well in space.wells:
         spec = space.specs[well]
@@ -39,9 +74,16 @@ def distance(space: Space, u: np.ndarray, v: np.ndarray) -> float:
         kind = spec.injector, str(opens), spec.layers, spec.start.rate, spec.start.bhp, base.controls[1:]
         labels = tuple(space.variables[n].label for n in own)
         alike.setdefault((kind, labels), []).append(own)
+    return [np.array(wells) for wells in alike.values()]
+
+
+def _in_cells(space: Space, groups: list[np.ndarray], u: np.ndarray) -> list[np.ndarray]:
+    return [(space.low + u * space.scale)[wells] / space.scale[wells[0]] for wells in groups]
+
+
+def _largest_gap(places: list[np.ndarray], others: list[np.ndarray]) -> float:
     largest = 0.0
-    for wells in map(np.array, alike.values()):
-        first, second = ((space.low + w * space.scale)[wells] / space.scale[wells[0]] for w in (u, v))
+    for first, second in zip(places, others, strict=True):
         gaps = np.abs(first[:, None] - second).max(axis=2)
         largest = max(largest, gaps[linear_sum_assignment(gaps**2)].max())
     return largest
@@ -72,12 +114,13 @@ class Layouts:
 
     def starts(self, first: np.ndarray, count: int) -> list[np.ndarray]:
         """`first`, and others up to `count`: patterns, for as long as they give something new."""
-        chosen = [first]
+        chosen, taken = [first], _Places(self._space, _NEW_PATTERN)
         for kind, is_slanted in islice(zip(cycle(_KINDS_OF_START), cycle(_SLANTED)), count - 1):
+            taken.add(chosen[-1])
             for _ in range(0 if kind == "scattered" else _TRIES_FOR_A_NEW_PATTERN):
                 u = self.pattern(interleaved=kind == "interleaved")
                 u = self.slanted(u) if is_slanted else u
-                if min(distance(self._space, u, other) for other in chosen) > _NEW_PATTERN:
+                if taken.is_new(u):
                     break
             else:
                 u = self.scattered()

@@ -17,6 +17,8 @@ StopReason = Literal["converged", "max_runs", "stalled"]
 _FIRST_CHECK = 20
 """The designs after which a walk's leader first runs as real wells. The wait doubles each time."""
 _THROWS_FOR_A_START = 3
+STARTS_TO_COMPARE = 500
+"""A new start is compared with no more of the latest, so that the work is linear in their number."""
 
 
 class Randomness(IntEnum):
@@ -74,13 +76,18 @@ class Walk:
 
 
 def random_starts(objective: Objective, start: np.ndarray, count: int) -> list[np.ndarray]:
-    """`start`, and drillable vectors far from it and from each other: `count` in all."""
+    """`start`, and drillable vectors far from it and from each other.
+
+    There are `count` in all, or fewer if the budget has not even one run for each.
+    """
     rng, starts = objective.rng(Randomness.STARTS), [start]
-    for _ in range(count - 1):
+    affordable = (objective.designs_left + 1) * len(objective.panel)
+    for _ in range(min(count, affordable) - 1):
         throws = [
             objective.repair(objective.repair.random(rng), start)[0] for _ in range(_THROWS_FOR_A_START)
         ]
-        starts.append(max(throws, key=lambda u: min(np.linalg.norm(u - other) for other in starts)))
+        others = np.array(starts[-STARTS_TO_COMPARE:])
+        starts.append(max(throws, key=lambda u: np.linalg.norm(u - others, axis=1).min()))
     return starts
 
 

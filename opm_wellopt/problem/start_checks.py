@@ -5,18 +5,21 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..study.drilling import WellModel
-from ..study.wells import GEOMETRY
+from ..study.wells import GEOMETRY, OF_A_POINT
 from ..wells.exact import exact_connections
 from ..wells.factors import is_too_wide
 from ..wells.pseudo import nearest_axis
 from ..wells.trajectory import PLATFORM_PARAMETERS
 from .connections import connected_wells, is_untouched
 from .feasibility import is_within_bounds
+from .off_grid import far_points
 from .realizations import Realization
 from .well_spec import WellSpec
 
 _MOST_PSEUDO_WELL_ANGLE = 15.0
 """Degrees off a grid axis. Beyond that, rows of cells no longer stand for the well."""
+_FARTHEST_BOUND_METRES = 1e6
+"""From the start, for a length, a depth or a point. Bounds on x and y end at the grid anyway."""
 _NOTABLE_SCALING = 0.1
 _NOTABLE_BENDS = 0.02
 _NOTABLE_OFFSET = 0.1
@@ -31,6 +34,16 @@ def start_problems(spec: WellSpec, realizations: list[Realization], well_model: 
         if name in spec.free and not is_within_bounds(spec.start, name, (low, high)):
             value = spec.start.value(name)
             yield f"{name} starts at {value:.10g}, outside its bounds ({low:g}, {high:g}). Change one."
+        elif name in spec.free and (
+            name in ("z", "length", *PLATFORM_PARAMETERS) or OF_A_POINT.fullmatch(name)
+        ):
+            units = realizations[0].deck.units
+            limit, value = _FARTHEST_BOUND_METRES / units.metres, spec.start.value(name) or 0.0
+            if max(value - low, high - value) > limit:
+                yield (
+                    f"the bounds on {name} ({low:g}, {high:g}) pass the limit of {limit:,.0f} {units.length} "
+                    "from its start. Narrow them."
+                )
     misses = [missed_rock(spec, realization, len(realizations) > 1) for realization in realizations]
     if all(misses):
         yield f"{misses[0]} Move it."
@@ -55,9 +68,11 @@ def missed_rock(spec: WellSpec, realization: Realization, name_it: bool) -> str 
 
 
 def start_warnings(spec: WellSpec, realizations: list[Realization]) -> Iterator[str]:
-    """What a user would not expect of a deck's well in the study."""
+    """What a user would not expect of a well in the study."""
     yield from spec.notes
     first = realizations[0]
+    if (geometry := spec.start.geometry) and geometry.path.legs:
+        yield from far_points(np.concatenate([leg.ends for leg in geometry.path.legs]), first)
     origins = [spec.origins[realization] for realization in realizations] if spec.in_deck else []
     if not origins or spec.start.geometry is None:
         return

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from ..study import Study
 from ..study.drilling import DrillingSite
 from ..study.wells import Well
 from ..survey_files import LONGEST_WELL_METRES
+from ..text import check_size
 from ..units import Units
 from ..wells.approach import Wellhead
 from ..wells.curved import CurvedWell, as_points
@@ -20,6 +22,7 @@ from ..wells.straight import StraightWell
 from ..wells.trajectory import Trajectory
 from .surveyed_wells import SAME_MD_METRES, surveyed_course
 
+MAX_SURVEY_BYTES = 50_000_000
 _USUAL_DOGLEG = 3.0
 _INSIDE_THE_LIMIT = 1 + 1e-4
 """Arcs are this much wider than the limit, so that a rounded survey keeps it too."""
@@ -35,6 +38,8 @@ def starting_trajectory(
     radius = _INSIDE_THE_LIMIT * interval / math.radians(study.drilling.max_dogleg or _USUAL_DOGLEG)
     course: StraightWell | CurvedWell
     site = platform_of(well, study)
+    if isinstance(well.survey, Path):
+        check_size(study.path.parent / well.survey.expanduser(), MAX_SURVEY_BYTES)
     surveyed = surveyed_course(well, study.path.parent, site, grid, units) if well.survey else None
     warnings = list(surveyed.warnings) if surveyed else []
     if surveyed:
@@ -64,7 +69,7 @@ def starting_trajectory(
         trajectory = replace(trajectory, detour=well.heel_md - heel[2])
     elif surveyed:
         trajectory = replace(trajectory, detour=surveyed.heel_md - heel[2])
-    if well.is_curved or well.branches or site or well.heel_md is not None:
+    if well.is_curved or well.branches or site or well.length or well.heel_md is not None:
         _check_size(well, trajectory, units)
     # Perforations count from the same origin as every other measured depth of the well.
     heel_md, toe_md = trajectory.heel_md, trajectory.md
@@ -99,7 +104,7 @@ def _check_size(well: Well, trajectory: Trajectory, units: Units) -> None:
     if not (length := max(abs(trajectory.md), trajectory.lower.length, *reaches)) <= longest:
         raise InputError(
             f"is {length:.6g} {units.length} long, and no well is longer than {longest:.6g}. "
-            "Check its coordinates, its platform and its measured depths."
+            "Check its length, its coordinates, its platform and its measured depths."
         )
 
 

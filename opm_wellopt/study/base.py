@@ -6,10 +6,20 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 Word = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
-Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
-Positive = Annotated[Number, Field(gt=0)]
+MAX_NUMBER = 1e30
+"""Above the 1e20 that decks write for "no limit", and far from where products of numbers overflow."""
+MAX_COORDINATE = 1e9
+"""An easting that begins with the number of its zone has eight digits in metres, and nine in feet."""
+MAX_COUNT = 1_000_000_000
+MAX_ENTRIES = 1000
+"""Of a list that has no limit of its own."""
+
+Number = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=-MAX_NUMBER, le=MAX_NUMBER)]
+Positive = Annotated[float, Field(strict=True, allow_inf_nan=False, gt=0, le=MAX_NUMBER)]
 NotNegative = Annotated[Number, Field(ge=0)]
-Count = Annotated[int, Field(strict=True, ge=1)]
+Coordinate = Annotated[Number, Field(ge=-MAX_COORDINATE, le=MAX_COORDINATE)]
+Length = Annotated[Positive, Field(le=MAX_COORDINATE)]
+Count = Annotated[int, Field(strict=True, ge=1, le=MAX_COUNT)]
 
 
 def _in_order(layers: tuple[int, int]) -> tuple[int, int]:

@@ -5,9 +5,10 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field, TypeAdapter, ValidatorFunctionWrapHandler, WrapValidator
 
-from .base import Layers, Number, Positive, Table, Word
+from .base import MAX_ENTRIES, Coordinate, Layers, Length, Number, Table, Word
 
 MAX_POINTS = 200
+MAX_BRANCHES = 100
 MAX_SURVEY_ROWS = 20_000
 
 CellProperty = Annotated[Literal["soil", "swat", "sgas", "permx", "permy", "permz", "poro", "ntg"], Word]
@@ -28,11 +29,15 @@ def _downward(stretches: tuple[tuple[float, float], ...]) -> tuple[tuple[float, 
 
 
 Points = Annotated[
-    tuple[tuple[Number, Number, Number], ...],
+    tuple[tuple[Coordinate, Coordinate, Coordinate], ...],
     Field(min_length=2, max_length=MAX_POINTS),
     AfterValidator(_apart),
 ]
-Stretches = Annotated[tuple[tuple[Number, Number], ...], Field(min_length=1), AfterValidator(_downward)]
+Stretches = Annotated[
+    tuple[tuple[Coordinate, Coordinate], ...],
+    Field(min_length=1, max_length=MAX_ENTRIES),
+    AfterValidator(_downward),
+]
 SurveyRows = Annotated[
     tuple[tuple[Number, Number, Number, Number], ...], Field(min_length=2, max_length=MAX_SURVEY_ROWS)
 ]
@@ -57,7 +62,7 @@ class Lateral(Table):
 class Perforate(Table):
     """Which of the cells along a well are perforated."""
 
-    layers: Annotated[tuple[Layers, ...], Field(min_length=1)] | None = Field(
+    layers: Annotated[tuple[Layers, ...], Field(min_length=1, max_length=MAX_ENTRIES)] | None = Field(
         None, description="`[[first, last], ...]`. The well may cross others, and is blank there."
     )
     min: dict[CellProperty, Number] = Field(
@@ -70,5 +75,5 @@ class Perforate(Table):
 class Multisegment(Table):
     """The pipe of a new well that is written with WELSEGS and COMPSEGS."""
 
-    diameter: Positive | None = Field(None, description="Inside the liner. By default the wellbore's.")
-    roughness: Positive | None = Field(None, description="In the deck's length unit. By default 0.015 mm.")
+    diameter: Length | None = Field(None, description="Inside the liner. By default the wellbore's.")
+    roughness: Length | None = Field(None, description="In the deck's length unit. By default 0.015 mm.")

@@ -4,16 +4,19 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from .base import Layers, NotNegative, Number, Positive, Table, Word
+from .base import MAX_ENTRIES, Coordinate, Layers, Length, Number, Positive, Table, Word
 
-Polygon = Annotated[tuple[tuple[Number, Number], ...], Field(min_length=3)]
+MAX_CORNERS = 100_000
+Polygon = Annotated[tuple[tuple[Coordinate, Coordinate], ...], Field(min_length=3, max_length=MAX_CORNERS)]
+_MAX_OFFSET = 100_000
+Offset = Annotated[Number, Field(ge=0, le=_MAX_OFFSET)]
 
 
 class Platform(Table):
     """A place that all wells must be within reach of."""
 
-    x: Number = Field(description="Easting.")
-    y: Number = Field(description="Northing.")
+    x: Coordinate = Field(description="Easting.")
+    y: Coordinate = Field(description="Northing.")
     reach: Positive = Field(description="How far from it, on the map, any part of a well may be.")
 
 
@@ -21,10 +24,10 @@ class DrillingSite(Table):
     """A platform, a template or a land pad that wells are drilled from."""
 
     name: Annotated[str, Field(min_length=1)] = Field(description="What a well's `platform` calls it.")
-    x: Number = Field(description="The wellheads' easting.")
-    y: Number = Field(description="Their northing.")
-    z: Number = Field(0.0, description="Their true vertical depth. Measured depth counts from there.")
-    kickoff: Number | None = Field(
+    x: Coordinate = Field(description="The wellheads' easting.")
+    y: Coordinate = Field(description="Their northing.")
+    z: Coordinate = Field(0.0, description="Their true vertical depth. Measured depth counts from there.")
+    kickoff: Coordinate | None = Field(
         None, description="The shallowest depth at which a well may leave the vertical. By default `z`."
     )
     vary: tuple[Annotated[Literal["x", "y"], Word], ...] = Field((), description='`["x", "y"]` to place it.')
@@ -56,14 +59,14 @@ class DrillingLimits(Table):
         None, description="Degrees from vertical, anywhere in the hole."
     )
     max_md: Positive | None = Field(None, description="The greatest measured depth of a toe.")
-    standoff: NotNegative | None = Field(
+    standoff: Offset | None = Field(
         None,
         description="The least depth between a level well (80° or more) and the reservoir's top or base.",
     )
-    lateral_error: NotNegative | None = Field(
+    lateral_error: Offset | None = Field(
         None, description="One standard deviation of where a well really lands, east and north."
     )
-    vertical_error: NotNegative | None = Field(None, description="The same in depth.")
+    vertical_error: Offset | None = Field(None, description="The same in depth.")
 
 
 def platform_faults(platforms: tuple[DrillingSite, ...], used: dict[str, str | None]) -> list[str]:
@@ -80,9 +83,11 @@ def platform_faults(platforms: tuple[DrillingSite, ...], used: dict[str, str | N
 class Constraints(Table):
     """Where wells may be drilled."""
 
-    min_spacing: Positive | None = Field(None, description="Between well paths, the deck's wells included.")
+    min_spacing: Length | None = Field(None, description="Between well paths, the deck's wells included.")
     polygon: Polygon | None = Field(None, description="`[[x, y], ...]`: wells stay wholly inside it.")
-    no_go: tuple[Polygon, ...] = Field((), description="Polygons that no well may touch.")
+    no_go: tuple[Polygon, ...] = Field(
+        (), max_length=MAX_ENTRIES, description="Polygons that no well may touch."
+    )
     layers: Layers | None = Field(None, description="`[first, last]`: wells cross no other layers.")
     platform: Platform | None = Field(None, description="`{ x, y, reach }`.")
 

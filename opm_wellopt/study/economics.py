@@ -9,6 +9,8 @@ from .base import NotNegative, Number, Table
 
 Dated = float | dict[date, float]
 """One value, or the value from each date on, in order of time."""
+MAX_DATES = 50_000
+"""A date for each day of more than a century."""
 _EXAMPLE = "{ 2030-01-01 = 70.0, 2033-01-01 = 60.0 }"
 
 
@@ -28,6 +30,8 @@ def _on_dates(kind: Any) -> PlainValidator:
     def validated(given: object) -> Dated:
         if not isinstance(given, dict):
             return number.validate_python(given)
+        if len(given) > MAX_DATES:
+            raise ValueError(f"has more than the limit of {MAX_DATES:,} dates. Give fewer")
         table = {}
         for key, value in given.items():
             try:

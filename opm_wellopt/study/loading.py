@@ -13,9 +13,13 @@ from pydantic import ValidationError
 
 from ..errors import InputError
 from ..text import read_text
-from .base import Table, nearest
+from .base import MAX_ENTRIES, Table, nearest
 from .economics import Economics
 from .schema import Study
+
+MAX_STUDY_BYTES = 20_000_000
+_MOST_DECIMAL_COMMAS = 50
+"""To report at once. Each takes another reading of the file."""
 
 Location = tuple[str | int, ...]
 _DECIMAL_COMMA = re.compile(r"(=\s*-?\d+),(\d+)(?=\s*(?:$|#|,|\}))")
@@ -34,7 +38,7 @@ def load_study(path: str | os.PathLike[str], **changes: Any) -> Study:
 
 def salvage_study(path: Path, changes: Mapping[str, Any]) -> tuple[Study | None, list[str]]:
     """The problems, and as much of the study as is sound, so that it can be checked against the deck."""
-    text = read_text(path)
+    text = read_text(path, MAX_STUDY_BYTES)
     table, problems = _parse(path, text)
     table = _merged(_lowered(table), changes)
     for attempt in range(6):
@@ -61,6 +65,12 @@ def _parse(path: Path, text: str) -> tuple[dict[str, Any], list[str]]:
             found = re.search(r"\(at line (\d+)", str(error))
             n = int(found[1]) - 1 if found else len(lines) - 1
             place, cause = f"{path}, line {n + 1}", re.sub(r" \(at .*", "", str(error))
+        except (RecursionError, ValueError):
+            raise InputError(
+                f"{path}: has a number of thousands of digits, or lists nested hundreds deep. Correct it."
+            ) from None
+        if len(problems) >= _MOST_DECIMAL_COMMAS:
+            raise InputError(*problems)
         if comma := _DECIMAL_COMMA.search(lines[n]):
             problems.append(f"{place}: '{comma[0].lstrip('= ')}' has a decimal comma. Write it with a point.")
             lines[n] = _DECIMAL_COMMA.sub(r"\1.\2", lines[n])
@@ -99,6 +109,8 @@ def _explained(error: Any, path: Path, text: str, table: dict[str, Any]) -> Iter
         message = f"is {given} (NaN or infinite). Give a finite number."
     elif kind == "too_long" and error["ctx"]["max_length"] > 3:
         message = f"has more than the limit of {error['ctx']['max_length']} entries. Give fewer."
+    elif (limit := _passed_limit(error)) is not None:
+        message = f"cannot be {given!r:.60}. The limit is {limit:,.10g}. Check it for a slip, or give less."
     elif isinstance(given, str) and re.fullmatch(r"-?\d+,\d+", given):
         message = f"'{given}' has a decimal comma. Write it with a point, without quotes."
     elif kind == "tuple_type" and isinstance(given, dict):
@@ -109,6 +121,13 @@ def _explained(error: Any, path: Path, text: str, table: dict[str, Any]) -> Iter
         message = f"cannot be {given!r:.60}. {expected}.{hint}"
     for line in message.split("\n"):
         yield f"{_place(path, text, location, table)}: {line}"
+
+
+def _passed_limit(error: Any) -> float | None:
+    """The limit on size that a number is beyond, if that is the fault. Angles and shares have ranges."""
+    bounds = error.get("ctx", {})
+    limit = bounds.get("le", bounds.get("ge"))
+    return limit if limit is not None and abs(limit) >= MAX_ENTRIES else None
 
 
 def _keys(location: Location) -> list[str]:

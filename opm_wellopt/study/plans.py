@@ -13,7 +13,7 @@ from pydantic import (
     model_validator,
 )
 
-from .base import Count, NotNegative, Positive, Table, Word
+from .base import MAX_ENTRIES, Count, NotNegative, Positive, Table, Word
 
 MAX_PERIODS = 500
 _LONGEST_DRILLING_DAYS = 3650
@@ -134,7 +134,7 @@ class Rig(Table):
 class Total(Table):
     """A limit on the sum of several wells' rates."""
 
-    wells: Annotated[tuple[Name, ...], Field(min_length=1)] = Field(
+    wells: Annotated[tuple[Name, ...], Field(min_length=1, max_length=MAX_ENTRIES)] = Field(
         description="Wells of the study that have a `rate` of one phase, and all inject or all produce."
     )
     max_rate: Positive = Field(description="The most that the targets of the open wells may ever sum to.")

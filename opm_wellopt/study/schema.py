@@ -7,10 +7,10 @@ from typing import Annotated, Self
 
 from pydantic import Field, PrivateAttr, model_validator
 
-from .base import Table
+from .base import MAX_ENTRIES, Table
 from .cluster import Cluster
 from .drilling import Constraints, DrillingLimits, DrillingSite, WellModel, platform_faults
-from .economics import Economics
+from .economics import MAX_DATES, Economics
 from .plans import Rig, Total
 from .search import Ensemble, Optimizer
 from .simulator import SimulatorSettings
@@ -25,7 +25,9 @@ class Dates(Table):
         description="NPV counts from, and is discounted to, this date. By default the simulation's start.",
     )
     end_date: date | None = Field(None, description="Cuts the deck's schedule short, or extends it.")
-    report_dates: tuple[date, ...] = Field((), description="Dates on which every run gets a report step.")
+    report_dates: tuple[date, ...] = Field(
+        (), max_length=MAX_DATES, description="Dates on which every run gets a report step."
+    )
 
 
 class Study(Table):
@@ -34,11 +36,11 @@ class Study(Table):
     deck: Path | None = Field(None, description="The `.DATA` file. Not needed with `ensemble.decks`.")
     economics: Economics
     wells: Annotated[tuple[Well, ...], Field(max_length=MAX_WELLS)] = ()
-    candidates: tuple[Candidates, ...] = ()
-    platforms: tuple[DrillingSite, ...] = ()
+    candidates: Annotated[tuple[Candidates, ...], Field(max_length=MAX_ENTRIES)] = ()
+    platforms: Annotated[tuple[DrillingSite, ...], Field(max_length=MAX_ENTRIES)] = ()
     drilling: DrillingLimits = DrillingLimits()
-    rigs: tuple[Rig, ...] = ()
-    totals: tuple[Total, ...] = ()
+    rigs: Annotated[tuple[Rig, ...], Field(max_length=MAX_ENTRIES)] = ()
+    totals: Annotated[tuple[Total, ...], Field(max_length=MAX_ENTRIES)] = ()
     schedule: Dates = Dates()
     constraints: Constraints = Constraints()
     well_model: WellModel = WellModel()

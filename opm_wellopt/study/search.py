@@ -7,6 +7,10 @@ from pydantic import Field, model_validator
 from .base import Count, Number, Table, Word
 from .wells import Parameter
 
+MAX_STARTS = 1000
+MAX_POPULATION = 5000
+MAX_INTERVALS = 2**20
+
 Fraction = Annotated[Number, Field(ge=0, le=1)]
 Method = Literal["auto", "bobyqa", "ga", "gradient", "elimination"]
 
@@ -14,12 +18,14 @@ Method = Literal["auto", "bobyqa", "ga", "gradient", "elimination"]
 class Genetic(Table):
     """Settings of the genetic algorithm."""
 
-    population: Annotated[Count, Field(ge=4)] = Field(20, description="Designs in a generation.")
+    population: Annotated[Count, Field(ge=4, le=MAX_POPULATION)] = Field(
+        20, description="Designs in a generation."
+    )
     crossover: Fraction = Field(0.7, description="The chance that two parents are crossed.")
     mutation: Fraction | None = Field(
         None, description="The chance that a bit flips. By default 1.5 bits a child."
     )
-    intervals: dict[Parameter, Annotated[Count, Field(ge=2)]] = Field(
+    intervals: dict[Parameter, Annotated[Count, Field(ge=2, le=MAX_INTERVALS)]] = Field(
         {}, description="For any parameter. By default one to a cell, and 16 for angles, rates and pressures."
     )
 
@@ -43,7 +49,9 @@ class Optimizer(Table):
     method: Annotated[Method, Word] = Field("auto", description="See [methods](methods.md).")
     max_runs: Count = Field(200, description="Every simulation counts, checks included.")
     seed: Annotated[int, Field(strict=True, ge=0)] = Field(0, description="Same seed, same answer.")
-    starts: Count = Field(1, description="For `bobyqa` and `gradient`: starts that share the budget.")
+    starts: Annotated[Count, Field(le=MAX_STARTS)] = Field(
+        1, description="For `bobyqa` and `gradient`: starts that share the budget."
+    )
     batch: Annotated[Count, Field(le=10_000)] = Field(
         1,
         description="Runs that `auto` and `gradient` plan at once. Like the seed, it is part of the search.",

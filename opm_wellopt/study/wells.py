@@ -7,8 +7,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, PlainSerializer, WrapValidator, field_validator, model_validator
 
-from .base import Count, Layers, Number, Positive, Table, Word
-from .completions import Lateral, Multisegment, Perforate, Points, Stretches, SurveySource
+from .base import MAX_ENTRIES, Coordinate, Count, Layers, Length, Number, Positive, Table, Word
+from .completions import MAX_BRANCHES, Lateral, Multisegment, Perforate, Points, Stretches, SurveySource
 from .placed import as_study_keys
 from .plans import Control, Planning
 
@@ -50,7 +50,7 @@ def eclipse_name(name: str) -> str:
 class Drilling(Table):
     """What listed wells and candidates have in common."""
 
-    diameter: Positive | None = Field(None, description="Of the wellbore. By default the deck's, or 0.5 ft.")
+    diameter: Length | None = Field(None, description="Of the wellbore. By default the deck's, or 0.5 ft.")
     skin: Number | None = Field(None, description="By default the deck's, or 0.")
     layers: Layers | None = Field(None, description="First and last layer, in place of `constraints.layers`.")
     group: Annotated[str, AfterValidator(eclipse_name)] | None = Field(
@@ -70,13 +70,15 @@ class Well(Drilling, Planning):
         "directional", description="A vertical well holds both angles, a horizontal one its inclination."
     )
     platform: str | None = Field(None, description="The name of the platform that it is drilled from.")
-    x: Number | None = Field(None, description="The centre's easting, in map coordinates.")
-    y: Number | None = Field(None, description="The centre's northing.")
-    z: Number | None = Field(None, description="The centre's true vertical depth. By default mid-reservoir.")
+    x: Coordinate | None = Field(None, description="The centre's easting, in map coordinates.")
+    y: Coordinate | None = Field(None, description="The centre's northing.")
+    z: Coordinate | None = Field(
+        None, description="The centre's true vertical depth. By default mid-reservoir."
+    )
     cell: Annotated[tuple[Count, ...], Field(min_length=2, max_length=3)] | None = Field(
         None, description="`[i, j, k]` in place of `x`, `y` and `z`, or `[i, j]` in place of `x` and `y`."
     )
-    length: Positive | None = Field(None, description="A vertical well without it is open from top to base.")
+    length: Length | None = Field(None, description="A vertical well without it is open from top to base.")
     azimuth: Annotated[Number, Field(ge=-360, le=360)] | None = Field(
         None, description="Degrees clockwise from +y. By default 90."
     )
@@ -87,13 +89,15 @@ class Well(Drilling, Planning):
     survey: SurveySource | None = Field(
         None, description="In place of `points`: a [survey file](surveys.md), or `[[x, y, z, md], ...]`."
     )
-    wellhead: tuple[Number, Number, Number] | None = Field(
+    wellhead: tuple[Coordinate, Coordinate, Coordinate] | None = Field(
         None, description="`[x, y, z]` of the rig floor, for a survey file that counts from there."
     )
-    heel_md: Number | None = Field(
+    heel_md: Coordinate | None = Field(
         None, description="Without a platform, the heel's measured depth. By default its true vertical depth."
     )
-    branches: tuple[Lateral, ...] = Field((), description="`[{ points }, ...]`. See [drilling](drilling.md).")
+    branches: tuple[Lateral, ...] = Field(
+        (), max_length=MAX_BRANCHES, description="`[{ points }, ...]`. See [drilling](drilling.md)."
+    )
     perforations: Stretches | None = Field(
         None, description="`[[top, base], ...]` in measured depth. By default from heel to toe."
     )
@@ -103,14 +107,16 @@ class Well(Drilling, Planning):
     multisegment: Multisegment | None = Field(
         None, description="`true` or `{ diameter, roughness }`, for friction along a new well."
     )
-    datum: Number | None = Field(
+    datum: Coordinate | None = Field(
         None, description="The depth of a new well's BHP. By default that of its first cell at the start."
     )
     control: Control | None = Field(
         None, description="Needed for a new well. Replaces a deck well's rates and BHP."
     )
     vary: tuple[Varied, ...] | None = Field(
-        None, description="What to optimize. By default all geometry that the shape allows; `[]` for nothing."
+        None,
+        max_length=MAX_ENTRIES,
+        description="What to optimize. By default all geometry that the shape allows; `[]` for nothing.",
     )
     remove: bool = Field(False, description="Leave this well of the deck undrilled.")
     bounds: dict[Bounded, tuple[Number, Number]] = Field({}, description="`[low, high]` for any parameter.")

@@ -10,8 +10,9 @@ from ..evaluation.evaluator import Request
 from ..outputs.field_maps import column_outlines
 from ..problem.design import CONTROL_PARAMETERS, Design
 from ..problem.problem import Problem
-from ..study.base import nearest
-from ..study.wells import GEOMETRY
+from ..study.base import MAX_COORDINATE, MAX_COUNT, MAX_NUMBER, nearest
+from ..study.wells import GEOMETRY, OF_A_POINT
+from ..survey_files import LONGEST_WELL_METRES
 from ..variables.space import Space
 from .inspection import inspected_fidelity, open_evaluator
 
@@ -70,9 +71,19 @@ def along_parameter(
     space = _space(problem, well, (parameter,), true_depth=True)
     variable = space.variables[0]  # a rate has one for each period, and they all take the value
     low, high = variable.low if low is None else low, variable.high if high is None else high
-    is_range = (
-        low < high and np.isfinite([low, high]).all() and (low > 0 or parameter not in ("length", "bhp"))
-    )
+    is_range = low < high and (low > 0 or parameter not in ("length", "bhp"))
+    limit = MAX_NUMBER if parameter in CONTROL_PARAMETERS else MAX_COORDINATE
+    if parameter == "length" or OF_A_POINT.fullmatch(parameter):
+        reach = LONGEST_WELL_METRES / problem.realizations[0].deck.units.metres
+        now = 0.0 if parameter == "length" else spec.start.value(parameter) or 0.0
+        least, most = now - reach, now + reach
+    else:
+        least, most = -limit, limit
+    if is_range and not least <= low < high <= most:
+        raise InputError(
+            f"The scan from {low:g} to {high:g} is not possible. "
+            f"Keep --from and --to within the limits for {parameter}, {least:.10g} to {most:.10g}."
+        )
     if not (is_range and 2 <= points <= MAX_POINTS):
         raise InputError(
             f"The scan from {low:g} to {high:g} in {points} points is not possible. "
@@ -90,6 +101,8 @@ def over_field(problem: Problem, well: int, every: int) -> ScanDesigns:
         raise InputError(
             f"{problem.study.path}: {spec.name} must be free to move, and every 1 or more. Change vary."
         )
+    if every > MAX_COUNT:
+        raise InputError(f"every is {every}, and the limit is {MAX_COUNT:,}. Give less.")
     space = _space(problem, well, ("x", "y"), true_depth=False)
     grid = space.grid(well)
     j, i = np.divmod(grid.columns, grid.shape[0])

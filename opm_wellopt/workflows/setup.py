@@ -9,6 +9,7 @@ from ..errors import InputError
 from ..evaluation.lumping_check import first_plan
 from ..methods import METHODS, Method
 from ..methods.generations import runs_in_a_round
+from ..problem.off_grid import far_places
 from ..problem.problem import Problem
 from ..study import Study
 from ..variables.repair import Repair
@@ -82,7 +83,11 @@ class SearchSetup:
         free = [() if study.candidates else spec.free for spec in problem.wells]
         space = Space(problem, free, turn=180.0 if METHODS[name].climbs else 90.0)
         repair = Repair(problem, space)
-        start = repair.first_feasible(np.random.default_rng(study.optimizer.seed))
+        far = list(far_places(study, problem.realizations[0]))
+        try:
+            start = repair.first_feasible(np.random.default_rng(study.optimizer.seed))
+        except InputError as error:
+            raise InputError(*far, *error.problems) from None
         # The start, its repair if it needs one, and the start and the answer on those held out.
         designs = 1 if problem.is_feasible(problem.start) else 2
         least = designs * len(problem.realizations) + 2 * len(problem.held_out)
@@ -102,6 +107,7 @@ class SearchSetup:
             can_sample=method.climbs and study.well_model.smooth == "distributed",
             realizations=len(problem.realizations),
             warnings=(
+                *far,
                 *_warnings(problem),
                 *_tight_budget(problem, len(space)),
                 *([] if method.climbs else _choices_left_alone(problem, name)),
