@@ -54,7 +54,7 @@ def test_every_number_and_list_of_the_study_has_a_limit():
     tables = opm_wellopt.Study.model_json_schema()["$defs"]
     found = {key for table in tables.values() for key, each in table["properties"].items() if unlimited(each)}
     # No work grows with these. The number of realizations bounds hold_out.
-    assert found <= {"seed", "hold_out", "command", "arguments", "vary"}
+    assert found <= {"seed", "hold_out", "max_wait", "command", "arguments", "vary"}
 
 
 def test_files_and_arguments_past_their_limits(tmp_path):
