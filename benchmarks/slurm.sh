@@ -43,8 +43,8 @@ cat >>study.toml <<'STUDY'
 queue = "slurm"
 workers = 2
 [cluster.options]
-scheduler_options = { host = "127.0.0.1", dashboard_address = "127.0.0.1:0" }
-worker_extra_args = ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0"]
+scheduler_options = { host = "127.0.0.1" }
+worker_extra_args = ["--host", "127.0.0.1"]
 STUDY
 timeout 300 opm-wellopt optimize study.toml -o queued --json >queued.json
 cmp local.json queued.json

@@ -1,9 +1,10 @@
 # Any Debian or Ubuntu image with Python 3.11 or later in it or in its packages.
+# Build it for linux/amd64, the only platform for which Flow has a wheel.
 ARG BASE=debian:12-slim
 FROM ${BASE}
 
 RUN apt-get update \
-    && apt-get install -y --no-install-recommends python3 python3-venv ca-certificates \
+    && apt-get install -y --no-install-recommends python3 python3-venv ca-certificates tini \
     && rm -rf /var/lib/apt/lists/*
 
 COPY pyproject.toml constraints.txt README.md LICENSE /src/
@@ -20,5 +21,6 @@ RUN --mount=type=secret,id=pip,target=/etc/pip.conf --mount=type=secret,id=certi
 ENV PATH=/opt/wellopt/bin:$PATH MPLCONFIGDIR=/tmp/matplotlib LANG=C.UTF-8
 USER 65534
 WORKDIR /data
-ENTRYPOINT ["opm-wellopt"]
+# Process 1 inherits every orphan, and must reap it. With -s, tini also does so under another init.
+ENTRYPOINT ["tini", "-s", "--", "opm-wellopt"]
 CMD ["--help"]

@@ -24,7 +24,8 @@ buildah build --build-arg "BASE=$base" --tag opm-wellopt --file docker/Dockerfil
 
 container=$(buildah from localhost/opm-wellopt)
 install -d -o 4321 -g 4321 "$work/data"
-inside() { buildah run --user 4321:4321 --volume "$work/data:/data" "$container" -- "$@"; }
+# buildah run leaves out the image's entry point, so its init is named here.
+inside() { buildah run --user 4321:4321 --volume "$work/data:/data" "$container" -- tini -s -- "$@"; }
 inside opm-wellopt example demo demo
 inside opm-wellopt optimize demo/study.toml -o result
 test -s "$work/data/result/report.html"
