@@ -1,5 +1,6 @@
 """Simulations on a Dask cluster. Workers need the package and Flow, but no folder in common."""
 
+import asyncio
 import logging
 import math
 import threading
@@ -116,7 +117,13 @@ class DaskWorkers:
         self._cancel_tasks(runs)
         if self._jobs:
             self._watcher.join()  # it may be submitting a job, which must be cancelled too
-        self._open.close()
+        # A client that is closed while it seeks a lost scheduler logs that as an error, with a traceback.
+        dask_logger = logging.getLogger("distributed.client")
+        dask_logger.addFilter(_is_not_a_cancellation)
+        try:
+            self._open.close()
+        finally:
+            dask_logger.removeFilter(_is_not_a_cancellation)
 
     def _send(self, name: str, run: _Run) -> None:
         if self._failure:
@@ -252,6 +259,10 @@ def _cells_of_full_model(base: BaseDeck) -> int:
     if base.lumped:
         return len(base.lumped.kh)
     return math.prod(base.deck.record("DIMENS").integer(item) for item in (1, 2, 3))
+
+
+def _is_not_a_cancellation(record: logging.LogRecord) -> bool:
+    return not (record.exc_info and isinstance(record.exc_info[1], asyncio.CancelledError))
 
 
 def _cluster_failed(error: BaseException) -> str:
