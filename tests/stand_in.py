@@ -34,6 +34,9 @@ for number in () if probing else itertools.count(1):
 if fault == "hang":
     (folder / f"{number}.child").write_text(str(subprocess.Popen(["sleep", "600"]).pid))
     time.sleep(600)
+if fault == "no memory":
+    print("terminate called after throwing an instance of 'std::bad_alloc'", flush=True)
+    os.abort()
 if fault == "full disk":
     signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
@@ -47,9 +50,16 @@ while not probing and not simulator.check_simulation_finished():
     if fault == "crash":
         print("Error: the stand-in crashed", flush=True)
         os.abort()
+    if fault and fault.startswith("SIG"):
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        signal.signal(signal.SIGXFSZ, signal.SIG_DFL)
+        signal.raise_signal(signal.Signals[fault])
+    if fault and fault.startswith("exit "):
+        os._exit(int(fault.removeprefix("exit ")))
     if fault == "early":
         break
-if fault == "garbage":
-    summary = deck.with_suffix(".UNSMRY")
-    summary.write_bytes(summary.read_bytes()[:-30])
+if fault and fault.startswith("short ") and (cut := deck.with_suffix(fault.removeprefix("short "))).exists():
+    cut.write_bytes(cut.read_bytes()[:-30])
+if fault == "no summary":
+    deck.with_suffix(".UNSMRY").unlink()
 os._exit(134 if fault == "teardown" else 0)

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from ..deck.outputs import quiet
+from ..flow.faults import retried
 from ..flow.process import Children
 from ..flow.simulator import NO_END_POINT_CHECK
 from ..lumping import BlockPlan, lumped_model, read_cells
@@ -49,7 +50,8 @@ class BaseDecks:
         full = self.of(realization, restart)
         simulator = full.simulator
         cells = self._once(
-            ("cells", realization, restart), lambda: read_cells(full.deck, simulator, Children(), full.state)
+            ("cells", realization, restart),
+            lambda: retried(lambda: read_cells(full.deck, simulator, Children(), full.state)),
         )
         model = lumped_model(full.deck, cells, plan, full.decision_day if full.state else full.deck.first_day)
         if simulator.release >= _FIRST_RELEASE_THAT_CHECKS:

@@ -16,6 +16,8 @@ from ..problem.realizations import Realization
 from ..progress import ProgressMeter
 from ..simulation.keys import run_key
 from ..simulation.requests import STATE_FILE, BaseDeck, Outcome, RunRequest
+from ..simulation.retries import submit_with_retries
+from ..simulation.stored_faults import is_machine_failure
 from ..simulation.workers import Workers
 from ..store.journal import Journal, StoredRequest
 from .base_decks import BaseDecks
@@ -94,6 +96,7 @@ class Evaluator:
         self._positions = {label: n for n, label in enumerate(problem.by_label)}
         self._base_decks = BaseDecks(problem.realizations, journal)
         self._timeout = problem.study.simulator.timeout
+        self._scratch = _scratch(problem)
         self._running: dict[str, Future[Outcome]] = {}
         self._lock = threading.RLock()
 
@@ -125,6 +128,7 @@ class Evaluator:
                 keep_summary=fidelity.kind == "real",
                 keep_state=fidelity.keep_state,
                 timeout=self._timeout,
+                scratch=self._scratch,
             )
             base = self.base_deck(realization, fidelity)
             old_key = self._format_1_runs.key_of(base, run, realization, request.design, fidelity.smoothing)
@@ -133,7 +137,10 @@ class Evaluator:
         return PreparedRequest(request, tuple(runs))
 
     def run(self, prepared: Sequence[PreparedRequest]) -> list[Trial]:
-        """Simulate side by side whatever the journal lacks, and wait for all."""
+        """Simulate side by side whatever the journal lacks, and wait for all.
+
+        Raises MachineError if the machine keeps failing a run. That run is not recorded.
+        """
         pending = [[self._outcome(each.request, run) for run in each.runs] for each in prepared]
         try:
             outcomes = [[future.result() for future in futures] for futures in pending]
@@ -187,16 +194,16 @@ class Evaluator:
                 return self._running[run.key]
             stored = self._journal.outcome(run.key)
             if stored and not (
-                _has_more_time(stored, run.request) or lacks_opening_days(self.problem, stored)
+                _has_more_time(stored, run.request)
+                or is_machine_failure(stored)
+                or lacks_opening_days(self.problem, stored)
             ):
                 self._meter.count_stored({run.key: run.base.cost})
                 recorded.set_result(stored)
                 return recorded
             self._running[run.key] = recorded
-            try:
-                self._workers.submit(run.base, run.request).add_done_callback(record)
-            except RuntimeError:  # the workers have been closed
-                raise Stopped from None
+            is_default = self.problem.study.simulator.timeout is None
+            submit_with_retries(self._workers, run.base, run.request, is_default).add_done_callback(record)
         return recorded
 
     def _trial(self, prepared: PreparedRequest, outcomes: list[Outcome]) -> Trial:
@@ -213,6 +220,14 @@ class Evaluator:
             for spec, well in zip(self.problem.wells, design, strict=True)
             if well.geometry
         }
+
+
+def _scratch(problem: Problem) -> str | None:
+    """The study's scratch folder. A relative one lies beside the study."""
+    given = problem.study.simulator.scratch
+    if given is None or given.startswith(("~", "$")):
+        return given
+    return str(problem.study.path.absolute().parent / given)
 
 
 def _has_more_time(stored: Outcome, request: RunRequest) -> bool:

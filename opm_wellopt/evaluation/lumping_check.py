@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import takewhile
 
-from ..errors import SimulationError
+from ..errors import MachineError, SimulationError
 from ..lumping import BlockPlan, can_skip_history, obstacle
 from ..problem.problem import Problem
 from .budget import Budget
@@ -55,6 +55,8 @@ def checked_lumping(
         try:
             if evaluator.cost(fidelity, problem.realizations) > len(problem.realizations) / 2:
                 break
+        except MachineError:
+            raise
         except SimulationError as error:
             return None, [f"The model cannot be lumped, since {error}, {_ON_FULL}."]
         (trial,) = budget.evaluate([Request(initial.design, fidelity, among)])

@@ -48,7 +48,12 @@ def search_name(evaluator: Evaluator) -> str:
     """
     problem = evaluator.problem
     study = problem.study
-    aside: Any = {"optimizer": {"max_runs"}, "simulator": {"timeout"}, "cluster": True, "deck": True}
+    aside: Any = {
+        "optimizer": {"max_runs"},
+        "simulator": {"timeout", "scratch"},
+        "cluster": True,
+        "deck": True,
+    }
     given = study.model_dump(mode="json", exclude=aside, exclude_defaults=True)
     if "epsilon" in study.well_model.model_fields_set:  # even its default means something once it is given
         given.setdefault("well_model", {})["epsilon"] = study.well_model.epsilon

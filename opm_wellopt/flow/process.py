@@ -9,6 +9,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
+_SECONDS_TO_END = 5.0
+"""A child that is asked to end first collects its own children, so that none is left as a zombie."""
 
 
 class Stopped(Exception):
@@ -39,15 +41,23 @@ class Children:
         finally:
             with self._lock:
                 self._running.discard(child)
+            _ask_to_end(child)
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                child.wait(_SECONDS_TO_END)
             _kill(child)
             child.communicate()
 
     def stop(self) -> None:
-        """Kill them all. Starting another then raises Stopped."""
+        """End them all. Starting another then raises Stopped."""
         with self._lock:
             self.stopped = True
             for child in self._running:
-                _kill(child)
+                _ask_to_end(child)
+
+
+def _ask_to_end(child: "subprocess.Popen[bytes]") -> None:
+    child.terminate()
+    child.send_signal(signal.SIGCONT)  # in case it is suspended
 
 
 def _kill(child: "subprocess.Popen[bytes]") -> None:

@@ -11,6 +11,7 @@ from ..deck.fuel import gas_consumption, scheduled_fuel
 from ..economics import Production
 from ..errors import SimulationError
 from ..units import SUMMARY_ROUNDING
+from .faults import raise_disk_fault
 from .simulator import CASE
 
 
@@ -31,7 +32,8 @@ class RunSummary:
             if min(sizes) < 3:
                 raise ValueError("no time step")
             self._summary = Summary(str(root), include_restart=False, lazy_load=False)
-        except (OSError, ValueError, resfo.ResfoParsingError):
+        except (OSError, ValueError, resfo.ResfoParsingError) as error:
+            raise_disk_fault(error)
             raise SimulationError("without a readable summary") from None
         self._deck, self._first_day, self._time_unit = deck, deck.first_day, deck.units.days
         self.days = self.vector("TIME") * self._time_unit
@@ -84,7 +86,8 @@ def grid_arrays(folder: Path) -> dict[str, np.ndarray]:
         for suffix in (".EGRID", ".INIT"):
             for key, values in resfo.read((folder / CASE).with_suffix(suffix)):
                 arrays.setdefault(key.strip(), np.asarray(values))
-    except (OSError, ValueError, resfo.ResfoParsingError):
+    except (OSError, ValueError, resfo.ResfoParsingError) as error:
+        raise_disk_fault(error)
         raise SimulationError("without writing the grid") from None
     if not {"COORD", "ZCORN", "PORV", "PERMX"} <= arrays.keys():
         raise SimulationError("without writing the grid")

@@ -1,10 +1,8 @@
 """The full model's cells, faces and state, as Flow itself has worked them out."""
 
-import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import numpy as np
 
@@ -15,7 +13,9 @@ from ..deck.keywords import Keyword
 from ..deck.outputs import with_init, with_states
 from ..deck.schedule import Step
 from ..errors import SimulationError
+from ..flow.faults import checked_run, raise_disk_fault
 from ..flow.process import Children
+from ..flow.run_folders import run_folder
 from ..flow.simulator import CASE, Simulator
 from .arrays import END_POINTS, ROCK, STATE, is_region
 
@@ -55,6 +55,7 @@ class Cells:
 def read_cells(deck: Deck, simulator: Simulator, children: Children, state: bytes | None = None) -> Cells:
     """Have Flow set the deck up, and read the result. Raises SimulationError if it writes too little.
 
+    That is a MachineError if the machine is the cause.
     `state` is a unified restart file to take in place of the state that the deck starts from.
     """
     state = state or next((content for name, content in deck.files.items() if name.endswith(".UNRST")), None)
@@ -63,9 +64,9 @@ def read_cells(deck: Deck, simulator: Simulator, children: Children, state: byte
         moment = (Step((), 0.0, _MOMENT), Step((), _MOMENT, _MOMENT))
         probe = replace(probe, sections={**probe.sections, "SUMMARY": ()})
         probe = with_states(probe.with_schedule(replace(deck.schedule, steps=moment)), "BASIC=2")
-    with tempfile.TemporaryDirectory(prefix="wellopt-") as name, ExitStack() as files:
-        case = Path(name) / CASE
-        simulator.run(with_init(probe), case.parent, children, only_init=state is not None)
+    with run_folder() as folder, ExitStack() as files:
+        case = folder / CASE
+        checked_run(simulator, with_init(probe), folder, children, only_init=state is not None)
         if state is not None:
             case.with_suffix(".UNRST").write_bytes(state)
         try:
@@ -73,8 +74,9 @@ def read_cells(deck: Deck, simulator: Simulator, children: Children, state: byte
             reports = open_reports(case.with_suffix(".UNRST"), files)
             first, last = reports[min(reports)], reports[max(reports)]
             return _cells(egrid, init, first if state is None else last, last, deck.units.darcy)
-        except (SimulationError, OSError, ValueError, LookupError):
-            raise SimulationError("Flow does not write its grid and its initial state") from None
+        except (SimulationError, OSError, ValueError, LookupError) as error:
+            raise_disk_fault(error)
+            raise SimulationError("Flow does not write its grid or its initial state") from None
 
 
 def _cells(egrid: Arrays, init: Arrays, state: Arrays, last_report: Arrays, darcy: float) -> Cells:

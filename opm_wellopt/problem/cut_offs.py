@@ -1,8 +1,6 @@
 """The cells that a well may perforate, by their layer, their rock and their initial saturations."""
 
-import tempfile
 from functools import lru_cache
-from pathlib import Path
 
 import numpy as np
 import resfo
@@ -11,8 +9,10 @@ from ..deck.dimensions import with_room
 from ..deck.outputs import quiet, with_states, with_summary
 from ..errors import InputError, SimulationError
 from ..flow import log
+from ..flow.faults import checked_run, raise_disk_fault, retried
 from ..flow.process import Children
 from ..flow.results import grid_arrays
+from ..flow.run_folders import run_folder
 from ..flow.simulator import CASE
 from ..study.completions import Perforate
 from .realizations import Realization
@@ -44,20 +44,24 @@ def perforated_cells(
 @lru_cache(maxsize=2)
 def _initial_state(realization: Realization, timeout: float | None) -> dict[str, np.ndarray]:
     """Porosity and saturations by cell number. Flow writes them only once it runs, so it runs for a day."""
+    return retried(lambda: _simulated_state(realization, timeout))
+
+
+def _simulated_state(realization: Realization, timeout: float | None) -> dict[str, np.ndarray]:
     deck = realization.deck
     deck = deck.with_schedule(deck.schedule.until(min(deck.first_day + 1, deck.schedule.end)))
     probe, children = with_states(with_summary(quiet(with_room(deck))), "BASIC=2"), Children()
-    with tempfile.TemporaryDirectory(prefix="wellopt-") as name:
-        folder = Path(name)
+    with run_folder() as folder:
         try:
-            ending = realization.simulator.run(probe, folder, children, timeout=timeout)
+            ending = checked_run(realization.simulator, probe, folder, children, timeout=timeout)
         finally:
             children.stop()
         try:
             arrays = grid_arrays(folder)
             for key, values in resfo.read((folder / CASE).with_suffix(".UNRST")):
                 arrays.setdefault(key.strip(), np.asarray(values))
-        except (SimulationError, OSError, ValueError):
+        except (SimulationError, OSError, ValueError) as error:
+            raise_disk_fault(error)
             said = log.reason(log.read_log(folder), folder, probe)
             raise SimulationError(
                 f"{deck.path}: Flow {ending} without the initial state that perforate needs. It said:\n{said}"

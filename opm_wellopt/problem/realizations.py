@@ -1,11 +1,9 @@
 """One realization of the reservoir: its deck, its grid as Flow builds it, and the wells that it has."""
 
-import tempfile
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from pathlib import Path
 
 import numpy as np
 
@@ -20,8 +18,10 @@ from ..errors import InputError, SimulationError
 from ..flow import log
 from ..flow.command import split_command
 from ..flow.end_points import Violations, refused_end_points
+from ..flow.faults import checked_run, retried
 from ..flow.process import Children
 from ..flow.results import grid_arrays
+from ..flow.run_folders import run_folder
 from ..flow.simulator import NO_END_POINT_CHECK, Simulator
 from ..grid import Grid
 from ..study import Study
@@ -107,7 +107,9 @@ def _load(study: Study, files: RealizationFiles, simulator: Simulator, children:
         )
     deck, decision_day = with_study_dates(deck, study)
     suited = simulator
-    simulator, arrays, ignored = _initialized(deck, suited, children, study.simulator.timeout)
+    simulator, arrays, ignored = retried(
+        lambda: _initialized(deck, suited, children, study.simulator.timeout)
+    )
     grid, undrillable = drillable_grid(arrays, deck)
     if simulator.arguments != suited.arguments:
         simulator_warnings.append(
@@ -135,11 +137,10 @@ def _initialized(
     probe = with_init(quiet(with_room(deck)))
     listed = 0  # how many refused end points Flow is asked to list, once its own sample proves too small
     while True:
-        with tempfile.TemporaryDirectory(prefix="wellopt-") as name:
-            folder = Path(name)
+        with run_folder() as folder:
             listing = simulator.with_argument(f"--num-satfunc-consistency-sample-points={listed}")
             probing = listing if listed else simulator
-            ending = probing.run(probe, folder, children, timeout=timeout, only_init=True)
+            ending = checked_run(probing, probe, folder, children, timeout=timeout, only_init=True)
             text = log.read_log(folder)
             simulator = replace(simulator, release=log.release(text))
             if refused := refused_end_points(folder):

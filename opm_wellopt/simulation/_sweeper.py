@@ -6,6 +6,7 @@ A script, because multiprocessing would import the user's own main module again.
 import os
 import pickle
 import queue
+import signal
 import sys
 import threading
 from typing import Any
@@ -21,7 +22,8 @@ def listen(requests: "queue.SimpleQueue[Any]") -> None:
 
 
 def main() -> None:
-    """Answer each request with its derivatives, or with the text of its error."""
+    """Answer each request with its derivatives, the machine's error, or the text of any other."""
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)  # the parent may have inherited it as ignored
     sys.path[:] = sys.argv[1:]
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
@@ -32,6 +34,8 @@ def main() -> None:
     while True:
         try:
             answer: object = sweep(*requests.get())
+        except (MemoryError, OSError) as error:  # the machine's fault, which the parent must know
+            answer = MemoryError() if isinstance(error, MemoryError) else error
         except Exception as error:  # whatever the cause, the search can go on without this gradient
             answer = str(error) or type(error).__name__
         pickle.dump(answer, answers)

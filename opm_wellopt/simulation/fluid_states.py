@@ -10,6 +10,7 @@ import numpy as np
 import resfo
 
 from ..deck import Deck
+from ..flow.faults import raise_disk_fault
 from ..flow.simulator import CASE
 from .requests import BaseDeck, RunRequest
 
@@ -59,7 +60,8 @@ def packed_fluids(folder: Path) -> bytes | None:
         with root.with_suffix(".UNRST").open("rb") as restart:
             records = list(_records(restart, "DOUBHEAD", "SWAT", "SGAS", "FIPOIL", "FIPGAS"))
         states = [_state(record, columns, nx * ny) for record in records if {"FIPOIL", "FIPGAS"} & {*record}]
-    except (OSError, ValueError, KeyError, resfo.ResfoParsingError):
+    except (OSError, ValueError, KeyError, resfo.ResfoParsingError) as error:
+        raise_disk_fault(error)
         return None
     content = io.BytesIO()
     np.savez_compressed(

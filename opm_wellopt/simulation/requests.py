@@ -76,6 +76,8 @@ class RunRequest:
     keep_state: bool = False
     timeout: float | None = None
     """Seconds."""
+    scratch: str | None = None
+    """Where to make the run's folder, with `~` and environment variables still to be expanded."""
 
 
 @dataclass(frozen=True)
@@ -97,4 +99,6 @@ class Outcome:
     Runs that an earlier release stored do not have them."""
     stopped_after: float | None = None
     """The timeout that ended it, if one did. With a longer one it is run again."""
+    machine_was_sound: bool = False
+    """Whether the machine was ruled out as the cause of `error`. Earlier releases did not look."""
     files: dict[str, bytes] = field(default_factory=dict)

@@ -1,6 +1,5 @@
 """One simulation, from well edits to production. This is all that a worker does."""
 
-import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,10 +10,12 @@ import numpy as np
 from ..adjoint import Sensitivities
 from ..deck import Deck
 from ..economics import Prices
-from ..errors import SimulationError
+from ..errors import MachineError, SimulationError
 from ..flow import log
+from ..flow.faults import MEMORY_REMEDY, NO_MEMORY, checked_run, require_summary
 from ..flow.process import Children
 from ..flow.results import RunSummary
+from ..flow.run_folders import run_folder
 from ..flow.simulator import CASE
 from .held_rates import lowest_rate
 from .kept_files import kept_files
@@ -31,31 +32,44 @@ _LOG_TAIL = 50_000
 def simulate(
     base: BaseDeck, request: RunRequest, children: Children, sweep: Sweep, scratch: Path | None = None
 ) -> Outcome:
-    """Run Flow in a fresh folder under `scratch`, and the adjoint if asked. A failure is an outcome."""
+    """Run Flow in a fresh folder, and the adjoint if asked.
+
+    The folder lies under the request's own scratch, or else under `scratch`. A failure of the design is an
+    outcome, and a failure of the machine raises MachineError.
+    """
+    with run_folder(scratch, request.scratch) as folder:
+        outcome = _simulated(base, request, children, sweep, folder)
+    return replace(outcome, machine_was_sound=True) if outcome.error else outcome
+
+
+def _simulated(
+    base: BaseDeck, request: RunRequest, children: Children, sweep: Sweep, folder: Path
+) -> Outcome:
     deck = run_deck(base, request)
     lumped = base.lumped
     wells = lumped and lumped.wells(deck, base.wells)
     began = time.perf_counter()
+    outcome = _run(base, request, wells.deck if wells else deck, folder, children)
+    outcome = replace(outcome, seconds=time.perf_counter() - began)
+    if (prices := request.gradient_at) is None or outcome.production is None:
+        return outcome
+    prices = prices.for_sweep(outcome.production, request.dense_gas)
     try:
-        with tempfile.TemporaryDirectory(prefix="wellopt-", dir=scratch, ignore_cleanup_errors=True) as name:
-            outcome = _run(base, request, wells.deck if wells else deck, Path(name), children)
-            outcome = replace(outcome, seconds=time.perf_counter() - began)
-            if (prices := request.gradient_at) is None or outcome.production is None:
-                return outcome
-            prices = prices.for_sweep(outcome.production, request.dense_gas)
-            try:
-                found = sweep(Path(name) / CASE, prices.counted_from(lumped.first_day) if lumped else prices)
-                found = lumped.on_true_grid(found, wells) if lumped and wells else found
-                outcome = replace(outcome, sensitivities=found)
-            except SimulationError as error:
-                outcome = replace(outcome, error=f"The adjoint failed: {error}")
-            return replace(outcome, sweep_seconds=time.perf_counter() - began - outcome.seconds)
-    except OSError as error:
-        return Outcome(time.perf_counter() - began, error=f"The run could not be written or started: {error}")
+        found = sweep(folder / CASE, prices.counted_from(lumped.first_day) if lumped else prices)
+        found = lumped.on_true_grid(found, wells) if lumped and wells else found
+        outcome = replace(outcome, sensitivities=found)
+    except MachineError:
+        raise
+    except SimulationError as error:
+        if NO_MEMORY.search(str(error)):
+            raise MachineError(f"The adjoint ran out of memory. {MEMORY_REMEDY}") from None
+        outcome = replace(outcome, error=f"The adjoint failed: {error}")
+    return replace(outcome, sweep_seconds=time.perf_counter() - began - outcome.seconds)
 
 
 def _run(base: BaseDeck, request: RunRequest, deck: Deck, folder: Path, children: Children) -> Outcome:
-    ending = base.simulator.run(
+    ending = checked_run(
+        base.simulator,
         deck,
         folder,
         children,
@@ -63,6 +77,7 @@ def _run(base: BaseDeck, request: RunRequest, deck: Deck, folder: Path, children
         timeout=request.timeout,
         to_restart_from=request.keep_state,
     )
+    require_summary(ending, folder)
     text = log.read_log(folder)
     on_rate = [edit for edit in request.edits if edit.control and edit.control.rate]
     try:

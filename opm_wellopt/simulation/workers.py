@@ -1,21 +1,27 @@
 """Simulations side by side on this machine."""
 
 import pickle
+import signal
 import subprocess
 import sys
 import threading
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Protocol
 
 from ..adjoint import Sensitivities
 from ..economics import Prices
-from ..errors import SimulationError
+from ..errors import MachineError, SimulationError
+from ..flow.faults import SIGNAL_REMEDY
 from ..flow.process import Stopped
 from .flow_progress import WatchedChildren
 from .requests import BaseDeck, Outcome, RunRequest
 from .running import simulate
+
+_CRASHES = (-signal.SIGSEGV, -signal.SIGABRT, -signal.SIGFPE)
+_SECONDS_TO_DIE = 5.0
+"""A process closes its pipes a moment before its exit code can be had."""
 
 
 class Workers(Protocol):
@@ -63,7 +69,13 @@ class LocalWorkers:
             if self._children.stopped:
                 raise Stopped from None
             self._own.sweeper = None
-            raise SimulationError("its process died, perhaps for lack of memory.") from None
+            with suppress(subprocess.TimeoutExpired):
+                sweeper.wait(_SECONDS_TO_DIE)
+            if sweeper.returncode in _CRASHES:
+                raise SimulationError(f"it crashed with signal {-sweeper.returncode}.") from None
+            raise MachineError(f"The adjoint's process was ended from outside. {SIGNAL_REMEDY}") from None
+        if isinstance(answer, Exception):
+            raise answer
         if isinstance(answer, str):
             raise SimulationError(answer)
         return answer

@@ -3,9 +3,10 @@
 import csv
 import io
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 
-from ..errors import SimulationError
+from ..errors import MachineError
 
 
 def write_file(path: Path, content: str | bytes) -> None:
@@ -16,7 +17,9 @@ def write_file(path: Path, content: str | bytes) -> None:
         partial.write_bytes(content.encode() if isinstance(content, str) else content)
         partial.replace(path)
     except OSError as error:
-        raise SimulationError(
+        with suppress(OSError):
+            partial.unlink()
+        raise MachineError(
             f"{path}: cannot be written ({error.strerror}). Put that right and run again."
         ) from None
 

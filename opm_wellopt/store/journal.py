@@ -4,7 +4,7 @@ import json
 import sqlite3
 import threading
 import zlib
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,7 @@ import numpy as np
 
 from ..adjoint import Sensitivities
 from ..economics import Production
-from ..errors import InputError, SimulationError
+from ..errors import InputError, MachineError
 from ..simulation.requests import Outcome
 
 FORMAT = 2
@@ -34,6 +34,13 @@ _MIGRATIONS = (
     """,
 )
 """The nth takes a journal from format n to the next. Format 0 is an empty file."""
+NO_LOCKS = (
+    "its file system has no locks ({cause}), which the journal needs. Choose an output folder on another "
+    "disk with -o. To go on with a search, copy its folder there first."
+)
+_LOCK_FAULTS = ("SQLITE_IOERR_LOCK", "SQLITE_IOERR_RDLOCK", "SQLITE_IOERR_CHECKRESERVEDLOCK", "SQLITE_NOLFS")
+_NOT_PERMITTED = ("SQLITE_CANTOPEN", "SQLITE_READONLY", "SQLITE_READONLY_DIRECTORY", "SQLITE_PERM")
+_SALVAGE_REMEDY = "Run optimize with this folder, which salvages the runs that can be read."
 
 
 @dataclass(frozen=True)
@@ -75,9 +82,10 @@ class Journal:
                 steps = "".join(_MIGRATIONS[found:])
                 self._db.executescript(f"BEGIN; {steps} PRAGMA user_version = {FORMAT}; COMMIT;")
         except sqlite3.Error as error:
-            raise InputError(
-                f"{path}: cannot be opened as a journal ({error}). Choose another folder."
-            ) from None
+            if is_damage(error) or _code(error) in _NOT_PERMITTED:
+                remedy = _SALVAGE_REMEDY if is_damage(error) else "Choose another folder."
+                raise InputError(f"{path}: cannot be opened as a journal ({error}). {remedy}") from None
+            raise journal_error(path, error) from None
         if found > FORMAT:
             raise InputError(f"{path}: has format {found}, from a later opm-wellopt. Upgrade the package.")
 
@@ -89,7 +97,12 @@ class Journal:
     def outcome(self, key: str) -> Outcome | None:
         """A stored outcome, without its files."""
         rows = self._run(("SELECT outcome FROM runs WHERE key = ?", key))
-        return _outcome(_unpacked(rows[0][0])) if rows else None
+        return _outcome(self._unpacked(rows[0][0])) if rows else None
+
+    def failures(self, keys: Collection[str]) -> dict[str, Outcome]:
+        """By key, the outcomes of those of these runs that have an error."""
+        rows = self._run(("SELECT key, outcome FROM runs WHERE error IS NOT NULL",))
+        return {key: _outcome(self._unpacked(content)) for key, content in rows if key in keys}
 
     def record(self, key: str, realization: str, kind: str, wells: Any, outcome: Outcome) -> None:
         """Store a run. `realization`, `kind` and `wells` are there for whoever reads the table."""
@@ -111,7 +124,7 @@ class Journal:
     def files(self, key: str) -> dict[str, bytes]:
         """The files that a run kept, by name."""
         rows = self._run(("SELECT name, content FROM files WHERE key = ?", key))
-        return {name: zlib.decompress(content) for name, content in rows}
+        return {name: self._inflated(content) for name, content in rows}
 
     def order(self) -> dict[str, int]:
         """By key, each run's place in the order in which they ended."""
@@ -143,9 +156,15 @@ class Journal:
             runs = json.loads(text)
             shares = {key: share[0] for _, key, *share in runs if share}
             found.append(
-                StoredRequest(kind, _unpacked(design), {n: key for n, key, *_ in runs}, width, shares)
+                StoredRequest(kind, self._unpacked(design), {n: key for n, key, *_ in runs}, width, shares)
             )
         return found
+
+    def forget_requests(self, search: str, but_for: set[str]) -> None:
+        """Delete a search's requests, except those whose runs are all among `but_for`. The runs stay."""
+        rows = self._run(("SELECT rowid, runs FROM requests WHERE search = ?", search))
+        others = [row for row, runs in rows if not but_for.issuperset(run[1] for run in json.loads(runs))]
+        self._run(*(("DELETE FROM requests WHERE rowid = ?", row) for row in others))
 
     def format_1_keys(self) -> set[str]:
         """The keys of the runs that the first release stored."""
@@ -163,7 +182,7 @@ class Journal:
     def note(self, name: str, default: Any = None) -> Any:
         """What was last written under `name`."""
         rows = self._run(("SELECT content FROM notes WHERE name = ?", name))
-        return _unpacked(rows[0][0]) if rows else default
+        return self._unpacked(rows[0][0]) if rows else default
 
     def write_note(self, name: str, content: Any) -> None:
         """Store anything made of JSON's types and arrays."""
@@ -177,19 +196,47 @@ class Journal:
                 for query, *values in statements:
                     rows = self._db.execute(query, values).fetchall()
         except sqlite3.Error as error:
-            raise SimulationError(
-                f"{self._path}: the journal cannot be used ({error}). If the disk is full, free some space "
-                "and run the same command again: finished runs are kept."
-            ) from None
+            raise journal_error(self._path, error) from None
         return rows
+
+    def _inflated(self, blob: bytes) -> bytes:
+        try:
+            return zlib.decompress(blob)
+        except (zlib.error, TypeError) as error:
+            raise MachineError(f"{self._path}: is damaged ({error}). {_SALVAGE_REMEDY}") from None
+
+    def _unpacked(self, blob: bytes) -> Any:
+        return json.loads(self._inflated(blob))
+
+
+def is_damage(error: Exception) -> bool:
+    """Whether an error of SQLite's comes from what the file holds, and not from the disk or a lock."""
+    is_garbled = any(words in str(error) for words in ("Could not decode", "unsupported file format"))
+    return is_garbled or _code(error).startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB"))
+
+
+def journal_error(path: Path | None, error: Exception) -> Exception:
+    """The error to raise for one of SQLite's or of the disk, with its remedy."""
+    if _code(error) in _LOCK_FAULTS:
+        return InputError(f"{path}: {NO_LOCKS.format(cause=error)}")
+    if _code(error) in _NOT_PERMITTED:
+        return InputError(f"{path}: cannot be written ({error}). Put that right, or choose another folder.")
+    if is_damage(error):
+        return MachineError(f"{path}: is damaged ({error}). {_SALVAGE_REMEDY}")
+    is_busy = _code(error) == "SQLITE_BUSY"
+    remedy = "Close any program that has it open," if is_busy else "If the disk is full, free some space"
+    return MachineError(
+        f"{path}: the journal cannot be used ({error}). {remedy} and run the same command again: finished "
+        "runs are kept."
+    )
+
+
+def _code(error: Exception) -> str:
+    return getattr(error, "sqlite_errorname", "")
 
 
 def _packed(content: Any) -> bytes:
     return zlib.compress(json.dumps(content, default=np.ndarray.tolist).encode(), 1)
-
-
-def _unpacked(blob: bytes) -> Any:
-    return json.loads(zlib.decompress(blob))
 
 
 def _outcome(stored: dict[str, Any]) -> Outcome:

@@ -18,6 +18,13 @@ class SimulatorSettings(Table):
     timeout: Positive | None = Field(
         None, description="Seconds for one run. By default 20 times the first run's, and at least 60."
     )
+    scratch: str | None = Field(
+        None,
+        min_length=1,
+        pattern=r"^[^\x00]*$",
+        description="A folder on a local disk for the runs' files, such as `$TMPDIR`. `~` and environment "
+        "variables are expanded on the machine that makes the run. By default the output folder.",
+    )
     shortcuts: bool = Field(
         True, description="Allow loose tolerances and restarts from the decision date, where a check passes."
     )

@@ -9,6 +9,7 @@ from threadpoolctl import threadpool_limits
 from ..errors import InputError, SimulationError
 from ..evaluation.budget import whole_runs
 from ..evaluation.evaluator import Evaluator
+from ..evaluation.recovery import reopen_if_spoiled
 from ..evaluation.resuming import ResumeState
 from ..evaluation.trials import ValuedDesign
 from ..outputs.agreement import lumping_summary
@@ -50,6 +51,8 @@ def optimize_in(problem: Problem, folder: Path, jobs: int) -> Result:
             meter = ProgressMeter(max_runs)
             evaluator = Evaluator(problem, workers, journal, meter, jobs)
             state = ResumeState(evaluator, journal, _last_result(folder))
+            if reopen_if_spoiled(evaluator, journal):
+                state = ResumeState(evaluator, journal)
             meter.count_stored(state.finished_runs())
             is_interrupted = _work(setup, evaluator, state, folder, journal)
         stop_reason = "interrupted" if is_interrupted else state.stage.stop_reason or "max_runs"

@@ -121,7 +121,7 @@ def test_a_larger_budget_continues_the_search(tmp_path, method):
 
 
 def test_failed_runs_give_no_npv_and_the_search_goes_on(tmp_path):
-    plan = {"4": "crash", "5": "hang", "6": "early", "7": "full disk", "8": "garbage", "9": "teardown"}
+    plan = {"4": "crash", "5": "hang", "6": "early", "7": "SIGSEGV", "8": "exit 1", "9": "teardown"}
     result = opm_wellopt.optimize(study(tmp_path, "ga", 14, plan, timeout=6), tmp_path / "out")
     causes = "\n".join(run.cause for run in result.failed_runs)
     assert (len(result.failed_runs), result.runs) == (5, 14)
