@@ -14,9 +14,11 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, MachineError
+from ..flow.simulator import Simulator
 from ..study import Study
 from ..study.cluster import Cluster
-from .dask_worker import simulate_on_worker
+from .dask_worker import FlowMarks, flow_marks, simulate_on_worker
+from .machine import memory_for_a_job
 from .queue_jobs import QueueJobs
 from .queue_scheduler import queue_scheduler
 from .requests import BaseDeck, Outcome, RunRequest
@@ -67,7 +69,9 @@ class DaskWorkers:
 
     def __init__(self, settings: Cluster, study: Path, active_cells: int | None = None) -> None:
         self._settings, self._active_cells = settings, active_cells
-        self._base_decks: dict[str, tuple[Any, str]] = {}
+        self._base_decks: dict[str, Any] = {}
+        self._flows: dict[Simulator, FlowMarks] = {}
+        self._bytes_for_a_run = 0.0
         self._runs: dict[str, _Run] = {}
         self._all_starts = 0
         self._failure: str | None = None
@@ -103,7 +107,9 @@ class DaskWorkers:
         with self._lock:
             if self._closed.is_set():
                 raise RuntimeError("closed")
-            self._active_cells = self._active_cells or _cells_of_full_model(base)
+            if not self._bytes_for_a_run:
+                cells = self._active_cells or _cells_of_full_model(base)
+                self._bytes_for_a_run = memory_for_a_job(cells, base.simulator.ranks or 1)
             self._runs[name] = run
             self._send(name, run)
         return run.future
@@ -138,16 +144,18 @@ class DaskWorkers:
         except Exception as error:
             self._failure = _cluster_failed(error)
 
-    def _on_cluster(self, base: BaseDeck) -> tuple[Any, str]:
-        """Dask's future of a base deck, and the fingerprint that its Flow has on this machine."""
+    def _on_cluster(self, base: BaseDeck) -> tuple[Any, FlowMarks]:
+        """Dask's future of a base deck, and the marks of its Flow on this machine."""
         known = self._base_decks.get(base.fingerprint)
-        if known is None or known[0].status == "error":
+        if known is None or known.status == "error":
             # As a task and not scattered, so that the scheduler can supply it again when its holders die.
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Sending large graph")
-                model = self._client.submit(_held, base, key=f"model-{uuid.uuid4().hex}")
-            known = self._base_decks[base.fingerprint] = model, base.simulator.fingerprint()
-        return known
+                known = self._client.submit(_held, base, key=f"model-{uuid.uuid4().hex}")
+            self._base_decks[base.fingerprint] = known
+        if base.simulator not in self._flows:
+            self._flows[base.simulator] = flow_marks(base.simulator)
+        return known, self._flows[base.simulator]
 
     def _count_start(self, event: tuple[float, str]) -> None:
         """Dask's own count of lost workers leaves out those that retire, so a run could begin for ever."""
@@ -211,7 +219,7 @@ class DaskWorkers:
     def _has_workers(self) -> bool:
         """Whether any worker is connected. A queue's jobs that have ended are replaced on the way."""
         if self._jobs:
-            return self._jobs.keep_up(self._active_cells or 0, self._closed)
+            return self._jobs.keep_up(self._bytes_for_a_run, self._closed)
         if self._client.status != "running":
             raise MachineError(self._scheduler_lost())
         try:

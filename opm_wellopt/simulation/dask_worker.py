@@ -2,18 +2,26 @@
 
 import socket
 import threading
-from dataclasses import replace
 from typing import Any
 
 from ..adjoint import sweep
 from ..errors import InputError, MachineError
+from ..flow.identity import Identity
 from ..flow.process import Children
 from ..flow.simulator import Simulator
 from .requests import BaseDeck, Outcome, RunRequest
 from .running import simulate
 
-_checked_flows: set[str] = set()
-"""The fingerprints that this worker's Flow has been found to have."""
+FlowMarks = tuple[str, Identity]
+"""A simulator's fingerprint, and the Flow behind its launcher, on one machine."""
+
+_checked_flows: set[FlowMarks] = set()
+"""Those of coordinators that this worker has been found to match."""
+
+
+def flow_marks(simulator: Simulator) -> FlowMarks:
+    """What tells this machine's Flow from another's."""
+    return simulator.fingerprint(), simulator.identity()
 
 
 def dask_setup(worker: Any) -> None:
@@ -21,10 +29,12 @@ def dask_setup(worker: Any) -> None:
     worker.http_server.stop()
 
 
-def simulate_on_worker(base: BaseDeck, request: RunRequest, flow: str, topic: str, name: str) -> Outcome:
+def simulate_on_worker(
+    base: BaseDeck, request: RunRequest, flow: FlowMarks, topic: str, name: str
+) -> Outcome:
     """Make one run as a Dask task. Dask cannot interrupt one, so it watches for being cancelled.
 
-    `flow` is the simulator's fingerprint on the coordinator, which hears under `topic` that run `name` began.
+    `flow` is that of the coordinator, which hears under `topic` that run `name` began.
     """
     from distributed import get_worker
     from distributed.worker import thread_state
@@ -45,15 +55,16 @@ def simulate_on_worker(base: BaseDeck, request: RunRequest, flow: str, topic: st
         done.set()
 
 
-def _check_flow(simulator: Simulator, expected: str) -> None:
+def _check_flow(simulator: Simulator, expected: FlowMarks) -> None:
     """Raise MachineError unless this machine has the coordinator's Flow."""
     if expected in _checked_flows:
         return
     try:
-        found = replace(simulator).fingerprint()  # a copy, without anything cached on the coordinator
+        fingerprint, identity = flow_marks(simulator)
+        is_same = fingerprint == expected[0] and identity.matches(expected[1])
     except (OSError, InputError):
-        found = None
-    if found != expected:
+        is_same = False
+    if not is_same:
         remedy = (
             f"Install the same files there for `{' '.join(simulator.command)}`, at the same paths"
             if simulator.command

@@ -52,15 +52,16 @@ class QueueJobs:
         self._settings, self._scheduler = settings, scheduler
         self._wanted = math.ceil(settings.workers / scheduler.job("trial", 0).worker_processes)
         self._jobs: list[_Job] = []
-        self._submitted = self._refusals = self._failed_starts = self._active_cells = 0
+        self._submitted = self._refusals = self._failed_starts = 0
+        self._bytes_for_a_run = 0.0
         self._next_question = self._next_submission = 0.0
 
-    def keep_up(self, active_cells: int, closed: threading.Event) -> bool:
+    def keep_up(self, bytes_for_a_run: float, closed: threading.Event) -> bool:
         """Submit the jobs that are missing, and return whether any worker is connected.
 
         Raises MachineError if none can come.
         """
-        self._active_cells = active_cells
+        self._bytes_for_a_run = bytes_for_a_run
         workers = self._scheduler.worker_names()
         self._drop_ended(workers)
         self._drop_failed_starts(bool(workers))
@@ -81,7 +82,10 @@ class QueueJobs:
 
     def limits(self) -> str:
         """What a job is given, and where to change that."""
-        walltime, memory = setting(self._settings, "walltime"), job_memory(self._settings, self._active_cells)
+        walltime, memory = (
+            setting(self._settings, "walltime"),
+            job_memory(self._settings, self._bytes_for_a_run),
+        )
         return f'A job has walltime = "{walltime}" and memory = "{memory}". Raise them under cluster.options'
 
     def close(self) -> None:
@@ -140,7 +144,7 @@ class QueueJobs:
         )
 
     def _submit(self) -> None:
-        handle = self._scheduler.job(f"wellopt-{self._submitted}-job", self._active_cells)
+        handle = self._scheduler.job(f"wellopt-{self._submitted}-job", self._bytes_for_a_run)
         try:
             self._run(handle.start())
         except (OSError, RuntimeError, ValueError) as error:

@@ -17,7 +17,6 @@ from typing import Any
 
 from ..study.cluster import Cluster
 from . import dask_worker
-from .machine import memory_for_a_job
 
 logger = logging.getLogger("opm_wellopt")
 
@@ -40,10 +39,10 @@ class QueueScheduler:
     joined: list[str]
     """The names of the workers that have ever been connected, however briefly."""
 
-    def job(self, name: str, active_cells: int) -> Any:
+    def job(self, name: str, bytes_for_a_run: float) -> Any:
         """A job of dask-jobqueue's for this scheduler, not yet submitted."""
         scheduler, options = self.cluster.scheduler, dict(self.cluster.new_spec["options"])
-        options["memory"] = job_memory(self.settings, active_cells)
+        options["memory"] = job_memory(self.settings, bytes_for_a_run)
         if security := options.pop("security"):
             # dask-jobqueue would write these paths into the job's script without quotes.
             files = security.get_tls_config_for_role("worker")
@@ -125,9 +124,9 @@ def cluster_arguments(settings: Cluster) -> dict[str, Any]:
     }
 
 
-def job_memory(settings: Cluster, active_cells: int) -> Any:
+def job_memory(settings: Cluster, bytes_for_a_run: float) -> Any:
     """The memory of a job, as text such as "4GB". By default, enough for a simulation on each core."""
-    needed = _cores(settings) * (_MEMORY_MARGIN * memory_for_a_job(active_cells) + _BYTES_FOR_DASK)
+    needed = _cores(settings) * (_MEMORY_MARGIN * bytes_for_a_run + _BYTES_FOR_DASK)
     return setting(settings, "memory") or f"{math.ceil(needed / 2**30)}GiB"
 
 

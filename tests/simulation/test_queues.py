@@ -237,9 +237,11 @@ def test_a_machine_error_on_a_worker_comes_back_unchanged(scheduler, base, monke
         assert workers.submit(base, RunRequest(())).result(60).seconds == 7.0
 
 
-def test_a_worker_with_another_flow_runs_nothing(scheduler, base, commands, monkeypatch):
+@pytest.mark.parametrize("behind_a_launcher", [False, True])
+def test_a_worker_with_another_flow_runs_nothing(scheduler, base, commands, monkeypatch, behind_a_launcher):
     flow = commands(flow="echo flow 2025.04") / "flow"
-    base, ran = replace(base, simulator=Simulator((str(flow),))), []
+    command = ("env", "flow") if behind_a_launcher else (str(flow),)
+    base, ran = replace(base, simulator=Simulator(command)), []
     check = dask_worker._check_flow
 
     def on_another_machine(*arguments):
