@@ -21,8 +21,9 @@ _FEWEST_CLIMBS_TO_EXPLORE = 7
 """With a budget of fewer short climbs, one long one does better."""
 _CLIMBS_OF_BUDGET_FOR_A_PAIR = 7.5
 """Each pair of starts takes two of these, so about a quarter of the budget goes on the first round."""
-_MOST_PAIRS = 170
-"""Enough for 5,000 runs. A larger budget goes on more rounds, so that the first run need not wait."""
+_MOST_PAIRS, _PAIRS_OF_A_VAST_BUDGET = 170, 24
+"""The first is enough for 5,000 runs. A larger budget often stands for "no limit", so it goes on more rounds
+of few climbs: each start takes time to lay out, and a thread."""
 _PAIRS_FOR_TWO_LEADERS = 3
 _AT_ONCE = 4
 """The climbs that exploring has under way anyhow. A batch of no more than that changes nothing."""
@@ -52,7 +53,8 @@ def run_auto(objective: Objective, start: np.ndarray, settings: Optimizer) -> St
 def _explore_and_settle(objective: Objective, first: Walk) -> None:
     # How many climb at once follows from the budget, since the number of workers must not change the answer.
     short, wide, rng = effort(objective, _SHORT_STEPS), objective.smooth(), objective.rng(Randomness.LAYOUTS)
-    pairs = min(max(round(objective.designs_left / (_CLIMBS_OF_BUDGET_FOR_A_PAIR * short)), 1), _MOST_PAIRS)
+    pairs = max(round(objective.designs_left / (_CLIMBS_OF_BUDGET_FOR_A_PAIR * short)), 1)
+    pairs = pairs if pairs <= _MOST_PAIRS else _PAIRS_OF_A_VAST_BUDGET
     leader_count = 2 * max(pairs // _PAIRS_FOR_TWO_LEADERS, 1)
     climbs_in_a_round = 2 * leader_count
 

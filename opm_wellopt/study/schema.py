@@ -5,7 +5,7 @@ from datetime import date
 from pathlib import Path
 from typing import Annotated, Self
 
-from pydantic import Field, PrivateAttr, model_validator
+from pydantic import Field, PrivateAttr, field_validator, model_validator
 
 from .base import MAX_ENTRIES, Table
 from .cluster import Cluster
@@ -15,6 +15,9 @@ from .plans import Rig, Total
 from .search import Ensemble, Optimizer
 from .simulator import SimulatorSettings
 from .wells import MAX_WELLS, Candidates, Well
+
+_LAST_YEAR = 3100
+"""Leaves room for a thousand years of storage."""
 
 
 class Dates(Table):
@@ -28,6 +31,13 @@ class Dates(Table):
     report_dates: tuple[date, ...] = Field(
         (), max_length=MAX_DATES, description="Dates on which every run gets a report step."
     )
+
+    @field_validator("end_date")
+    @classmethod
+    def _is_within_reach(cls, given: date | None) -> date | None:
+        if given and given.year > _LAST_YEAR:
+            raise ValueError(f"cannot be {given}. The limit is the year {_LAST_YEAR}. Give an earlier date")
+        return given
 
 
 class Study(Table):

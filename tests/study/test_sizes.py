@@ -27,6 +27,7 @@ HEEL = [[300, 300, 8010], [500, 300, 8020]]
         ({"optimizer": {"starts": 10**9}}, "starts.*limit is 1,000"),
         ({"optimizer": {"ga": {"population": 10**9}}}, "population.*limit is 5,000"),
         ({"optimizer": {"ga": {"intervals": {"x": 10**30}}}}, "intervals.*limit is 1,048,576"),
+        ({"schedule": {"end_date": "9999-12-31"}}, "end_date.*limit is the year 3100"),
         ({"economics": {"oil_price": 1e300}}, r"oil_price.*limit is 1e\+30"),
         ({"drilling": {"lateral_error": 1e12}}, "lateral_error.*limit is 100,000"),
         ({"rigs": [{"name": f"R{n}"} for n in range(1001)]}, "rigs.*limit of 1000"),
