@@ -60,6 +60,6 @@ while not probing and not simulator.check_simulation_finished():
         break
 if fault and fault.startswith("short ") and (cut := deck.with_suffix(fault.removeprefix("short "))).exists():
     cut.write_bytes(cut.read_bytes()[:-30])
-if fault == "no summary":
-    deck.with_suffix(".UNSMRY").unlink()
+if fault and fault.startswith("lost "):
+    deck.with_suffix(fault.removeprefix("lost ")).unlink()
 os._exit(134 if fault == "teardown" else 0)

@@ -16,7 +16,7 @@ import resfo
 
 from ..deck import Deck
 from ..errors import MachineError
-from .log import read_log
+from .log import ended_by_exit, read_log
 from .process import Children
 from .simulator import CASE, LOG, Ending, Simulator
 
@@ -126,10 +126,15 @@ def checked_run(simulator: Simulator, deck: Deck, folder: Path, children: Childr
     return ending
 
 
-def require_summary(ending: Ending, folder: Path) -> None:
-    """Raise MachineError if Flow ended well and without complaint, and yet its summary is not there."""
-    if ending.exit_code == 0 and not _has_summary(folder) and not _COMPLAINT.search(read_log(folder)):
-        raise MachineError(_disk_message(folder.parent, "Flow ended normally, but its summary is missing"))
+def require_output(ending: Ending, folder: Path, *, with_restart: bool) -> None:
+    """Raise MachineError if Flow ran to its end without complaint, and yet a file of results is not there."""
+    suffixes = (*_SUMMARY, ".UNRST") if with_restart else _SUMMARY
+    missing = [path.name for path in map((folder / CASE).with_suffix, suffixes) if not path.exists()]
+    if missing and ending.exit_code == 0:
+        said = read_log(folder)
+        if not (_COMPLAINT.search(said) or ended_by_exit(said)):
+            what = f"Flow ended normally, but its {missing[0]} is missing"
+            raise MachineError(_disk_message(folder.parent, what))
 
 
 def raise_disk_fault(error: Exception) -> None:

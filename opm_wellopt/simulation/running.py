@@ -12,7 +12,7 @@ from ..deck import Deck
 from ..economics import Prices
 from ..errors import MachineError, SimulationError
 from ..flow import log
-from ..flow.faults import MEMORY_REMEDY, NO_MEMORY, checked_run, require_summary
+from ..flow.faults import MEMORY_REMEDY, NO_MEMORY, checked_run, require_output
 from ..flow.process import Children
 from ..flow.results import RunSummary
 from ..flow.run_folders import run_folder
@@ -77,7 +77,7 @@ def _run(base: BaseDeck, request: RunRequest, deck: Deck, folder: Path, children
         timeout=request.timeout,
         to_restart_from=request.keep_state,
     )
-    require_summary(ending, folder)
+    require_output(ending, folder, with_restart=request.keep_state or request.gradient_at is not None)
     text = log.read_log(folder)
     on_rate = [edit for edit in request.edits if edit.control and edit.control.rate]
     try:

@@ -45,7 +45,7 @@ FAULTS = [
     "no memory",
     "full disk",
     "short .UNSMRY",
-    "no summary",
+    "lost .UNSMRY",
 ]
 
 
@@ -81,7 +81,7 @@ def run(deck, simulator, **request):
         ("echo 'Error: Disk quota exceeded'; exit 1", "quota"),
         ("touch CASE.UNRST; exit 1", "CASE.UNRST was cut short"),
         ("head -c 4096 /dev/zero; exit 1", "flow.log was cut short"),
-        ("exit 0", "summary is missing"),
+        ("exit 0", "SMSPEC is missing"),
     ],
 )
 def test_the_machines_failures_are_no_outcome(deck, script, cause):
@@ -94,10 +94,11 @@ def test_flows_own_crash_is_the_designs_outcome(deck, script):
     assert "without a readable summary" in run(deck, shell(script)).error
 
 
-def test_a_short_state_is_not_kept(deck, tmp_path):
-    (tmp_path / "plan.json").write_text(json.dumps({"*": "short .UNRST"}))
+@pytest.mark.parametrize(("fault", "cause"), [("short", "was cut short"), ("lost", "is missing")])
+def test_a_run_without_its_whole_state_is_not_kept(deck, tmp_path, fault, cause):
+    (tmp_path / "plan.json").write_text(json.dumps({"*": f"{fault} .UNRST"}))
     base = BaseDeck(deck, {}, Simulator((*STAND_IN, str(tmp_path))), 365.0)
-    with pytest.raises(MachineError, match="UNRST was cut short"):
+    with pytest.raises(MachineError, match=f"UNRST {cause}"):
         simulate(base, RunRequest((), keep_state=True), Children(), None)
 
 
@@ -117,6 +118,16 @@ def test_probes_meet_the_same_faults(deck, tmp_path):
     path = write_study(tmp_path, simulator={"command": ["/bin/sh", "-c", "exit 137"]})
     with pytest.raises(MachineError, match=r"SIGKILL.*tried 2 times"):
         opm_wellopt.optimize(path, tmp_path / "out")
+
+
+def test_the_machine_is_no_reason_to_give_up_coarse_models(tmp_path, monkeypatch):
+    def full_disk(*_):
+        raise MachineError("No space left on device.")
+
+    monkeypatch.setattr("opm_wellopt.evaluation.lumping_check.FEWEST_CELLS_TO_LUMP", 1)
+    monkeypatch.setattr("opm_wellopt.evaluation.base_decks.read_cells", full_disk)
+    with pytest.raises(MachineError, match="No space left"):
+        opm_wellopt.optimize(write_study(tmp_path, optimizer={"max_runs": 8}), tmp_path / "out", jobs=1)
 
 
 def test_a_timeout_during_a_suspension_is_no_outcome(deck):
