@@ -2,7 +2,6 @@
 
 import logging
 import os
-import tempfile
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,7 +10,8 @@ from .problem.problem import Problem, Refused
 from .reporting import write_interim_report, write_opportunity, write_report, write_scan
 from .results import Check, Completions, Evaluation, Gradient, Result, Status
 from .simulation.machine import MAX_JOBS, core_count, default_jobs, free_memory, memory_for_a_job
-from .store.folder import RESULT
+from .store.folder import JOURNAL, RESULT, is_claimed
+from .store.status_file import read_status
 from .study import Study, load_study
 from .study.loading import salvage_study
 from .workflows.checking import check_problem
@@ -19,7 +19,8 @@ from .workflows.inspection import starting_completions, starting_evaluation, sta
 from .workflows.optimize import optimize_in
 from .workflows.scans import along_parameter, over_field, run_scan, scanned_well
 from .workflows.setup import SearchSetup
-from .workflows.watching import search_status, unwritten_search, write_outputs_so_far
+from .workflows.stored_searches import rebuilt
+from .workflows.watching import has_written_its_result, may_have_lost_its_start, search_status
 
 if TYPE_CHECKING:
     import pandas
@@ -125,31 +126,40 @@ def optimize(study: Study | PathLike, output: PathLike | None = None, *, jobs: i
     return result
 
 
-def report(output: PathLike) -> Path:
+def report(output: PathLike, *, study: PathLike | None = None) -> Path:
     """Write report.html again, from an output folder alone, and return its path.
 
     For a search that is running, or that ended before it wrote a result, the report is of the best design so
-    far. That reads the study's decks, and changes nothing else in the folder.
+    far. That reads the study's decks, and changes nothing else in the folder. The study is looked for where
+    it was, and beside the folder. Give `study` if it is elsewhere.
     """
     folder = Path(output)
-    if (study := unwritten_search(folder)) is None:
+    record = read_status(folder)
+    is_written = has_written_its_result(folder, record)
+    if not (folder / JOURNAL).is_file() or (is_written and not may_have_lost_its_start(folder, record)):
         return write_report(folder)
-    with tempfile.TemporaryDirectory(prefix="wellopt-") as name:
-        try:
-            write_outputs_so_far(Problem.of(study, _jobs(None)), folder, Path(name))
-        except InputError as error:
-            if not (folder / RESULT).is_file():
-                raise InputError(*error.problems) from None
-            logger.warning(f"{error.problems[0]} The report is of the result that was last written there.")
-            return write_report(folder)
-        if unwritten_search(folder) is None:  # it has ended meanwhile
-            return write_report(folder)
-        return write_interim_report(folder, Path(name), search_status(folder).state)
+    try:
+        with rebuilt(folder, record, None if study is None else Path(study), _jobs(None)) as search:
+            if not is_written and has_written_its_result(
+                folder, read_status(folder)
+            ):  # it has ended meanwhile
+                return write_report(folder)
+            return write_interim_report(
+                folder, search.outputs, "running" if is_claimed(folder) else "stopped"
+            )
+    except InputError as error:
+        if not (folder / RESULT).is_file():
+            raise
+        logger.warning(f"{error.problems[0]} The report is of the result that was last written there.")
+        return write_report(folder)
 
 
-def status(output: PathLike) -> Status:
-    """How far the search in an output folder has come, whether it is running, stopped or finished."""
-    return search_status(Path(output))
+def status(output: PathLike, *, study: PathLike | None = None) -> Status:
+    """How far the search in an output folder has come, whether it is running, stopped or finished.
+
+    Only a folder of an earlier release may need its study. Give `study` if that is not beside it.
+    """
+    return search_status(Path(output), None if study is None else Path(study), _jobs(None))
 
 
 def default_output(study: Path) -> Path:

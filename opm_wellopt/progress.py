@@ -18,6 +18,8 @@ class Progress:
     """Those of the finished runs that did not come from the journal."""
     leaders: dict[str, float]
     """The highest NPV so far of each kind of run: real, quick, smooth and lumped."""
+    estimated_gain: float | None = None
+    """That of the leading design over the start, while it is not confirmed."""
 
 
 Listener = Callable[[Progress], None]
@@ -50,6 +52,7 @@ class ProgressMeter:
         self._finished: dict[str, float] = {}
         self._simulated = 0.0
         self._leaders: dict[str, float] = {}
+        self._estimated_gain: float | None = None
         self._lock = threading.Lock()
 
     def count_stored(self, costs: Mapping[str, float]) -> None:
@@ -70,7 +73,15 @@ class ProgressMeter:
             self._leaders[kind] = max(npv, self._leaders.get(kind, npv))
             self._tell()
 
+    def count_leader(self, estimated_gain: float | None) -> None:
+        """Take in the gain over the start of the design that leads, or None if no unconfirmed one does."""
+        with self._lock:
+            if estimated_gain != self._estimated_gain:
+                self._estimated_gain = estimated_gain
+                self._tell()
+
     def _tell(self) -> None:
         if self._listener and self._planned:
             finished = math.floor(math.fsum(self._finished.values()))
-            self._listener(Progress(finished, self._planned, self._simulated, dict(self._leaders)))
+            leaders = dict(self._leaders)
+            self._listener(Progress(finished, self._planned, self._simulated, leaders, self._estimated_gain))

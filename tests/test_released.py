@@ -15,7 +15,7 @@ from models import NEW, QUICK, ROOT, WELLS, array, deck_text, keyword, rough, th
 import opm_wellopt
 from opm_wellopt.variables.chain_rule import adjoint_gradient
 
-FIRST_RELEASE = "e3799e7"
+FIRST_RELEASE, SECOND_RELEASE = "e3799e7", "7102fda"
 
 
 def stored_runs(out):
@@ -66,12 +66,38 @@ def test_a_stored_field_study_opens_whole(tmp_path):
         assert well["md"] == pytest.approx(then["md"])
 
 
+@pytest.mark.parametrize("fixture", ["format-1-ensemble", "format-2-ensemble", "format-1-ensemble-reopened"])
+def test_a_stored_ensemble_keeps_its_start_and_its_answer(tmp_path, fixture, caplog):
+    """The first release noted realizations in any order. The second, reopening that, replaced the start."""
+    folder = shutil.copytree(ROOT / "tests" / fixture, tmp_path / "stored")
+    out, runs = folder / "out", stored_runs(folder / "out")
+    original = ROOT / "tests" / fixture.removesuffix("-reopened")
+    right = json.loads((original / "out" / "result.json").read_text())
+
+    status = opm_wellopt.status(out)
+    assert (status.state, status.initial_npv) == ("finished", pytest.approx(right["initial"]["npv"]))
+    assert f"NPV before<b>{right['initial']['npv'] / 1e6:.1f} million" in opm_wellopt.report(out).read_text()
+    assert ("To repair it" in caplog.text) == fixture.endswith("reopened")
+
+    resumed = opm_wellopt.optimize(folder / "study.toml", out)
+    for design in ("initial", "best"):
+        for field in ("npv", "realizations", "held_out"):
+            assert getattr(getattr(resumed, design), field) == pytest.approx(right[design][field])
+    assert (resumed.runs, stored_runs(out), resumed.history().kind[0]) == (right["runs"], runs, "real")
+    caplog.clear()
+    assert opm_wellopt.status(out).initial_npv == resumed.initial.npv
+    assert not caplog.text
+
+
 @pytest.fixture(scope="module")
 def first_release(tmp_path_factory):
-    """Runs a script with the first release's package in place of this one."""
-    folder = tmp_path_factory.mktemp("first-release")
+    return release(FIRST_RELEASE, tmp_path_factory.mktemp("first-release"))
+
+
+def release(commit, folder):
+    """Runs a script with a release's package in place of this one."""
     archive = subprocess.run(
-        ["git", "archive", FIRST_RELEASE, "opm_wellopt"], cwd=ROOT, capture_output=True, check=False
+        ["git", "archive", commit, "opm_wellopt"], cwd=ROOT, capture_output=True, check=False
     )
     if archive.returncode:
         pytest.skip("this copy lacks the project's git history")
@@ -128,6 +154,38 @@ def test_a_search_that_the_first_release_left_unfinished_goes_on(tmp_path, first
     assert stored_runs(out)[: len(runs)] == runs
     assert 2 < len(runs) < resumed.runs == len(stored_runs(out))
     assert (resumed.warnings, resumed.stop_reason) == ([], "max_runs")
+
+
+KILLED = """
+import importlib, os
+journal = importlib.import_module("opm_wellopt.{package}.journal").Journal
+record, calls = journal.record, iter(range(8, -1, -1))
+journal.record = lambda *run: record(*run) if next(calls) else os._exit(0)
+w.optimize("study.toml", "study-out", jobs=1)
+"""
+
+
+@pytest.mark.parametrize(("commit", "package"), [(FIRST_RELEASE, "search"), (SECOND_RELEASE, "store")])
+def test_status_and_report_work_on_a_folder_that_was_killed_and_then_moved(tmp_path, commit, package):
+    (tmp_path / "package").mkdir()
+    (tmp_path / "before").mkdir()
+    study = old_study(tmp_path / "before", "ensemble")
+    release(commit, tmp_path / "package")(KILLED.format(package=package), study.parent)
+    start = opm_wellopt.evaluate(study).npv
+    after = study.parent.rename(tmp_path / "after")
+
+    status = opm_wellopt.status(after / "study-out")
+    assert (status.state, status.stop_reason, status.runs, status.max_runs) == ("stopped", "killed", 8, 16)
+    assert (status.initial_npv, status.study) == (pytest.approx(start), str(after / "study.toml"))
+    assert f"NPV before<b>{start / 1e6:.1f} million" in opm_wellopt.report(after / "study-out").read_text()
+
+    apart = tmp_path / "far" / "away" / "out"
+    apart.parent.mkdir(parents=True)
+    (after / "study-out").rename(apart)
+    assert opm_wellopt.status(apart).runs == 8
+    with pytest.raises(opm_wellopt.InputError, match="name it with --study"):
+        opm_wellopt.report(apart)
+    assert "best design so far" in opm_wellopt.report(apart, study=after / "study.toml").read_text()
 
 
 def test_a_run_of_the_first_release_is_made_again_if_its_deck_was_wrong(tmp_path, first_release):

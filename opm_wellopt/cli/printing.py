@@ -70,6 +70,11 @@ def print_result(result: "Result", folder: Path) -> None:
         if labels := result.landed_realizations:
             planned = ", ".join(f"{result.best.realizations[label]:,.0f} in {label}" for label in labels)
             print(f"Those tries ran in only some realizations. As planned, its NPV is {planned}.")
+    if leader := result.leader:
+        print(
+            f"Not yet confirmed: the leading design gains about {leader.estimated_gain:,.0f} over the "
+            f"start, going by {leader.basis}. It is in {folder / 'leader.toml'}."
+        )
     count = (
         f" ({result.simulations} simulations, {result.lumping.simulations} lumped)" if result.lumping else ""
     )

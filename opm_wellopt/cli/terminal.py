@@ -83,6 +83,8 @@ class _Display(logging.Handler):
             for kind in ("real", "quick", "smooth", "lumped")
             if kind in progress.leaders
         )
+        if progress.estimated_gain is not None:
+            leaders += f", unconfirmed gain {progress.estimated_gain:+,.0f}"
         pace = (now - self._began) / progress.simulated if progress.simulated else None
         left = f", up to {duration(pace * max(planned - done, 0))} left" if pace else ", from the journal"
         self._line = f"run {done}/{planned}{leaders}{left}"

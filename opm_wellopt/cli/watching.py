@@ -31,8 +31,16 @@ def status_lines(status: "Status", folder: Path) -> Iterator[str]:
         yield f"Now: {flow_text(status.simulating)}."
     if status.initial_npv is not None and status.best_npv is not None:
         gain = f" ({status.best_npv / status.initial_npv - 1:+.1%})" if status.initial_npv > 0 else ""
-        yield f"NPV {status.initial_npv:,.0f} at the start, and {status.best_npv:,.0f} at best{gain}."
-    if status.guides and status.state != "finished":
+        is_only_the_start = status.best_npv == status.initial_npv and status.state != "finished"
+        best = "" if is_only_the_start else f", and {status.best_npv:,.0f} at best{gain}"
+        yield f"NPV {status.initial_npv:,.0f} at the start{best}."
+        if status.estimated_gain is not None:
+            share = f" ({status.estimated_gain / status.initial_npv:+.1%})" if status.initial_npv > 0 else ""
+            yield (
+                f"The leading design gains about {status.estimated_gain:,.0f}{share} over the start. "
+                "That is an estimate, and is not yet confirmed on the full model."
+            )
+    if status.guides and status.state != "finished" and status.estimated_gain is None:
         guides = ", ".join(f"{kind} {value:,.0f}" for kind, value in status.guides.items())
         yield f"The best of the runs that only guide the search: {guides}."
     if status.started and status.updated:

@@ -56,7 +56,7 @@ def import_format_1_search(
 
 
 def _requests(problem: Problem, runs: list[Format1Run]) -> list[StoredRequest]:
-    """The runs of one design were charged one after another, a realization at a time.
+    """The runs of one design were charged one after another, in any order of their realizations.
 
     Returns none if a realization has since been renamed, and so cannot be told.
     """

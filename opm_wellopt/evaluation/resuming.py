@@ -118,11 +118,11 @@ class ResumeState:
         """
         found, labels = [], list(self._problem.by_label)
         for request in self._journal.requests(self._name):
-            keys = request.keys.values() if kind in (None, request.kind) else ()
+            by_label = self._in_order({labels[position]: key for position, key in request.keys.items()})
+            keys = by_label.values() if kind in (None, request.kind) else ()
             outcomes = [replace(o, sensitivities=None) for key in keys if (o := self._journal.outcome(key))]
             if len(outcomes) == len(request.keys):
                 design = design_from_json(request.design, self._problem.start)
-                by_label = {labels[position]: key for position, key in request.keys.items()}
                 found.append(valued(self._problem, design, request.kind, request.width, by_label, outcomes))
         return found
 
@@ -179,3 +179,10 @@ class ResumeState:
     def real_trials(self) -> list[ValuedDesign]:
         """The designs that have an NPV from real wells on the full model, in every realization."""
         return [t for t in self.trials("real") if t.labels == self._problem.labels and t.npv is not None]
+
+    def _in_order(self, keys: dict[str, str]) -> dict[str, str]:
+        """A whole ensemble's keys in the study's order. The first release noted them in any order."""
+        for labels in (self._problem.labels, tuple(each.label for each in self._problem.held_out)):
+            if keys.keys() == set(labels):
+                return {label: keys[label] for label in labels}
+        return keys

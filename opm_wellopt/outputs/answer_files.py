@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ..deck.outputs import with_summary
 from ..evaluation.trials import ValuedDesign
+from ..problem.design import Design
 from ..problem.problem import Problem
 from ..results import FailedRun
 from ..store.files import write_file
@@ -16,17 +17,33 @@ from .history import HistoryRow, history_csv
 from .surveys import perforation_table, survey_tables, well_paths
 
 _HEADING = "-- Written by opm-wellopt.\n\n"
+_LEADER_WARNING = (
+    "# NOT CONFIRMED: this design led an interrupted search, and has not run on the full model.\n"
+    "# `opm-wellopt evaluate` on this file gives its real NPV.\n"
+)
 
 
 def write_answer(
-    folder: Path, journal: Journal, problem: Problem, best: ValuedDesign, rows: Sequence[HistoryRow]
+    folder: Path,
+    journal: Journal,
+    problem: Problem,
+    best: ValuedDesign,
+    rows: Sequence[HistoryRow],
+    leader: Design | None,
 ) -> None:
-    """Write the answer's files and the history. Files of an earlier answer go; no others are touched."""
+    """Write the answer's files, the history and any unconfirmed `leader`.
+
+    Files of an earlier answer go; no others are touched.
+    """
     files = dict(_decks(problem, best)) | dict(_summaries(journal, problem, best))
     files |= dict(_surveys(best))
     files["wells.dev"] = well_paths(best.wells[0].values())
-    is_the_study = (folder / "best.toml").resolve() == problem.study.path.resolve()
-    files["best-2.toml" if is_the_study else "best.toml"] = best_study(problem, best.design)
+    studies = {"best": best_study(problem, best.design)}
+    if leader:
+        studies["leader"] = _LEADER_WARNING + best_study(problem, leader).partition("\n")[2]
+    for stem, text in studies.items():
+        is_the_study = (folder / f"{stem}.toml").resolve() == problem.study.path.resolve()
+        files[f"{stem}-2.toml" if is_the_study else f"{stem}.toml"] = text
     files["history.csv"] = history_csv(problem, rows)
     for name in set(journal.note("files", [])) - files.keys():
         if (folder / name).resolve() != problem.study.path.resolve():

@@ -6,12 +6,19 @@ from typing import Any
 import numpy as np
 
 from ..evaluation.landed import Landings
+from ..evaluation.leader import LeadingDesign
 from ..evaluation.trials import ValuedDesign
 from ..problem.problem import Problem
-from ..results import Evaluation
+from ..results import Evaluation, Leader
 from .cash_flow import cash_flow_fields
 from .other_prices import other_price_fields
 from .placed_wells import placed_wells
+
+_KINDS_OF_RUN = {
+    "lumped": "a coarse model",
+    "smooth": "wells that are spread over neighbouring cells",
+    "quick": "real wells with numerical shortcuts",
+}
 
 
 def evaluation(problem: Problem, trial: ValuedDesign, held_out: ValuedDesign | None = None) -> Evaluation:
@@ -47,6 +54,15 @@ def evaluation(problem: Problem, trial: ValuedDesign, held_out: ValuedDesign | N
         **cash_flow_fields(problem, trial),
         **other_price_fields(problem, trial),
     )
+
+
+def unconfirmed_leader(problem: Problem, found: LeadingDesign) -> Leader:
+    """The leader of a search that has not ended, in the user's terms."""
+    basis = _KINDS_OF_RUN.get(found.kind, "real wells on the full model")
+    if len(problem.labels) > 1:
+        basis += f", in {found.realizations} of {len(problem.labels)} realizations"
+    wells = placed_wells(problem, [problem.drilled(found.design, each) for each in problem.realizations])
+    return Leader(estimated_gain=found.gain, basis=basis, wells=wells)
 
 
 def landing_fields(problem: Problem, tried: Sequence[Landings], answer: ValuedDesign) -> dict[str, Any]:

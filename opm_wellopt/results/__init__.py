@@ -2,7 +2,7 @@
 
 from .derivatives import Gradient, Opportunity
 from .evaluation import Evaluation
-from .search import FORMAT, Agreement, Check, FailedRun, Lumping, Result
+from .search import FORMAT, Agreement, Check, FailedRun, Leader, Lumping, Result
 from .watching import Status
 from .wells import Completions, Connection, PlacedWell
 
@@ -15,6 +15,7 @@ __all__ = [
     "Evaluation",
     "FailedRun",
     "Gradient",
+    "Leader",
     "Lumping",
     "Opportunity",
     "PlacedWell",

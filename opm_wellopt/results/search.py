@@ -7,6 +7,7 @@ from pydantic import Field, PrivateAttr
 
 from .base import Frozen, Growing
 from .evaluation import Evaluation
+from .wells import PlacedWell
 
 if TYPE_CHECKING:
     import pandas
@@ -41,6 +42,16 @@ class Lumping(Frozen):
     agreement: list[Agreement]
 
 
+class Leader(Frozen):
+    """The design that leads a search which has not ended. It has not yet run in full, so it is no answer."""
+
+    estimated_gain: float
+    """Its NPV less the start's, by the cheaper runs that guide the search."""
+    basis: str
+    """Which runs those are, in words."""
+    wells: list[PlacedWell]
+
+
 class Result(Growing):
     """The content of result.json."""
 
@@ -61,6 +72,8 @@ class Result(Growing):
     """The answer's NPV in each try with its wells where they may really land."""
     landed_realizations: list[str] | None = None
     """The realizations that those NPVs are over, if the runs were too few to try them all."""
+    leader: Leader | None = None
+    """Only for an interrupted search, if a design that is not yet confirmed promises more than `best`."""
     warnings: list[str]
     failed_runs: list[FailedRun]
     _folder: Path = PrivateAttr(Path())

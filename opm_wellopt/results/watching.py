@@ -23,6 +23,8 @@ class Status(Frozen):
     initial_npv: float | None = None
     best_npv: float | None = None
     """That of the answer or, until there is one, the highest of any real wells."""
+    estimated_gain: float | None = None
+    """How far the leading design seems to beat the start, if that is not yet confirmed on the full model."""
     guides: dict[str, float] = Field(default={})
     """The highest value of each other kind of run, such as "smooth". They are not NPVs to report."""
     started: datetime | None = None

@@ -1,6 +1,7 @@
 """A small file in the output folder, which tells other processes how the search is going."""
 
 import json
+import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -34,6 +35,10 @@ class StatusRecord:
     ending: str | None = None
     """None while it runs, then "failed", "interrupted" or, once result.json is its own, "written"."""
     error: str | None = None
+    study_from_folder: str | None = None
+    """The study's path from the output folder, which still holds when both are moved."""
+    estimated_gain: float | None = None
+    """That of the leading design over the start, while it is not confirmed."""
 
 
 @contextmanager
@@ -42,6 +47,9 @@ def status_kept(folder: Path, study: Study) -> Iterator[None]:
     settings = study.model_dump(mode="json", exclude_unset=True, exclude={"cluster"})
     now = time.time()
     record = StatusRecord(str(study.path.absolute()), settings, study.optimizer.max_runs, now, now)
+    record.study_from_folder = os.path.relpath(
+        study.path.parent.resolve() / study.path.name, folder.resolve()
+    )
 
     def write() -> None:
         record.updated = time.time()
@@ -54,6 +62,7 @@ def status_kept(folder: Path, study: Study) -> Iterator[None]:
             progress.simulated,
             progress.leaders,
         )
+        record.estimated_gain = progress.estimated_gain
         if record.initial_npv is None:  # every search begins with its start, also when it resumes
             record.initial_npv = progress.leaders.get("real")
         write()
@@ -74,9 +83,11 @@ def status_kept(folder: Path, study: Study) -> Iterator[None]:
 
 
 def read_status(folder: Path) -> StatusRecord | None:
-    """The folder's record. None if it has none that can be read, as after an earlier release."""
+    """The folder's record. None if it has none that can be read, as after the first release."""
     try:
         stored = json.loads((folder / _NAME).read_bytes())
-        return StatusRecord(**{each.name: stored[each.name] for each in fields(StatusRecord)})
-    except (OSError, ValueError, KeyError, TypeError):
+        return StatusRecord(
+            **{each.name: stored[each.name] for each in fields(StatusRecord) if each.name in stored}
+        )
+    except (OSError, ValueError, TypeError):
         return None

@@ -9,6 +9,7 @@ from threadpoolctl import threadpool_limits
 from ..errors import InputError, SimulationError
 from ..evaluation.budget import whole_runs
 from ..evaluation.evaluator import Evaluator
+from ..evaluation.leader import LeaderBoard
 from ..evaluation.recovery import reopen_if_spoiled
 from ..evaluation.resuming import ResumeState
 from ..evaluation.trials import ValuedDesign
@@ -18,7 +19,7 @@ from ..outputs.cautions import cut_rates, deciding_failures, design_warnings, dr
 from ..outputs.history import history
 from ..outputs.plans import added_values
 from ..outputs.report_data import REPORT_NOTE, report_data
-from ..outputs.summary import evaluation, landing_fields
+from ..outputs.summary import evaluation, landing_fields, unconfirmed_leader
 from ..problem.problem import Problem
 from ..progress import ProgressMeter
 from ..results import Result
@@ -50,7 +51,7 @@ def optimize_in(problem: Problem, folder: Path, jobs: int) -> Result:
         with closing(open_workers(problem.study, jobs, folder / SCRATCH)) as workers:
             meter = ProgressMeter(max_runs)
             evaluator = Evaluator(problem, workers, journal, meter, jobs)
-            state = ResumeState(evaluator, journal, _last_result(folder))
+            state = ResumeState(evaluator, journal, last_result(folder))
             if reopen_if_spoiled(evaluator, journal):
                 state = ResumeState(evaluator, journal)
             meter.count_stored(state.finished_runs())
@@ -114,6 +115,7 @@ def write_outputs(
         logger.warning(warning)
 
     costs = state.finished_runs()
+    leader = LeaderBoard(problem, trials).leader() if stop_reason == "interrupted" else None
     added = {"added_value": added_values(problem, best, trials, state.stage) or None}
     result = Result.model_validate(
         {
@@ -123,6 +125,7 @@ def write_outputs(
             "simulations": len(costs),
             "lumping": lumping_summary(problem, state, trials, initial.design, best.design),
             **landing_fields(problem, state.landings(), best),
+            "leader": leader and unconfirmed_leader(problem, leader),
             "units": problem.realizations[0].deck.units.name,
             "initial": evaluation(problem, initial, held_out(initial)),
             "best": evaluation(problem, best, held_out(best)).model_copy(update=added),
@@ -134,13 +137,14 @@ def write_outputs(
         }
     )
     rows = history(problem, trials, costs, journal.order())
-    write_answer(folder, journal, problem, best, rows)
+    write_answer(folder, journal, problem, best, rows, leader.design if leader else None)
     journal.write_note(REPORT_NOTE, report_data(problem, journal, initial, best, rows))
     write_file(folder / RESULT, result.model_dump_json(indent=2) + "\n")
     return result
 
 
-def _last_result(folder: Path) -> Result | None:
+def last_result(folder: Path) -> Result | None:
+    """The folder's result.json, if it can be read."""
     try:
         return Result.model_validate_json(read_text(folder / RESULT))
     except (InputError, ValueError):  # missing or damaged; it is written anew from the journal

@@ -1,6 +1,6 @@
 """Look at a search that is running or has stopped, without disturbing it."""
 
-import sqlite3
+import logging
 import time
 from contextlib import closing
 from datetime import datetime
@@ -8,22 +8,22 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..evaluation.evaluator import Evaluator
-from ..evaluation.resuming import ResumeState
-from ..problem.problem import Problem
-from ..results import Status
+from ..results import Result, Status
 from ..simulation.flow_progress import shares_done
-from ..simulation.workers import LocalWorkers
 from ..store.folder import JOURNAL, RESULT, SCRATCH, is_claimed, stored_result
+from ..store.format_1 import ended_without_a_result, has_a_start_out_of_order
 from ..store.journal import Journal
 from ..store.status_file import StatusRecord, read_status
-from ..study import Study
-from .optimize import write_outputs
-from .setup import SearchSetup
+from .stored_searches import moved_study, rebuilt
+
+logger = logging.getLogger("opm_wellopt")
 
 
-def search_status(folder: Path) -> Status:
-    """The state of the search in an output folder. Raises InputError if it holds none."""
+def search_status(folder: Path, study: Path | None, jobs: int) -> Status:
+    """The state of the search in an output folder. Raises InputError if it holds none.
+
+    The decks are read, `jobs` at a time, only where an earlier release left too little to go by.
+    """
     # The lock comes first: a search that ends between the two has then written its last word.
     is_running, record = is_claimed(folder), read_status(folder)
     if not (folder / JOURNAL).is_file():
@@ -31,64 +31,85 @@ def search_status(folder: Path) -> Status:
             f"{folder}: holds no search. Give the output folder of optimize, such as study-out. "
             "A search that has just begun appears there once its decks are read."
         )
-    known = _recorded(record) if record else {}
+    known = _recorded(folder, record) if record else {}
+    is_written = has_written_its_result(folder, record)
+    if is_written:
+        known |= _of_result(stored_result(folder))
+    elif record is None:
+        known["runs"] = _stored_runs(folder)
+    needs_its_decks = may_have_lost_its_start(folder, record) if is_written else record is None
+    if needs_its_decks:
+        try:
+            with rebuilt(folder, record, study, jobs) as search:
+                known |= _of_result(search.result) | {"study": str(search.study), "max_runs": search.max_runs}
+        except InputError as error:
+            logger.warning(error.problems[0])
     if is_running and not (record and record.ending):
         simulating = shares_done((folder / SCRATCH).glob("*/"))
-        left = record and _seconds_left(record)
-        return Status(state="running", simulating=simulating, seconds_left=left, **known)
-    if not (folder / RESULT).is_file() or (record and record.ending != "written"):
-        reason = record and (record.ending or "killed")
-        return Status(state="stopped", stop_reason=reason, error=record and record.error, **known)
-    result = stored_result(folder)
-    known |= {"runs": result.runs, "initial_npv": result.initial.npv, "best_npv": result.best.npv}
-    state: Any = "stopped" if result.stop_reason == "interrupted" else "finished"
-    return Status(state=state, stop_reason=result.stop_reason, **known)
+        known |= {"stop_reason": None, "seconds_left": record and _seconds_left(record)}
+        return Status(state="running", simulating=simulating, **known)
+    if not is_written:
+        known |= {"stop_reason": (record and record.ending) or "killed", "error": record and record.error}
+    return Status(
+        state="finished" if is_written and known["stop_reason"] != "interrupted" else "stopped", **known
+    )
 
 
-def unwritten_search(folder: Path) -> Study | None:
-    """The study of the folder's latest search, unless that has written its result."""
-    record = read_status(folder)
-    if record is None or record.ending == "written" or not (folder / JOURNAL).is_file():
-        return None
-    study = Study.model_validate(record.settings)
-    study._path = Path(record.study)
-    return study
+def has_written_its_result(folder: Path, record: StatusRecord | None) -> bool:
+    """Whether result.json is that of the folder's latest search."""
+    if not (folder / RESULT).is_file():
+        return False
+    if record is not None:
+        return record.ending == "written"
+    if not (folder / JOURNAL).is_file():
+        return True
+    # The first release kept no record, but a later search of it shows in the runs that it asked for.
+    return not ended_without_a_result(folder / JOURNAL, stored_result(folder).runs)
 
 
-def write_outputs_so_far(problem: Problem, folder: Path, elsewhere: Path) -> None:
-    """Write in `elsewhere` what the search in `folder` would write if it were interrupted now.
+def may_have_lost_its_start(folder: Path, record: StatusRecord | None) -> bool:
+    """Whether the second release wrote result.json for an ensemble of the first, and warns if so.
 
-    Raises InputError if it has no NPV yet.
+    That release then often took a later design for the start. The journal still has the true one.
     """
-    try:
-        with (
-            closing(sqlite3.connect(folder / JOURNAL, timeout=60)) as live,
-            closing(sqlite3.connect(elsewhere / JOURNAL)) as copy,
-        ):
-            live.backup(copy)
-    except sqlite3.Error as error:
-        raise InputError(f"{folder / JOURNAL}: cannot be copied to {elsewhere} ({error}).") from None
-    with closing(Journal(elsewhere / JOURNAL)) as journal, closing(LocalWorkers(1)) as idle:
-        state = ResumeState(Evaluator(problem, idle, journal), journal)
-        if state.initial() is None:
-            raise InputError(
-                f"{folder}: has nothing to report, since its starting design has not run on the decks as "
-                "they are now. Wait for that run, or run optimize again."
-            )
-        write_outputs(problem, SearchSetup.of(problem), state, "interrupted", elsewhere, journal)
+    is_from_this_release = record is not None and record.study_from_folder is not None
+    if is_from_this_release or not has_a_start_out_of_order(folder / JOURNAL):
+        return False
+    study = moved_study(folder, record) if record else "STUDY"
+    logger.warning(
+        f"{folder / RESULT}: an earlier release may have put a later design there in place of the start. "
+        f"To repair it without a simulation, run: opm-wellopt optimize {study} -o {folder}"
+    )
+    return True
 
 
-def _recorded(record: StatusRecord) -> dict[str, Any]:
+def _recorded(folder: Path, record: StatusRecord) -> dict[str, Any]:
     return {
-        "study": record.study,
+        "study": str(moved_study(folder, record)),
         "runs": record.runs,
         "max_runs": record.max_runs,
         "initial_npv": record.initial_npv,
         "best_npv": record.leaders.get("real"),
+        "estimated_gain": record.estimated_gain,
         "guides": {kind: value for kind, value in record.leaders.items() if kind != "real"},
         "started": datetime.fromtimestamp(round(record.started)).astimezone(),
         "updated": datetime.fromtimestamp(round(record.updated)).astimezone(),
     }
+
+
+def _of_result(result: Result) -> dict[str, Any]:
+    return {
+        "stop_reason": result.stop_reason,
+        "runs": result.runs,
+        "initial_npv": result.initial.npv,
+        "best_npv": result.best.npv,
+        "estimated_gain": result.leader and result.leader.estimated_gain,
+    }
+
+
+def _stored_runs(folder: Path) -> int:
+    with closing(Journal(folder / JOURNAL, migrate=False)) as journal:
+        return len(journal.order())
 
 
 def _seconds_left(record: StatusRecord) -> float | None:

@@ -14,6 +14,7 @@ import opm_wellopt
 from opm_wellopt.evaluation.stages import read_stages, write_stages
 from opm_wellopt.lumping import LumpedModel
 from opm_wellopt.methods.sampling import Draws
+from opm_wellopt.reporting import write_report
 from opm_wellopt.store.journal import Journal
 
 pytestmark = pytest.mark.usefixtures("without_report")
@@ -142,3 +143,35 @@ def test_draws_are_even_for_the_mean_and_follow_the_tail_for_cvar():
     for _ in range(5):
         for_tail.learn({"0": 0.0, "1": 1.0, "9": -20.0})
     assert for_tail.worst[0] == "9"
+
+
+@pytest.mark.parametrize(
+    ("realizations", "lumping", "max_runs"), [(0, "auto", 8), (4, "auto", 16), (4, "off", 36)]
+)
+def test_an_interrupted_search_hands_back_its_leader_as_unconfirmed(
+    tmp_path, lumps_small_decks, monkeypatch, realizations, lumping, max_runs
+):
+    study, out = study_of(tmp_path, realizations, max_runs=max_runs, lumping=lumping), tmp_path / "out"
+    seen = []
+
+    def interrupt_before_any_is_confirmed(*_):
+        seen.append(opm_wellopt.status(out))
+        raise KeyboardInterrupt
+
+    step = "methods.closing_in._race_finalists" if realizations else "workflows.searching.leaders"
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt) as caught:
+        patch.setattr(f"opm_wellopt.{step}", interrupt_before_any_is_confirmed)
+        opm_wellopt.optimize(study, out, jobs=1)
+    stopped = caught.value.result
+    assert stopped.best.npv == stopped.initial.npv
+    assert (out / "leader.toml").read_text().startswith("# NOT CONFIRMED")
+    true_gain = opm_wellopt.evaluate(out / "leader.toml").npv - stopped.initial.npv
+    assert stopped.leader.estimated_gain == pytest.approx(true_gain, rel=0.35)
+    assert true_gain > 0.2 * stopped.initial.npv
+    for status in (*seen, opm_wellopt.status(out)):
+        assert status.estimated_gain == pytest.approx(stopped.leader.estimated_gain)
+    assert "not yet confirmed" in write_report(out).read_text()
+
+    if not realizations:
+        assert opm_wellopt.optimize(study, out, jobs=1).leader is None
+        assert not (out / "leader.toml").exists()
