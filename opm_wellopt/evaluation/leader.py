@@ -56,8 +56,7 @@ class LeaderBoard:
                     continue
                 npvs = {label: npv or 0.0 for label, npv in zip(trial.labels, trial.npvs, strict=True)}
                 if trial.design == problem.start:
-                    known = self._start.get((trial.kind == "lumped", trial.width), {})
-                    self._start[trial.kind == "lumped", trial.width] = npvs | known
+                    self._add_start((trial.kind == "lumped", trial.width), npvs)
                 elif trial.kind == "real" and trial.labels == problem.labels:
                     self._confirmed[trial.design] = trial.npv
                 else:
@@ -79,6 +78,14 @@ class LeaderBoard:
         feasible = (npv for design, npv in confirmed.items() if self._problem.is_feasible(design))
         best = max(feasible, default=-float("inf"))
         return found if found.gain > max(best - self._objective(list(start.values())), 0.0) else None
+
+    def _add_start(self, model: tuple[bool, float], npvs: dict[str, float]) -> None:
+        """Of several coarse models, the search keeps the one that is nearest to the full model."""
+        full, known = self._start.get((False, 0.0), npvs), self._start.setdefault(model, {})
+        for label, npv in npvs.items():
+            reference = full.get(label, npv)
+            if label not in known or abs(npv - reference) < abs(known[label] - reference):
+                known[label] = npv
 
     def _of_whole_runs(self, runs: list[_Run], baseline: dict[str, float]) -> LeadingDesign | None:
         """The best of the designs that ran on the same realizations as the last."""

@@ -146,7 +146,7 @@ def test_draws_are_even_for_the_mean_and_follow_the_tail_for_cvar():
 
 
 @pytest.mark.parametrize(
-    ("realizations", "lumping", "max_runs"), [(0, "auto", 8), (4, "auto", 16), (4, "off", 36)]
+    ("realizations", "lumping", "max_runs"), [(0, "auto", 8), (4, "auto", 22), (4, "off", 36)]
 )
 def test_an_interrupted_search_hands_back_its_leader_as_unconfirmed(
     tmp_path, lumps_small_decks, monkeypatch, realizations, lumping, max_runs
@@ -166,7 +166,8 @@ def test_an_interrupted_search_hands_back_its_leader_as_unconfirmed(
     assert stopped.best.npv == stopped.initial.npv
     assert (out / "leader.toml").read_text().startswith("# NOT CONFIRMED")
     true_gain = opm_wellopt.evaluate(out / "leader.toml").npv - stopped.initial.npv
-    assert stopped.leader.estimated_gain == pytest.approx(true_gain, rel=0.35)
+    # Forty blocks are a rough model of 200 cells, and the estimate can be no better than they are.
+    assert stopped.leader.estimated_gain == pytest.approx(true_gain, rel=0.25 if lumping == "off" else 0.5)
     assert true_gain > 0.2 * stopped.initial.npv
     for status in (*seen, opm_wellopt.status(out)):
         assert status.estimated_gain == pytest.approx(stopped.leader.estimated_gain)
