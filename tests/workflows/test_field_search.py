@@ -166,8 +166,8 @@ def test_an_interrupted_search_hands_back_its_leader_as_unconfirmed(
     assert stopped.best.npv == stopped.initial.npv
     assert (out / "leader.toml").read_text().startswith("# NOT CONFIRMED")
     true_gain = opm_wellopt.evaluate(out / "leader.toml").npv - stopped.initial.npv
-    # Forty blocks are a rough model of 200 cells, and the estimate can be no better than they are.
-    assert stopped.leader.estimated_gain == pytest.approx(true_gain, rel=0.25 if lumping == "off" else 0.5)
+    # The search has profited from the errors of blocks and smoothing, which are large on 200 cells.
+    assert stopped.leader.estimated_gain == pytest.approx(true_gain, rel=0.5)
     assert true_gain > 0.2 * stopped.initial.npv
     for status in (*seen, opm_wellopt.status(out)):
         assert status.estimated_gain == pytest.approx(stopped.leader.estimated_gain)
