@@ -173,7 +173,7 @@ def _jobs(jobs: int | None, problem: Problem | None = None) -> int:
         raise InputError(f"jobs is {jobs}. Give 1 or more, up to the limit of {MAX_JOBS:,}.")
     if jobs or problem is None:
         return jobs or default_jobs()
-    cells = max(len(realization.grid.ijk) for realization in problem.by_label.values())
+    cells = problem.active_cells
     simulator, cores = problem.realizations[0].simulator, core_count()
     ranks, threads = simulator.ranks or cores, simulator.threads
     jobs = default_jobs(cells, ranks, threads)

@@ -25,6 +25,9 @@ app = typer.Typer(
 
 StudyFile = Annotated[Path, typer.Argument(help="The study file.", show_default=False)]
 OutputFolder = Annotated[Path, typer.Argument(help="The output folder of optimize.", show_default=False)]
+MovedStudy = Annotated[
+    Path | None, typer.Option("--study", help="The study file, if it has moved away from the folder.")
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Smooth = Annotated[bool, typer.Option("--smooth", help="Use the smooth well model, which overstates NPV.")]
 Jobs = Annotated[
@@ -203,17 +206,18 @@ def optimize(study: StudyFile, output: Folder = None, jobs: Jobs = None, as_json
 
 
 @app.command()
-def status(folder: OutputFolder, as_json: AsJson = False) -> None:
+def status(folder: OutputFolder, study: MovedStudy = None, as_json: AsJson = False) -> None:
     """Show how far a search has come, from any terminal."""
-    found = verbs.status(folder)
+    with live_progress():
+        found = verbs.status(folder, study=study)
     print(found.model_dump_json() if as_json else "\n".join(status_lines(found, folder)))
 
 
 @app.command()
-def report(folder: OutputFolder, as_json: AsJson = False) -> None:
+def report(folder: OutputFolder, study: MovedStudy = None, as_json: AsJson = False) -> None:
     """Write report.html again, or for the best so far of a search that has not ended."""
     with live_progress():
-        path = verbs.report(folder)
+        path = verbs.report(folder, study=study)
     print(json.dumps({"report": str(path)}) if as_json else f"Wrote {path}")
 
 

@@ -15,6 +15,7 @@ from ..problem.realizations import Realization
 from ..simulation.requests import STATE_FILE, BaseDeck
 from ..store.journal import Journal
 from .fidelity import Restart
+from .simulator_record import SimulatorRecord
 
 T = TypeVar("T")
 _FIRST_RELEASE_THAT_CHECKS = 2025
@@ -27,6 +28,7 @@ class BaseDecks:
     def __init__(self, used: tuple[Realization, ...], journal: Journal) -> None:
         """`used` are the realizations that the search sees. The others have no state to restart from."""
         self._used, self._journal = used, journal
+        self._simulators = SimulatorRecord(journal)
         self._made: dict[Hashable, Future[Any]] = {}
         self._lock = threading.Lock()
 
@@ -44,7 +46,8 @@ class BaseDecks:
     def _full(self, realization: Realization, restart: Restart | None) -> BaseDeck:
         files = self._journal.files(restart.state_keys[self._used.index(realization)]) if restart else {}
         deck, state = quiet(realization.deck), files.get(STATE_FILE)
-        return BaseDeck(deck, realization.wells, realization.simulator, realization.decision_day, state)
+        simulator = self._simulators.keyed(realization.simulator)
+        return BaseDeck(deck, realization.wells, simulator, realization.decision_day, state)
 
     def _lumped(self, realization: Realization, restart: Restart | None, plan: BlockPlan) -> BaseDeck:
         full = self.of(realization, restart)

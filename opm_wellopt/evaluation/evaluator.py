@@ -23,6 +23,7 @@ from ..store.journal import Journal, StoredRequest
 from .base_decks import BaseDecks
 from .fidelity import FULL, Fidelity
 from .format_1_keys import Format1Runs
+from .leader import LeaderBoard
 from .trials import Trial, lacks_opening_days, valued
 
 logger = logging.getLogger("opm_wellopt")
@@ -96,7 +97,8 @@ class Evaluator:
         self._positions = {label: n for n, label in enumerate(problem.by_label)}
         self._base_decks = BaseDecks(problem.realizations, journal)
         self._timeout = problem.study.simulator.timeout
-        self._scratch = _scratch(problem)
+        self.leader_board: LeaderBoard | None = None
+        """If it is set, it follows the trials, and the progress tells of its leader."""
         self._running: dict[str, Future[Outcome]] = {}
         self._lock = threading.RLock()
 
@@ -128,7 +130,7 @@ class Evaluator:
                 keep_summary=fidelity.kind == "real",
                 keep_state=fidelity.keep_state,
                 timeout=self._timeout,
-                scratch=self._scratch,
+                scratch=problem.study.scratch,
             )
             base = self.base_deck(realization, fidelity)
             old_key = self._format_1_runs.key_of(base, run, realization, request.design, fidelity.smoothing)
@@ -150,7 +152,12 @@ class Evaluator:
             seconds := [o.seconds for some in outcomes for o in some if o.production]
         ):
             self._timeout = max(_LEAST_TIMEOUT_SECONDS, _TIMEOUT_IN_FIRST_RUNS * max(seconds))
-        return [self._trial(*pair) for pair in zip(prepared, outcomes, strict=True)]
+        trials = [self._trial(*pair) for pair in zip(prepared, outcomes, strict=True)]
+        if self.leader_board and trials:
+            self.leader_board.add(trials)
+            leader = self.leader_board.leader()
+            self._meter.count_leader(leader.gain if leader else None)
+        return trials
 
     def evaluate(self, request: Request) -> Trial:
         """Prepare and run one request, outside any budget."""
@@ -220,14 +227,6 @@ class Evaluator:
             for spec, well in zip(self.problem.wells, design, strict=True)
             if well.geometry
         }
-
-
-def _scratch(problem: Problem) -> str | None:
-    """The study's scratch folder. A relative one lies beside the study."""
-    given = problem.study.simulator.scratch
-    if given is None or given.startswith(("~", "$")):
-        return given
-    return str(problem.study.path.absolute().parent / given)
 
 
 def _has_more_time(stored: Outcome, request: RunRequest) -> bool:

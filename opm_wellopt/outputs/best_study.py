@@ -101,6 +101,8 @@ def _paths(study: Study, given: Table) -> Table:
             simulator["command"] = with_full_paths(split_command(command, folder), folder)
         if arguments := study.simulator.arguments:
             simulator["arguments"] = [option_with_full_path(word, folder) for word in arguments]
+        if scratch := study.scratch:
+            simulator["scratch"] = scratch
         changed["simulator"] = simulator
     return changed
 

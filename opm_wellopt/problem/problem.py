@@ -91,6 +91,11 @@ class Problem:
         """All realizations, those that are held out last."""
         return {realization.label: realization for realization in (*self.realizations, *self.held_out)}
 
+    @property
+    def active_cells(self) -> int:
+        """The number of them in the largest realization."""
+        return max(len(realization.grid.ijk) for realization in self.by_label.values())
+
     @cached_property
     def injects_gas(self) -> bool:
         """Whether the study or any of its decks has a gas injector."""

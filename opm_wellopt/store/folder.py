@@ -34,6 +34,7 @@ _OURS = (
     "failed",
     SCRATCH,
     "best.toml",
+    "leader.toml",
     "surveys",
 )
 

@@ -8,6 +8,8 @@ from .base import Count, Table, Word
 
 _WAIT_FOR_A_SCHEDULER, _WAIT_FOR_A_QUEUE = 600.0, 86_400.0
 """Seconds. Jobs may rightly be pending for hours, while a scheduler's workers should be there already."""
+_MOST_WORKERS, _LONGEST_WAIT = 10_000, 1e8
+"""As many as the largest batch, and about three years."""
 
 
 class Cluster(Table):
@@ -17,11 +19,12 @@ class Cluster(Table):
     queue: Annotated[Literal["slurm", "lsf", "pbs"], Word] | None = Field(
         None, description="In place of `scheduler`: start workers as jobs of this system."
     )
-    workers: Count = Field(10, description="With `queue`: how many.")
+    workers: Annotated[Count, Field(le=_MOST_WORKERS)] = Field(10, description="With `queue`: how many.")
     options: dict[str, Any] = Field({}, description="With `queue`: arguments for dask-jobqueue's cluster.")
     max_wait: float | None = Field(
         None,
         gt=0,
+        le=_LONGEST_WAIT,
         description="Seconds without any worker after which the work stops. By default 600 with "
         "`scheduler`, and a day with `queue`.",
     )

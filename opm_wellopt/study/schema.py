@@ -65,6 +65,14 @@ class Study(Table):
         """The file that the study was read from. Paths in it are relative to that file."""
         return self._path
 
+    @property
+    def scratch(self) -> str | None:
+        """The folder for the runs, if the study gives one. A relative one lies beside the study."""
+        given = self.simulator.scratch
+        if given is None or given.startswith(("~", "$")):
+            return given
+        return str(self.path.absolute().parent / given)
+
     @model_validator(mode="after")
     def _agrees_with_itself(self) -> Self:
         method = self.optimizer.method

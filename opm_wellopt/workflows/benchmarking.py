@@ -139,7 +139,7 @@ def open_bench(
     model = Fidelity(loose=True, lumping=first_plan(problem)[0]) if lumped else None
     with (
         closing(Journal(journal_file)) as journal,
-        closing(open_workers(study, jobs)) as workers,
+        closing(open_workers(study, jobs, active_cells=problem.active_cells)) as workers,
         threadpool_limits(1),
     ):
         evaluator = Evaluator(problem, workers, journal, ProgressMeter(study.optimizer.max_runs), jobs)

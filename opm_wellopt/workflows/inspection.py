@@ -40,7 +40,9 @@ def open_evaluator(
     """An evaluator with its journal in `folder`, or else in memory. `planned` runs are shown as progress."""
     with (
         claimed(folder, []) if folder else closing(Journal()) as journal,
-        closing(open_workers(problem.study, jobs, folder and folder / SCRATCH)) as workers,
+        closing(
+            open_workers(problem.study, jobs, folder and folder / SCRATCH, problem.active_cells)
+        ) as workers,
     ):
         yield Evaluator(problem, workers, journal, ProgressMeter(planned))
 

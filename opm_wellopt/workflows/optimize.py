@@ -48,13 +48,14 @@ def optimize_in(problem: Problem, folder: Path, jobs: int) -> Result:
     inputs = [problem.study.path, *(realization.deck.path for realization in problem.by_label.values())]
     # Threads in BLAS would spin on the cores that the simulations need.
     with claimed(folder, inputs) as journal, threadpool_limits(1), status_kept(folder, problem.study):
-        with closing(open_workers(problem.study, jobs, folder / SCRATCH)) as workers:
+        with closing(open_workers(problem.study, jobs, folder / SCRATCH, problem.active_cells)) as workers:
             meter = ProgressMeter(max_runs)
             evaluator = Evaluator(problem, workers, journal, meter, jobs)
             state = ResumeState(evaluator, journal, last_result(folder))
             if reopen_if_spoiled(evaluator, journal):
                 state = ResumeState(evaluator, journal)
             meter.count_stored(state.finished_runs())
+            evaluator.leader_board = LeaderBoard(problem, state.trials())
             is_interrupted = _work(setup, evaluator, state, folder, journal)
         stop_reason = "interrupted" if is_interrupted else state.stage.stop_reason or "max_runs"
         result = write_outputs(problem, setup, state, stop_reason, folder, journal)

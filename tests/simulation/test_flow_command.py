@@ -178,3 +178,13 @@ def test_the_version_tells_where_no_binary_can_be_found(tmp_path, programs, monk
         monkeypatch.setenv("RELEASE", release)
         found.append(find("./container").identity())
     assert not found[0].matches(found[1])
+
+
+@needs_flow
+def test_a_search_begins_anew_when_the_flow_behind_a_launcher_changes(tmp_path, programs, without_report):
+    study = write_study(tmp_path, simulator={"command": "nice flow"}, optimizer={"max_runs": 1})
+    npvs = []
+    for option in ("", "--solver-max-time-step-in-days=10"):
+        script(programs / "flow", f'exec {FLOW} "$@" {option}')
+        npvs.append(opm_wellopt.optimize(study, tmp_path / "out", jobs=1).initial.npv)
+    assert npvs[0] != npvs[1] == opm_wellopt.evaluate(study, jobs=1).npv
