@@ -25,6 +25,8 @@ class LeadingDesign:
     """That of the runs that the estimate comes from."""
     realizations: int
     """How many realizations those runs were in."""
+    is_smooth: bool
+    """Whether they had smooth wells."""
 
 
 class _Run(NamedTuple):
@@ -96,11 +98,11 @@ class LeaderBoard:
         for npv, run in sorted(scored, key=lambda pair: -pair[0]):
             if self._problem.is_feasible(run.design):
                 gain = npv - self._objective([baseline[label] for label in labels])
-                return LeadingDesign(run.design, gain, run.kind, len(labels))
+                return LeadingDesign(run.design, gain, run.kind, len(labels), run.width > 0)
         return None
 
     def _of_samples(self, runs: list[_Run], baseline: dict[str, float]) -> LeadingDesign | None:
-        """Each step runs on other realizations, so the gain is the mean of the recent best in each."""
+        """Each step runs on other realizations, so the gain is that of the recent best in each."""
         count = max(_RECENT_SAMPLES, 2 * self._problem.study.optimizer.batch)
         best: dict[str, tuple[float, int, _Run]] = {}
         for n, run in enumerate([run for run in runs if len(run.npvs) == 1][-count:]):
@@ -110,8 +112,9 @@ class LeaderBoard:
         if not best:
             return None
         _, _, latest = max(best.values(), key=lambda entry: entry[1])
-        gain = statistics.fmean(npv - baseline[label] for label, (npv, _, _) in best.items())
-        return LeadingDesign(latest.design, gain, latest.kind, len(best))
+        npvs, starts = [npv for npv, _, _ in best.values()], [baseline[label] for label in best]
+        gain = self._objective(npvs) - self._objective(starts)
+        return LeadingDesign(latest.design, gain, latest.kind, len(best), latest.width > 0)
 
     def _baseline(self, is_coarse: bool, width: float) -> dict[str, float]:
         """The start's NPV in each realization on one model. A gain is only fair against the same model.

@@ -61,6 +61,8 @@ def unconfirmed_leader(problem: Problem, found: LeadingDesign) -> Leader:
     basis = _KINDS_OF_RUN.get(found.kind, "real wells on the full model")
     if len(problem.labels) > 1:
         basis += f", in {found.realizations} of {len(problem.labels)} realizations"
+    if found.is_smooth:
+        basis += " (smooth wells overstate a gain, at times severalfold)"
     wells = placed_wells(problem, [problem.drilled(found.design, each) for each in problem.realizations])
     return Leader(estimated_gain=found.gain, basis=basis, wells=wells)
 
