@@ -25,10 +25,11 @@ logger = logging.getLogger("opm_wellopt")
 
 RETRY_PAUSES = (0.5, 2.0, 5.0)
 """Seconds before each further attempt, in which other runs may end and free their disk and memory."""
-OUTSIDE_SIGNALS = {
-    int(each): each.name
-    for each in (signal.SIGKILL, signal.SIGTERM, signal.SIGHUP, signal.SIGINT, signal.SIGXCPU, signal.SIGXFSZ)
-}
+OWN_CRASHES = (signal.SIGSEGV, signal.SIGABRT, signal.SIGFPE, signal.SIGILL, signal.SIGTRAP)
+OUTSIDE_SIGNALS = {int(each): f"signal {each}" for each in signal.valid_signals() if each not in OWN_CRASHES}
+OUTSIDE_SIGNALS |= {int(each): each.name for each in signal.Signals if each not in OWN_CRASHES}
+NOT_STARTED = (126, 127)
+"""The exit codes of a shell that cannot run a program, or cannot find it."""
 NO_MEMORY = re.compile(
     r"bad_alloc|MemoryError|out.of.memory|oom.kill|cannot allocate memory|unable to allocate|malloc fails",
     re.I,
@@ -59,6 +60,10 @@ _STALLED_SHARE = 0.1
 
 class LastingMachineError(MachineError):
     """A fault that only the user can put right, so that another attempt is of no use."""
+
+
+class MissingOutput(MachineError):
+    """Flow seemed to end normally on a disk that takes writes, and yet left no results."""
 
 
 def retry_pause(error: MachineError, attempts: int) -> float:
@@ -106,12 +111,19 @@ def checked_run(simulator: Simulator, deck: Deck, folder: Path, children: Childr
             f"A run passed its timeout while the machine was suspended or stalled for {sum(stalls):.0f} s. "
             "If that is usual here, raise timeout under [simulator]."
         )
-    if name := outside_signal(ending.exit_code):
+    said = read_log(folder)
+    is_the_decks_code = ended_by_exit(said) and (ending.exit_code or 0) > 0 and _has_summary(folder)
+    if (name := outside_signal(ending.exit_code)) and not is_the_decks_code:
         raise MachineError(f"Flow was ended from outside, by {name}. {SIGNAL_REMEDY}")
+    if ending.exit_code in NOT_STARTED and not is_the_decks_code:
+        last_line = said.strip().rpartition("\n")[2]
+        raise MachineError(
+            f"Flow could not be started (exit code {ending.exit_code}). Check simulator.command, and that "
+            f"the programs it names are there. {last_line}".rstrip()
+        )
     # Flow does not check its writes, so on a full disk it may end as if all were well.
     with tempfile.TemporaryFile(dir=folder) as test:
         test.write(bytes(_TEST_BYTES))
-    said = read_log(folder)
     if ending.exit_code != 0 or not _has_summary(folder):
         if found := DISK_FAULT.search(said):
             raise MachineError(_disk_message(folder.parent, f"Flow cannot use its files ({found[0]})"))
@@ -134,7 +146,7 @@ def require_output(ending: Ending, folder: Path, *, with_restart: bool) -> None:
         said = read_log(folder)
         if not (_COMPLAINT.search(said) or ended_by_exit(said)):
             what = f"Flow ended normally, but its {missing[0]} is missing"
-            raise MachineError(_disk_message(folder.parent, what))
+            raise MissingOutput(_disk_message(folder.parent, what))
 
 
 def raise_disk_fault(error: Exception) -> None:

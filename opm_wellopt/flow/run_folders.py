@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+from ..errors import InputError
 from .faults import LastingMachineError, machine_errors
 
 _IN_USE = ".wellopt-in-use"
@@ -37,6 +38,15 @@ def run_folder(parent: Path | None = None, scratch: str | None = None) -> Iterat
                 (parent / folder.name).symlink_to(folder)
                 stack.callback((parent / folder.name).unlink, missing_ok=True)
         yield folder
+
+
+def require_scratch(scratch: str | None, study: Path) -> None:
+    """Raise InputError if a study's `scratch` has a variable or a home that this machine does not know."""
+    try:
+        if scratch:
+            _expanded(scratch)
+    except LastingMachineError as error:
+        raise InputError(f"{study}: {error}") from None
 
 
 def _expanded(scratch: str) -> Path:

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, MachineError
+from ..flow.run_folders import require_scratch
 from ..flow.simulator import Simulator
 from ..study import Study
 from ..study.cluster import Cluster
@@ -44,6 +45,7 @@ def open_workers(
     """
     if study.cluster:
         return DaskWorkers(study.cluster, study.path, active_cells)
+    require_scratch(study.scratch, study.path)
     return LocalWorkers(jobs, scratch)
 
 

@@ -5,12 +5,16 @@ import threading
 from concurrent.futures import Future
 
 from ..errors import MachineError
-from ..flow.faults import retry_pause
+from ..flow import faults
 from ..flow.process import Stopped
 from .requests import BaseDeck, Outcome, RunRequest
 from .workers import Workers
 
 logger = logging.getLogger("opm_wellopt")
+_NO_OUTPUT = (
+    "Flow ended with exit code 0 and left no results on every attempt, though the disk takes writes. "
+    "If a wrapper script hides Flow's log and exit code, have it pass them on to see why."
+)
 
 
 def submit_with_retries(
@@ -21,7 +25,7 @@ def submit_with_retries(
     With `confirm_timeout`, a run must pass its timeout twice, since a stalled disk looks just like a hang.
     """
     final: Future[Outcome] = Future()
-    failures = 0
+    failures = without_output = 0
 
     def attempt() -> None:
         try:
@@ -36,11 +40,15 @@ def submit_with_retries(
         timer.start()
 
     def judge(done: "Future[Outcome]") -> None:
-        nonlocal failures, confirm_timeout
+        nonlocal failures, without_output, confirm_timeout
         try:
             if isinstance(error := done.exception(), MachineError):
                 failures += 1
-                attempt_after(retry_pause(error, failures))
+                without_output += isinstance(error, faults.MissingOutput)
+                if without_output > len(faults.RETRY_PAUSES):
+                    final.set_result(Outcome(error=_NO_OUTPUT, machine_was_sound=True))
+                else:
+                    attempt_after(faults.retry_pause(error, failures))
             elif (seconds := done.result().stopped_after) and confirm_timeout:
                 logger.warning("A run passed the default timeout of %.0f s, and is tried once more.", seconds)
                 confirm_timeout = False

@@ -94,6 +94,12 @@ def _run(base: BaseDeck, request: RunRequest, deck: Deck, folder: Path, children
             stopped_after=ending.timeout,
             files={"flow.log": text[-_LOG_TAIL:].encode()},
         )
+    if log.ended_by_exit(text) and production.days[-1] <= base.decision_day:
+        return Outcome(
+            error=f"The deck's EXIT ended the run on day {production.days[-1]:g}, which leaves no forecast. "
+            "Give an earlier schedule.decision_date, or change the action that has the EXIT.",
+            files={"flow.log": text[-_LOG_TAIL:].encode()},
+        )
     if request.dense_gas:
         production = replace(production, oil=production.gas, gas=np.zeros_like(production.gas))
     return Outcome(

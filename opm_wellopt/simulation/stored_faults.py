@@ -2,7 +2,7 @@
 
 import re
 
-from ..flow.faults import DISK_FAULT, NO_MEMORY, outside_signal
+from ..flow.faults import DISK_FAULT, NO_MEMORY, NOT_STARTED, outside_signal
 from .requests import Outcome
 
 _ENDING = re.compile(r"killed by signal (\d+)|ended with exit code (\d+)")
@@ -26,4 +26,4 @@ def is_machine_failure(outcome: Outcome) -> bool:
     is_unexplained = (
         code == 1 and "without a readable summary" in error and not _FLOWS_OWN_ERROR.search(error)
     )
-    return is_unexplained or outside_signal(code) is not None
+    return is_unexplained or code in NOT_STARTED or outside_signal(code) is not None

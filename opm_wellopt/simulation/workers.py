@@ -1,7 +1,6 @@
 """Simulations side by side on this machine."""
 
 import pickle
-import signal
 import subprocess
 import sys
 import threading
@@ -13,13 +12,13 @@ from typing import Protocol
 from ..adjoint import Sensitivities
 from ..economics import Prices
 from ..errors import MachineError, SimulationError
-from ..flow.faults import SIGNAL_REMEDY
+from ..flow.faults import OWN_CRASHES, SIGNAL_REMEDY
 from ..flow.process import Stopped
 from .flow_progress import WatchedChildren
 from .requests import BaseDeck, Outcome, RunRequest
 from .running import simulate
 
-_CRASHES = (-signal.SIGSEGV, -signal.SIGABRT, -signal.SIGFPE)
+_CRASHES = [-each for each in OWN_CRASHES]
 _SECONDS_TO_DIE = 5.0
 """A process closes its pipes a moment before its exit code can be had."""
 

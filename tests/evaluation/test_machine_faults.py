@@ -71,7 +71,9 @@ def run(deck, simulator, **request):
 @pytest.mark.parametrize(
     ("script", "cause"),
     [
-        *((f"kill -{name} $$", f"SIG{name}") for name in ("KILL", "TERM", "HUP", "XCPU")),
+        *((f"kill -{name} $$", f"SIG{name}") for name in ("KILL", "TERM", "HUP", "XCPU", "USR2")),
+        ("exit 126", "could not be started"),
+        ("/no/such/flow", "could not be started"),
         ("kill -INT $PPID; sleep 60", "SIGINT"),
         ("exit 137", "SIGKILL"),
         ("exit 143", "SIGTERM"),
