@@ -11,6 +11,7 @@ from .reporting import write_interim_report, write_opportunity, write_report, wr
 from .results import Check, Completions, Evaluation, Gradient, Result, Status
 from .simulation.machine import MAX_JOBS, core_count, default_jobs, free_memory, memory_for_a_job
 from .store.folder import JOURNAL, RESULT, is_claimed
+from .store.salvage import require_undamaged
 from .store.status_file import read_status
 from .study import Study, load_study
 from .study.loading import salvage_study
@@ -134,6 +135,8 @@ def report(output: PathLike, *, study: PathLike | None = None) -> Path:
     it was, and beside the folder. Give `study` if it is elsewhere.
     """
     folder = Path(output)
+    if not is_claimed(folder):  # a search that is running has checked its journal
+        require_undamaged(folder / JOURNAL)
     record = read_status(folder)
     is_written = has_written_its_result(folder, record)
     if not (folder / JOURNAL).is_file() or (is_written and not may_have_lost_its_start(folder, record)):

@@ -1,11 +1,17 @@
-"""Taking a search back to before the machine spoiled it, so that its replay ends as an unbroken run does."""
+"""Mending a search that the machine spoiled, without losing the answer that it had."""
 
 import logging
+from dataclasses import asdict
+from typing import Any
 
+from ..flow.log import ended_by_exit
+from ..problem.design_json import design_from_json
 from ..simulation.stored_faults import is_machine_failure
-from ..store.journal import Journal
-from ..store.salvage import SALVAGE_NOTE
+from ..store.journal import Journal, StoredRequest
+from ..store.salvage import ONLY_RUNS_LOST_NOTE, SALVAGE_NOTE
 from .evaluator import Evaluator
+from .remaking import remake_runs
+from .resuming import ResumeState
 from .stages import Stage, read_stages, search_name, write_stages
 
 logger = logging.getLogger("opm_wellopt")
@@ -14,34 +20,111 @@ _UNCHECKED_PROBE = "cannot be lumped, since Flow does not write its grid and its
 
 
 def reopen_if_spoiled(evaluator: Evaluator, journal: Journal) -> bool:
-    """Reopen the search if its journal was salvaged, or has failures of the machine. Returns whether it did.
+    """Make a search's lost and doubtful runs again, and reopen it if that is not enough.
 
-    What the search asked for from the first spoiled stage on is forgotten, since a failure may have led it
-    astray. The runs themselves stay, and answer the replay at once.
+    Returns whether the journal may have changed. After the search, call `restore_answer`.
     """
     name, max_runs = search_name(evaluator), evaluator.problem.study.optimizer.max_runs
-    stages, requests = read_stages(journal, name), journal.requests(name)
-    asked = {key for request in requests for key in request.keys.values()}
-    failed = {key for key, outcome in journal.failures(asked).items() if is_machine_failure(outcome)}
+    stages = read_stages(journal, name)
+    only_reports = bool(stages) and max_runs < stages[-1].max_runs
+    is_set_aside = not only_reports and _set_answer_aside(journal, name)
+    requests = journal.requests(name)
+    asked = _keys(requests)
+    # The note outlives a kill after a doubtful run has been replaced, and before the search is reopened.
+    doubtful = set() if only_reports else _doubtful(journal, asked) | {*journal.note(f"doubtful {name}", [])}
     unlumped = [n for n, stage in enumerate(stages) if _UNCHECKED_PROBE in " ".join(stage.warnings)]
     salvage, seen_note = journal.note(SALVAGE_NOTE), f"{SALVAGE_NOTE} {name}"
     is_salvaged = salvage != journal.note(seen_note)
-    only_reports = bool(stages) and max_runs < stages[-1].max_runs
-    if not is_salvaged and (only_reports or not (failed or unlumped)):
-        return False
-    if failed:
+    if not (is_salvaged or doubtful or (unlumped and not only_reports)):
+        return is_set_aside
+    if doubtful:
         logger.warning(
-            f"The journal has {len(failed)} failed runs that may be the machine's fault. The search is "
-            "replayed, and makes them again."
+            f"The journal has {len(doubtful)} failed runs that may be the machine's fault. They are made "
+            "again, and the search is replayed unless they fail as before."
         )
-    sound = (asked & journal.order().keys()) - failed
-    candidates = stages[: unlumped[0] + 1] if unlumped else stages
-    last = max((n for n, stage in enumerate(candidates) if sound.issuperset(stage.earlier_runs)), default=0)
-    earlier_runs, answer = (stages[last].earlier_runs, stages[last].earlier_answer) if last else ([], None)
-    reopened = Stage(max_runs, earlier_runs, answer, keeps_dates=True)
-    # In this order, a kill between any two steps leaves the search open or still known as spoiled.
-    write_stages(journal, name, [*stages[:last], reopened])
-    journal.forget_requests(name, but_for=set(earlier_runs))
+        journal.write_note(f"doubtful {name}", sorted(doubtful))
+    lost = asked - journal.order().keys() if is_salvaged else set()
+    remake_runs(evaluator, requests, stages, lost | _doubtful(journal, doubtful))
+    lost -= journal.order().keys()
+    misleading = doubtful - (journal.failures(doubtful).keys() - _doubtful(journal, doubtful))
+    # A replay would merge the stages, and a run that only guided them is not worth that.
+    needed = _keys([each for each in requests if each.kind == "real" or len(stages) == 1])
+    is_whole = not is_salvaged or (journal.note(ONLY_RUNS_LOST_NOTE) and not lost & needed)
+    if misleading or unlumped or not is_whole:
+        initial = ResumeState(evaluator, journal).initial()
+        if only_reports and initial and initial.design == evaluator.problem.start:
+            logger.warning(f"To mend the rest of this search, give max_runs = {stages[-1].max_runs}.")
+            return True
+        sound = (asked & journal.order().keys()) - misleading
+        _reopen(evaluator, journal, name, stages[: unlumped[0] + 1] if unlumped else stages, sound)
+    journal.write_note(f"doubtful {name}", [])
     if is_salvaged:
         journal.write_note(seen_note, salvage)
     return True
+
+
+def restore_answer(evaluator: Evaluator, journal: Journal, state: ResumeState) -> None:
+    """Give a reopened search back the answer that it had, unless its replay has found one as good."""
+    name, problem = search_name(evaluator), evaluator.problem
+    if not (kept := journal.note(f"answer {name}")):
+        return
+    answer = state.answer()
+    if answer is None or answer.score < kept["score"] or not problem.is_feasible(answer.design):
+        journal.add_requests(name, _requests(kept))
+    if state.stage.stop_reason:
+        journal.write_note(f"answer {name}", None)
+
+
+def _reopen(evaluator: Evaluator, journal: Journal, name: str, stages: list[Stage], sound: set[str]) -> None:
+    """Forget what the search asked for from the first stage on that rests on more than the `sound` runs.
+
+    The runs themselves stay, and answer the replay at once. The answer waits in a note, so that it takes
+    none of the replay's budget.
+    """
+    problem, requests = evaluator.problem, journal.requests(name)
+    answer, kept = ResumeState(evaluator, journal).answer(), journal.note(f"answer {name}")
+    if answer and answer.design != problem.start and not (kept and kept["score"] >= answer.score):
+        own = [
+            asdict(each)
+            for each in requests
+            if each.kind == "real" and design_from_json(each.design, problem.start) == answer.design
+        ]
+        journal.write_note(f"answer {name}", {"score": answer.score, "requests": own})
+    last = max((n for n, stage in enumerate(stages) if sound.issuperset(stage.earlier_runs)), default=0)
+    earlier_runs, earlier = (stages[last].earlier_runs, stages[last].earlier_answer) if last else ([], None)
+    reopened = Stage(problem.study.optimizer.max_runs, earlier_runs, earlier, keeps_dates=True)
+    start = [each for each in requests[:1] if design_from_json(each.design, problem.start) == problem.start]
+    # In this order, a kill between any two steps leaves the search open or still known as spoiled.
+    write_stages(journal, name, [*stages[:last], reopened])
+    journal.forget_requests(name, but_for={*earlier_runs, *_keys(start)})
+
+
+def _set_answer_aside(journal: Journal, name: str) -> bool:
+    """Undo `restore_answer` for an interrupted replay that goes on. Returns whether there is one."""
+    stages, kept = read_stages(journal, name), journal.note(f"answer {name}")
+    if not (kept and stages and stages[-1].stop_reason is None):
+        return False
+    others = _keys(journal.requests(name)) - _keys(_requests(kept))
+    journal.forget_requests(name, but_for={*others, *stages[-1].earlier_runs})
+    return True
+
+
+def _doubtful(journal: Journal, keys: set[str]) -> set[str]:
+    """Those of the runs whose failure may be the machine's. The first release took an EXIT for a failure."""
+    return {
+        key
+        for key, outcome in journal.failures(keys).items()
+        if is_machine_failure(outcome)
+        and not ended_by_exit(journal.files(key).get("flow.log", b"").decode(errors="replace"))
+    }
+
+
+def _requests(kept: dict[str, Any]) -> list[StoredRequest]:
+    return [
+        StoredRequest(**each | {"keys": {int(n): key for n, key in each["keys"].items()}})
+        for each in kept["requests"]
+    ]
+
+
+def _keys(requests: list[StoredRequest]) -> set[str]:
+    return {key for request in requests for key in request.keys.values()}

@@ -6,8 +6,8 @@
    beginning, with the journal answering at once, and so ends as if nothing had happened.
 4. A new stage begins when max_runs leaves room for runs that no stage has had. It keeps the fidelities of
    the stage before. With any other max_runs there is nothing to do but report.
-5. A search whose journal was salvaged, or holds failures of the machine, is replayed from its first spoiled
-   stage (`recovery.py`).
+5. A search whose journal was salvaged, or holds failures of the machine, makes those runs again. If that is
+   not enough, it is replayed from its first spoiled stage, and keeps its answer (`recovery.py`).
 """
 
 import math

@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from ..deck.outputs import with_summary
+from ..evaluation.leader import LeadingDesign
 from ..evaluation.trials import ValuedDesign
-from ..problem.design import Design
 from ..problem.problem import Problem
 from ..results import FailedRun
 from ..store.files import write_file
@@ -29,9 +30,10 @@ def write_answer(
     problem: Problem,
     best: ValuedDesign,
     rows: Sequence[HistoryRow],
-    leader: Design | None,
+    leader: LeadingDesign | None,
+    runs: int,
 ) -> None:
-    """Write the answer's files, the history and any unconfirmed `leader`.
+    """Write the answer's files, the history and any unconfirmed `leader` after so many `runs`.
 
     Files of an earlier answer go; no others are touched.
     """
@@ -40,7 +42,8 @@ def write_answer(
     files["wells.dev"] = well_paths(best.wells[0].values())
     studies = {"best": best_study(problem, best.design)}
     if leader:
-        studies["leader"] = _LEADER_WARNING + best_study(problem, leader).partition("\n")[2]
+        stamp = f"# It led after {runs} runs, with an estimated gain of {leader.gain:,.0f} over the start.\n"
+        studies["leader"] = _LEADER_WARNING + stamp + best_study(problem, leader.design).partition("\n")[2]
     for stem, text in studies.items():
         is_the_study = (folder / f"{stem}.toml").resolve() == problem.study.path.resolve()
         files[f"{stem}-2.toml" if is_the_study else f"{stem}.toml"] = text
@@ -51,6 +54,15 @@ def write_answer(
     journal.write_note("files", sorted(files))
     for name, content in files.items():
         write_file(folder / name, content)
+
+
+def remove_leader(folder: Path, problem: Problem) -> None:
+    """Delete the leader that an interrupted search wrote, known by its first line, unless it is the study."""
+    ours = _LEADER_WARNING.partition("\n")[0].encode()
+    for path in (folder / "leader.toml", folder / "leader-2.toml"):
+        with suppress(OSError):
+            if path.resolve() != problem.study.path.resolve() and path.read_bytes().startswith(ours):
+                path.unlink()
 
 
 def write_failures(folder: Path, journal: Journal, trials: Sequence[ValuedDesign]) -> list[FailedRun]:

@@ -40,7 +40,7 @@ NO_LOCKS = (
 )
 _LOCK_FAULTS = ("SQLITE_IOERR_LOCK", "SQLITE_IOERR_RDLOCK", "SQLITE_IOERR_CHECKRESERVEDLOCK", "SQLITE_NOLFS")
 _NOT_PERMITTED = ("SQLITE_CANTOPEN", "SQLITE_READONLY", "SQLITE_READONLY_DIRECTORY", "SQLITE_PERM")
-_SALVAGE_REMEDY = "Run optimize with this folder, which salvages the runs that can be read."
+SALVAGE_REMEDY = "Run optimize with this folder, which salvages the runs that can be read."
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ class Journal:
                 self._db.executescript(f"BEGIN; {steps} PRAGMA user_version = {FORMAT}; COMMIT;")
         except sqlite3.Error as error:
             if is_damage(error) or _code(error) in _NOT_PERMITTED:
-                remedy = _SALVAGE_REMEDY if is_damage(error) else "Choose another folder."
+                remedy = SALVAGE_REMEDY if is_damage(error) else "Choose another folder."
                 raise InputError(f"{path}: cannot be opened as a journal ({error}). {remedy}") from None
             raise journal_error(path, error) from None
         if found > FORMAT:
@@ -203,7 +203,7 @@ class Journal:
         try:
             return zlib.decompress(blob)
         except (zlib.error, TypeError) as error:
-            raise MachineError(f"{self._path}: is damaged ({error}). {_SALVAGE_REMEDY}") from None
+            raise MachineError(f"{self._path}: is damaged ({error}). {SALVAGE_REMEDY}") from None
 
     def _unpacked(self, blob: bytes) -> Any:
         return json.loads(self._inflated(blob))
@@ -222,7 +222,7 @@ def journal_error(path: Path | None, error: Exception) -> Exception:
     if _code(error) in _NOT_PERMITTED:
         return InputError(f"{path}: cannot be written ({error}). Put that right, or choose another folder.")
     if is_damage(error):
-        return MachineError(f"{path}: is damaged ({error}). {_SALVAGE_REMEDY}")
+        return MachineError(f"{path}: is damaged ({error}). {SALVAGE_REMEDY}")
     is_busy = _code(error) == "SQLITE_BUSY"
     remedy = "Close any program that has it open," if is_busy else "If the disk is full, free some space"
     return MachineError(

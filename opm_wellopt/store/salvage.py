@@ -12,11 +12,13 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from .journal import FORMAT, Journal, is_damage, journal_error
+from .journal import FORMAT, SALVAGE_REMEDY, Journal, is_damage, journal_error
 
 logger = logging.getLogger("opm_wellopt")
 SALVAGE_NOTE = "salvaged"
 """A note that is different after each salvage."""
+ONLY_RUNS_LOST_NOTE = "salvage lost only runs"
+"""Whether every salvage so far saved all that searches asked for, and all their stages."""
 _BLOBS = {"runs": "outcome", "files": "content", "requests": "design", "notes": "content", "charges": None}
 """Each table, and its compressed column."""
 _SQLITE = b"SQLite format 3\0"
@@ -34,6 +36,16 @@ def salvage_if_damaged(path: Path) -> None:
             _salvage(path)
     except (OSError, sqlite3.Error) as error:
         raise journal_error(path, error) from None
+
+
+def require_undamaged(path: Path) -> None:
+    """Raise InputError if a journal is damaged or empty. It is not changed."""
+    try:
+        is_damaged = path.is_file() and (path.stat().st_size == 0 or _is_damaged(path))
+    except (OSError, sqlite3.Error) as error:
+        raise journal_error(path, error) from None
+    if is_damaged:
+        raise InputError(f"{path}: is damaged. {SALVAGE_REMEDY}")
 
 
 def _is_damaged(path: Path) -> bool:
@@ -64,7 +76,10 @@ def _salvage(path: Path) -> None:
         _write_openable(path, source, copy)
         with closing(sqlite3.connect(source)) as old, closing(sqlite3.connect(copy)) as new, new:
             old.row_factory = sqlite3.Row
-            saved = _copy_rows(old, new)
+            saved, only_runs_lost = _copy_rows(old, new)
+        with closing(Journal(copy)) as journal:
+            only_runs_lost = only_runs_lost and journal.note(ONLY_RUNS_LOST_NOTE, True)
+            journal.write_note(ONLY_RUNS_LOST_NOTE, only_runs_lost)
         with path.open("rb") as file:
             if not saved and not _SQLITE.startswith(file.read(len(_SQLITE))):
                 raise InputError(f"{path}: is not a journal, or none of it is left. Choose another folder.")
@@ -100,15 +115,16 @@ def _write_openable(damaged: Path, target: Path, sound: Path) -> None:
                 return
 
 
-def _copy_rows(old: sqlite3.Connection, new: sqlite3.Connection) -> int:
-    """Copy each row that can be read, and return the number of runs."""
+def _copy_rows(old: sqlite3.Connection, new: sqlite3.Connection) -> tuple[int, bool]:
+    """Copy each row that can be read. Returns the number of runs, and whether only runs were lost."""
     old.execute("PRAGMA writable_schema = ON")
     is_complete = {table: _copy_table(old, new, table) for table in _BLOBS}
     if not is_complete["files"]:  # a run of real wells is of no use without its summary and its state
         for (key,) in new.execute("SELECT key FROM runs WHERE kind = 'real'").fetchall():
             if not _has_its_files(old, new, key):
                 new.execute("DELETE FROM runs WHERE key = ?", (key,))
-    return int(new.execute("SELECT count(*) FROM runs").fetchone()[0])
+    (saved,) = new.execute("SELECT count(*) FROM runs").fetchone()
+    return saved, all(is_complete[table] for table in ("requests", "notes", "charges"))
 
 
 def _copy_table(old: sqlite3.Connection, new: sqlite3.Connection, table: str) -> bool:

@@ -10,11 +10,11 @@ from ..errors import InputError, SimulationError
 from ..evaluation.budget import whole_runs
 from ..evaluation.evaluator import Evaluator
 from ..evaluation.leader import LeaderBoard
-from ..evaluation.recovery import reopen_if_spoiled
+from ..evaluation.recovery import reopen_if_spoiled, restore_answer
 from ..evaluation.resuming import ResumeState
 from ..evaluation.trials import ValuedDesign
 from ..outputs.agreement import lumping_summary
-from ..outputs.answer_files import write_answer, write_failures
+from ..outputs.answer_files import remove_leader, write_answer, write_failures
 from ..outputs.cautions import cut_rates, deciding_failures, design_warnings, dry_holes, unconfirmed_gain
 from ..outputs.history import history
 from ..outputs.plans import added_values
@@ -49,6 +49,7 @@ def optimize_in(problem: Problem, folder: Path, jobs: int) -> Result:
     # Threads in BLAS would spin on the cores that the simulations need.
     with claimed(folder, inputs) as journal, threadpool_limits(1), status_kept(folder, problem.study):
         with closing(open_workers(problem.study, jobs, folder / SCRATCH, problem.active_cells)) as workers:
+            remove_leader(folder, problem)
             meter = ProgressMeter(max_runs)
             evaluator = Evaluator(problem, workers, journal, meter, jobs)
             state = ResumeState(evaluator, journal, last_result(folder))
@@ -57,6 +58,7 @@ def optimize_in(problem: Problem, folder: Path, jobs: int) -> Result:
             meter.count_stored(state.finished_runs())
             evaluator.leader_board = LeaderBoard(problem, state.trials())
             is_interrupted = _work(setup, evaluator, state, folder, journal)
+            restore_answer(evaluator, journal, state)
         stop_reason = "interrupted" if is_interrupted else state.stage.stop_reason or "max_runs"
         result = write_outputs(problem, setup, state, stop_reason, folder, journal)
     result._folder = folder.absolute()
@@ -138,7 +140,7 @@ def write_outputs(
         }
     )
     rows = history(problem, trials, costs, journal.order())
-    write_answer(folder, journal, problem, best, rows, leader.design if leader else None)
+    write_answer(folder, journal, problem, best, rows, leader, result.runs)
     journal.write_note(REPORT_NOTE, report_data(problem, journal, initial, best, rows))
     write_file(folder / RESULT, result.model_dump_json(indent=2) + "\n")
     return result
