@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
+from shlex import quote
 from typing import TYPE_CHECKING
 
 from .terminal import duration, flow_text
@@ -14,7 +15,7 @@ _REASONS = {
     "max_runs": "it used its budget",
     "stalled": "it could not move from its start",
     "interrupted": "it was interrupted",
-    "killed": "its process was killed, or its machine went down",
+    "killed": "its process was killed, its machine went down, or its disk was full",
     "failed": "it failed",
 }
 
@@ -24,6 +25,8 @@ def status_lines(status: "Status", folder: Path) -> Iterator[str]:
     runs = f"{status.runs} of {status.max_runs} runs" if status.max_runs else f"{status.runs} runs"
     left = "" if status.seconds_left is None else f", up to {duration(status.seconds_left)} left"
     reason = f": {_REASONS.get(status.stop_reason, status.stop_reason)}" if status.stop_reason else ""
+    if status.stop_reason == "max_runs" and status.runs < (status.max_runs or 0):
+        runs += ", and the rest was too little for another step"
     yield f"{status.state.capitalize()}{reason}. {runs}{left}."
     if status.error:
         yield status.error
@@ -48,6 +51,6 @@ def status_lines(status: "Status", folder: Path) -> Iterator[str]:
     if status.state == "finished":
         yield f"See {folder / 'report.html'}"
     elif status.best_npv is not None:
-        yield f"For the best so far: opm-wellopt report {folder}"
+        yield f"For the best so far: opm-wellopt report {quote(str(folder))}"
     if status.state == "stopped":
-        yield f"To go on: opm-wellopt optimize {status.study or 'STUDY'} -o {folder}"
+        yield f"To go on: opm-wellopt optimize {quote(status.study or 'STUDY')} -o {quote(str(folder))}"

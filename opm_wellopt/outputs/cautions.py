@@ -41,7 +41,7 @@ def unconfirmed_gain(problem: Problem, answer: ValuedDesign, trials: Sequence[Va
         return []
     return [
         "The answer is still the start. Other designs have run only with shortcuts, such as smooth wells or "
-        "a lumped model. The search runs the best of them in full as it goes on."
+        "a lumped model. The same command continues the search, and runs the best of them in full."
     ]
 
 

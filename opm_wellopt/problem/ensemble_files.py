@@ -26,7 +26,11 @@ def realization_files(study: Study) -> list[RealizationFiles]:
     ensemble, folder = study.ensemble, study.path.parent
     deck = folder / Path(str(study.deck).replace("\\", "/")).expanduser()
     if not (ensemble and ensemble.decks) and not deck.is_file():
-        raise InputError(f"{study.path}: deck: {deck} does not exist. Paths are relative to the study file.")
+        is_absolute = Path(str(study.deck).replace("\\", "/")).expanduser().is_absolute()
+        remedy = (
+            "If it has moved, give its new path" if is_absolute else "Paths are relative to the study file"
+        )
+        raise InputError(f"{study.path}: deck: {deck} does not exist. {remedy}.")
     if ensemble is None:
         return [RealizationFiles(deck.stem, deck)]
     pattern = (ensemble.decks or ensemble.files or "").replace("\\", "/")

@@ -20,6 +20,8 @@ _MOST_PSEUDO_WELL_ANGLE = 15.0
 """Degrees off a grid axis. Beyond that, rows of cells no longer stand for the well."""
 _FARTHEST_BOUND_METRES = 1e6
 """From the start, for a length, a depth or a point. Bounds on x and y end at the grid anyway."""
+_WIDEST_BORE_METRES = 1.0
+"""No well is drilled wider in a reservoir, so more is likely to be inches."""
 _NOTABLE_SCALING = 0.1
 _NOTABLE_BENDS = 0.02
 _NOTABLE_OFFSET = 0.1
@@ -71,6 +73,12 @@ def start_warnings(spec: WellSpec, realizations: list[Realization]) -> Iterator[
     """What a user would not expect of a well in the study."""
     yield from spec.notes
     first = realizations[0]
+    units = first.deck.units
+    if spec.start.geometry and spec.bore.diameter * units.metres > _WIDEST_BORE_METRES:
+        yield (
+            f"its diameter of {spec.bore.diameter:g} {units.length} is wider than any real wellbore. "
+            f"If that is in inches, give it in {units.length}."
+        )
     if (geometry := spec.start.geometry) and geometry.path.legs:
         yield from far_points(np.concatenate([leg.ends for leg in geometry.path.legs]), first)
     origins = [spec.origins[realization] for realization in realizations] if spec.in_deck else []

@@ -1,6 +1,7 @@
 """Look at a search that is running or has stopped, without disturbing it."""
 
 import logging
+import shlex
 import time
 from contextlib import closing
 from datetime import datetime
@@ -76,9 +77,10 @@ def may_have_lost_its_start(folder: Path, record: StatusRecord | None) -> bool:
     if is_from_this_release or not has_a_start_out_of_order(folder / JOURNAL):
         return False
     study = moved_study(folder, record) if record else "STUDY"
+    command = shlex.join(["opm-wellopt", "optimize", str(study), "-o", str(folder)])
     logger.warning(
         f"{folder / RESULT}: an earlier release may have put a later design there in place of the start. "
-        f"To repair it without a simulation, run: opm-wellopt optimize {study} -o {folder}"
+        f"To repair it without a simulation, run: {command}"
     )
     return True
 
