@@ -1,6 +1,7 @@
 """The commands. Each calls the Python verb of the same name and prints what it returns."""
 
 import json
+import shlex
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -66,7 +67,7 @@ def example(
         print(
             json.dumps({"study": str(study)})
             if as_json
-            else f"Wrote {study}. Next: opm-wellopt optimize {study}"
+            else f"Wrote {study}. Next: opm-wellopt optimize {shlex.quote(str(study))}"
         )
         return
     notes = {
@@ -96,7 +97,7 @@ def init(
     print(
         json.dumps({"study": str(study)})
         if as_json
-        else f"Wrote {study}. Put in your prices, then: opm-wellopt check {study}"
+        else f"Wrote {study}. Put in your prices, then: opm-wellopt check {shlex.quote(str(study))}"
     )
 
 
