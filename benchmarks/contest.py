@@ -9,11 +9,10 @@ from cases import CASES
 from peers import PEERS, Loss
 
 from opm_wellopt import load_study
-from opm_wellopt.evaluation.budget import Spent
 from opm_wellopt.outputs.best_study import best_study
 from opm_wellopt.outputs.history import HistoryRow
 from opm_wellopt.progress import Progress, watched_by
-from opm_wellopt.workflows.benchmarking import Bench, open_bench
+from opm_wellopt.workflows.benchmarking import Bench, Finished, open_bench
 
 CHECKPOINTS = (1, 10, 20, 44, 70, 100, 200, 350)
 RUNS_WITHOUT_END = 10_000
@@ -53,7 +52,7 @@ def contest(
     def until_time_is_up(loss: Loss) -> Loss:
         def timed(x: np.ndarray) -> float:
             if cpu_seconds() - clock[0] > seconds:
-                raise Spent
+                raise Finished
             return loss(x)
 
         return timed

@@ -9,6 +9,7 @@ from .errors import InputError
 from .problem.problem import Problem, Refused
 from .reporting import write_interim_report, write_opportunity, write_report, write_scan
 from .results import Check, Completions, Evaluation, Gradient, Result, Status
+from .search.setup import SearchSetup
 from .simulation.machine import MAX_JOBS, core_count, default_jobs, free_memory, memory_for_a_job
 from .store.folder import JOURNAL, RESULT, is_claimed
 from .store.salvage import require_undamaged
@@ -19,7 +20,6 @@ from .workflows.checking import check_problem
 from .workflows.inspection import starting_completions, starting_evaluation, starting_gradient
 from .workflows.optimize import optimize_in
 from .workflows.scans import along_parameter, over_field, run_scan, scanned_well
-from .workflows.setup import SearchSetup
 from .workflows.stored_searches import rebuilt
 from .workflows.watching import has_written_its_result, may_have_lost_its_start, search_status
 

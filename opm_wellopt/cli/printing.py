@@ -125,7 +125,10 @@ def print_check(found: "Check") -> None:
     if found.fixed_runs and found.realizations > 1:
         print(f"The start and the answer take {found.fixed_runs} of the {found.max_runs} runs.")
     if found.lumped_share:
-        print(f"It will try a lumped model, on which about {1 / found.lumped_share:.0f} runs cost as one.")
+        print(f"It will try a coarse model, on which about {1 / found.lumped_share:.0f} runs cost as one.")
+    print("\nThe search plans these stages. One that ends early passes its runs on.")
+    rows = [[stage.name, stage.model, str(stage.realizations), f"{stage.runs:.1f}"] for stage in found.stages]
+    print_table(["stage", "model", "realizations", "full runs"], rows)
 
 
 def print_gradient(found: "Gradient") -> None:

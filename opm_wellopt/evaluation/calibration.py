@@ -12,7 +12,7 @@ from ..economics import present_value
 from ..lumping import BlockPlan
 from ..problem.problem import Problem
 from ..problem.realizations import Realization
-from .budget import Budget
+from .budget import Budget, Steps
 from .evaluator import Evaluator, Request
 from .fidelity import FULL, Fidelity, Restart
 from .panels import part_of
@@ -78,16 +78,15 @@ def first_fidelity(problem: Problem) -> Fidelity:
 
 def calibrate(
     evaluator: Evaluator, budget: Budget, initial: Trial, among: Sequence[Realization] | None = None
-) -> Calibration:
+) -> Steps[Calibration]:
     """Try the shortcuts in the realizations of `initial`, the first run, and return those that pass.
 
     If they are tried only `among` some, they may guide the search, but none is used for the answer.
     """
     tried = part_of(evaluator.problem, initial, among) if among else initial
-    calibration, reference = _with_restart(evaluator, budget, tried)
-    quick = replace(
-        _quickest(evaluator, budget, reference, calibration.quick), flow_steps=flow_steps(initial)
-    )
+    calibration, reference = yield from _with_restart(evaluator, budget, tried)
+    quickest = yield from _quickest(evaluator, budget, reference, calibration.quick)
+    quick = replace(quickest, flow_steps=flow_steps(initial))
     if tried.labels == initial.labels:
         return replace(calibration, quick=quick)
     restart = quick.restart and replace(quick.restart, is_exact=False)
@@ -100,7 +99,7 @@ def flow_steps(trial: Trial) -> tuple[float, ...]:
     return tuple(np.unique(trial.outcomes[0].production.days.round()).tolist())
 
 
-def _with_restart(evaluator: Evaluator, budget: Budget, initial: Trial) -> tuple[Calibration, Trial]:
+def _with_restart(evaluator: Evaluator, budget: Budget, initial: Trial) -> Steps[tuple[Calibration, Trial]]:
     """Also returns the run of the starting design that further shortcuts should match."""
     state_keys = tuple(evaluator.prepare(Request(initial.design, initial.fidelity)).keys.values())
     if not (initial.fidelity.keep_state and evaluator.has_states(state_keys)):
@@ -109,7 +108,7 @@ def _with_restart(evaluator: Evaluator, budget: Budget, initial: Trial) -> tuple
     request = _same_but_for(exact, initial, evaluator.problem)
     if budget.designs_left < _FEWEST_DESIGNS_TO_RESTART and not budget.is_free(request):
         return Calibration(), initial
-    (trial,) = budget.evaluate([request])
+    (trial,) = yield [request]
     gap = npv_gap(evaluator.problem, initial, trial)
     if gap <= _RESTART_FOR_ANSWER:
         return Calibration(exact, exact), trial
@@ -119,20 +118,19 @@ def _with_restart(evaluator: Evaluator, budget: Budget, initial: Trial) -> tuple
     return Calibration(warnings=(warning,)), initial
 
 
-def _quickest(evaluator: Evaluator, budget: Budget, reference: Trial, plain: Fidelity) -> Fidelity:
+def _quickest(evaluator: Evaluator, budget: Budget, reference: Trial, plain: Fidelity) -> Steps[Fidelity]:
     problem = evaluator.problem
     if not problem.study.simulator.shortcuts:
         return plain
     loose = replace(plain, loose=True)
     choices = [replace(loose, dense_gas=True)] if suits_dense_gas(evaluator, loose) else []
-    choices += (
-        [loose] if all(each.simulator.release for each in problem.realizations) else []
-    )  # else it is not Flow
+    if all(each.simulator.release for each in problem.realizations):  # else it is not Flow
+        choices.append(loose)
     is_worth_a_check = budget.designs_left * len(problem.realizations) >= _FEWEST_RUNS_TO_LOOSEN
     for fidelity in choices:
         request = _same_but_for(fidelity, reference, problem)
         can_check = budget.is_free(request) or (is_worth_a_check and budget.designs_left)
-        if can_check and npv_gap(problem, reference, *budget.evaluate([request])) <= _QUICK:
+        if can_check and npv_gap(problem, reference, *(yield [request])) <= _QUICK:
             return fidelity
     return plain
 

@@ -23,7 +23,6 @@ from ..store.journal import Journal, StoredRequest
 from .base_decks import BaseDecks
 from .fidelity import FULL, Fidelity
 from .format_1_keys import Format1Runs
-from .leader import LeaderBoard
 from .trials import Trial, lacks_opening_days, valued
 
 logger = logging.getLogger("opm_wellopt")
@@ -92,13 +91,11 @@ class Evaluator:
     ) -> None:
         """`jobs` is how many processes this machine can take at once."""
         self.problem, self.jobs = problem, jobs
-        self._workers, self._journal, self._meter = workers, journal, meter or ProgressMeter(0)
+        self._workers, self._journal, self.meter = workers, journal, meter or ProgressMeter(0)
         self._format_1_runs = Format1Runs(problem, journal)
         self._positions = {label: n for n, label in enumerate(problem.by_label)}
         self._base_decks = BaseDecks(problem.realizations, journal)
         self._timeout = problem.study.simulator.timeout
-        self.leader_board: LeaderBoard | None = None
-        """If it is set, it follows the trials, and the progress tells of its leader."""
         self._running: dict[str, Future[Outcome]] = {}
         self._lock = threading.RLock()
 
@@ -152,12 +149,7 @@ class Evaluator:
             seconds := [o.seconds for some in outcomes for o in some if o.production]
         ):
             self._timeout = max(_LEAST_TIMEOUT_SECONDS, _TIMEOUT_IN_FIRST_RUNS * max(seconds))
-        trials = [self._trial(*pair) for pair in zip(prepared, outcomes, strict=True)]
-        if self.leader_board and trials:
-            self.leader_board.add(trials)
-            leader = self.leader_board.leader()
-            self._meter.count_leader(leader.gain if leader else None)
-        return trials
+        return [self._trial(*pair) for pair in zip(prepared, outcomes, strict=True)]
 
     def evaluate(self, request: Request) -> Trial:
         """Prepare and run one request, outside any budget."""
@@ -189,7 +181,7 @@ class Evaluator:
                 )
                 with self._lock:
                     del self._running[run.key]
-                self._meter.count_simulated(run.key, run.base.cost)
+                self.meter.count_simulated(run.key, run.base.cost)
                 if outcome.error:
                     logger.warning("A run failed and is recorded. %s", outcome.error.split("\n")[0])
                 recorded.set_result(replace(outcome, files={}))
@@ -205,7 +197,7 @@ class Evaluator:
                 or is_machine_failure(stored)
                 or lacks_opening_days(self.problem, stored)
             ):
-                self._meter.count_stored({run.key: run.base.cost})
+                self.meter.count_stored({run.key: run.base.cost})
                 recorded.set_result(stored)
                 return recorded
             self._running[run.key] = recorded
@@ -218,7 +210,7 @@ class Evaluator:
         fidelity = request.fidelity
         found = valued(self.problem, request.design, fidelity.kind, fidelity.width, prepared.keys, outcomes)
         if found.npv is not None and request.realizations is None:
-            self._meter.count_npv(found.kind, found.npv)
+            self.meter.count_npv(found.kind, found.npv)
         return Trial(**{**vars(found), "error": prepared.fault or found.error}, fidelity=request.fidelity)
 
     def _wells(self, design: Design) -> dict[str, dict[str, float | None]]:

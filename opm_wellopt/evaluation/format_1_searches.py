@@ -11,17 +11,18 @@ from ..problem.problem import Problem
 from ..results import Result
 from ..store.journal import Format1Run, Journal, StoredRequest
 from ..wells.straight import StraightWell
-from .budget import Budget
+from .budget import Budget, complete
 from .calibration import calibrate, first_fidelity
 from .evaluator import Evaluator, Request
 from .fidelity import FULL, Fidelity, Restart
-from .stages import Stage, write_stages
+from .continuations import Continuation, write_continuations
+from .trials import Trial
 
 
 def import_format_1_search(
     evaluator: Evaluator, journal: Journal, name: str, last_result: Result | None
-) -> list[Stage]:
-    """Store the old search `name` as requests and stages, and return the stages.
+) -> list[Continuation]:
+    """Store the old search `name` as requests and continuations, and return the continuations.
 
     There are none if there is no such search, or if it reported an NPV from a deck that was wrong. The search
     then begins anew, and finds by their keys those of the old runs that are sound.
@@ -36,23 +37,26 @@ def import_format_1_search(
     earlier_budgets = [budget for budget in map(int, answers) if budget < max_runs]
     calibration, checks = _chosen_calibration(evaluator, keys)
     has_searched = bool(keys - checks - set(requests[0].keys.values()))
-    stage = Stage(
+    continuation = Continuation(
         max_runs=max_runs,
         earlier_runs=sorted(checks | {run.key for run in runs if run.max_runs < max_runs}),
         earlier_answer=answers[str(max(earlier_budgets))] if earlier_budgets else None,
+        stage_summaries=None,
     )
     is_its_result = last_result and last_result.runs == len(keys) and str(max_runs) in answers
     if last_result and is_its_result and last_result.stop_reason != "interrupted":
-        stage = replace(
-            stage,
+        continuation = replace(
+            continuation,
             stop_reason=last_result.stop_reason,
             gradient_source=last_result.gradient_source,
             warnings=last_result.warnings,
         )
-    stages = [Stage(max_runs=0, calibration=calibration), stage] if has_searched else [stage]
+    continuations = (
+        [Continuation(max_runs=0, calibration=calibration), continuation] if has_searched else [continuation]
+    )
     journal.add_requests(name, requests + _answer_requests(evaluator, journal, list(answers.values())))
-    write_stages(journal, name, stages)
-    return stages
+    write_continuations(journal, name, continuations)
+    return continuations
 
 
 def _requests(problem: Problem, runs: list[Format1Run]) -> list[StoredRequest]:
@@ -90,9 +94,9 @@ def _chosen_calibration(evaluator: Evaluator, keys: set[str]) -> tuple[Any, set[
     """
     problem, budget = evaluator.problem, Budget(evaluator, limit=0, paid=dict.fromkeys(keys, 1.0))
     first = Request(problem.start, first_fidelity(problem), problem.realizations[:1])
-    (initial,) = budget.evaluate([first])
-    calibration = calibrate(evaluator, budget, initial).to_json()
-    return calibration, {key for check in budget.trials[1:] for key in check.keys}
+    checks: list[Trial] = []
+    calibration = complete(calibrate(evaluator, budget, evaluator.evaluate(first)), evaluator, checks)
+    return calibration.to_json(), {key for check in checks for key in check.keys}
 
 
 def _real_fidelities(evaluator: Evaluator) -> list[Fidelity]:

@@ -7,7 +7,7 @@ from itertools import takewhile
 from ..errors import MachineError, SimulationError
 from ..lumping import BlockPlan, can_skip_history, obstacle
 from ..problem.problem import Problem
-from .budget import Budget
+from .budget import Budget, Steps
 from .calibration import flow_steps, npv_gap, suits_dense_gas
 from .evaluator import Evaluator, Request
 from .fidelity import Fidelity, Restart
@@ -39,7 +39,7 @@ def first_plan(problem: Problem) -> tuple[BlockPlan | None, list[str]]:
 
 def checked_lumping(
     evaluator: Evaluator, budget: Budget, initial: Trial
-) -> tuple[Fidelity | None, list[str]]:
+) -> Steps[tuple[Fidelity | None, list[str]]]:
     """The fidelity of lumped runs with real wells, or None and why if they stray far from `initial`."""
     problem = evaluator.problem
     plan, warnings = first_plan(problem)
@@ -59,7 +59,7 @@ def checked_lumping(
             raise
         except SimulationError as error:
             return None, [f"The model cannot be lumped, since {error}, {_ON_FULL}."]
-        (trial,) = budget.evaluate([Request(initial.design, fidelity, among)])
+        (trial,) = yield [Request(initial.design, fidelity, among)]
         if trial.error:
             return None, [f"Flow cannot run the lumped model, {_ON_FULL}. {trial.error}"]
         tried.append((npv_gap(problem, reference, trial), trial))
@@ -72,7 +72,7 @@ def checked_lumping(
     gap, trial = min(tried, key=lambda pair: pair[0])
     if gap > _USABLE:
         return None, [f"The lumped model misses the start's cash flow by {gap:.0%}, {_ON_FULL}."]
-    return _fastest(evaluator, budget, trial), []
+    return (yield from _fastest(evaluator, trial)), []
 
 
 def on_chosen_blocks(
@@ -114,12 +114,12 @@ def _first_fidelity(evaluator: Evaluator, initial: Trial, plan: BlockPlan) -> Fi
     )
 
 
-def _fastest(evaluator: Evaluator, budget: Budget, lumped: Trial) -> Fidelity:
+def _fastest(evaluator: Evaluator, lumped: Trial) -> Steps[Fidelity]:
     """With dead oil as a dense gas if that gives the same, and with Flow's own time steps for the sweeps."""
     problem = evaluator.problem
     fidelity, first = lumped.fidelity, (problem.by_label[lumped.labels[0]],)
     if problem.study.simulator.shortcuts and suits_dense_gas(evaluator, fidelity):
-        (dense,) = budget.evaluate([Request(lumped.design, replace(fidelity, dense_gas=True), first)])
+        (dense,) = yield [Request(lumped.design, replace(fidelity, dense_gas=True), first)]
         fidelity = (
             dense.fidelity if npv_gap(problem, part_of(problem, lumped, first), dense) <= _SAME else fidelity
         )

@@ -12,7 +12,7 @@ from ..store.salvage import ONLY_RUNS_LOST_NOTE, SALVAGE_NOTE
 from .evaluator import Evaluator
 from .remaking import remake_runs
 from .resuming import ResumeState
-from .stages import Stage, read_stages, search_name, write_stages
+from .continuations import Continuation, read_continuations, search_name, write_continuations
 
 logger = logging.getLogger("opm_wellopt")
 _UNCHECKED_PROBE = "cannot be lumped, since Flow does not write its grid and its initial state"
@@ -25,14 +25,14 @@ def reopen_if_spoiled(evaluator: Evaluator, journal: Journal) -> bool:
     Returns whether the journal may have changed. After the search, call `restore_answer`.
     """
     name, max_runs = search_name(evaluator), evaluator.problem.study.optimizer.max_runs
-    stages = read_stages(journal, name)
-    only_reports = bool(stages) and max_runs < stages[-1].max_runs
+    continuations = read_continuations(journal, name)
+    only_reports = bool(continuations) and max_runs < continuations[-1].max_runs
     is_set_aside = not only_reports and _set_answer_aside(journal, name)
     requests = journal.requests(name)
     asked = _keys(requests)
     # The note outlives a kill after a doubtful run has been replaced, and before the search is reopened.
     doubtful = set() if only_reports else _doubtful(journal, asked) | {*journal.note(f"doubtful {name}", [])}
-    unlumped = [n for n, stage in enumerate(stages) if _UNCHECKED_PROBE in " ".join(stage.warnings)]
+    unlumped = [n for n, continuation in enumerate(continuations) if _UNCHECKED_PROBE in " ".join(continuation.warnings)]
     salvage, seen_note = journal.note(SALVAGE_NOTE), f"{SALVAGE_NOTE} {name}"
     is_salvaged = salvage != journal.note(seen_note)
     if not (is_salvaged or doubtful or (unlumped and not only_reports)):
@@ -44,19 +44,19 @@ def reopen_if_spoiled(evaluator: Evaluator, journal: Journal) -> bool:
         )
         journal.write_note(f"doubtful {name}", sorted(doubtful))
     lost = asked - journal.order().keys() if is_salvaged else set()
-    remake_runs(evaluator, requests, stages, lost | _doubtful(journal, doubtful))
+    remake_runs(evaluator, requests, continuations, lost | _doubtful(journal, doubtful))
     lost -= journal.order().keys()
     misleading = doubtful - (journal.failures(doubtful).keys() - _doubtful(journal, doubtful))
-    # A replay would merge the stages, and a run that only guided them is not worth that.
-    needed = _keys([each for each in requests if each.kind == "real" or len(stages) == 1])
+    # A replay would merge the continuations, and a run that only guided them is not worth that.
+    needed = _keys([each for each in requests if each.kind == "real" or len(continuations) == 1])
     is_whole = not is_salvaged or (journal.note(ONLY_RUNS_LOST_NOTE) and not lost & needed)
     if misleading or unlumped or not is_whole:
         initial = ResumeState(evaluator, journal).initial()
         if only_reports and initial and initial.design == evaluator.problem.start:
-            logger.warning(f"To mend the rest of this search, give max_runs = {stages[-1].max_runs}.")
+            logger.warning(f"To mend the rest of this search, give max_runs = {continuations[-1].max_runs}.")
             return True
         sound = (asked & journal.order().keys()) - misleading
-        _reopen(evaluator, journal, name, stages[: unlumped[0] + 1] if unlumped else stages, sound)
+        _reopen(evaluator, journal, name, continuations[: unlumped[0] + 1] if unlumped else continuations, sound)
     journal.write_note(f"doubtful {name}", [])
     if is_salvaged:
         journal.write_note(seen_note, salvage)
@@ -71,12 +71,12 @@ def restore_answer(evaluator: Evaluator, journal: Journal, state: ResumeState) -
     answer = state.answer()
     if answer is None or answer.score < kept["score"] or not problem.is_feasible(answer.design):
         journal.add_requests(name, _requests(kept))
-    if state.stage.stop_reason:
+    if state.latest.stop_reason:
         journal.write_note(f"answer {name}", None)
 
 
-def _reopen(evaluator: Evaluator, journal: Journal, name: str, stages: list[Stage], sound: set[str]) -> None:
-    """Forget what the search asked for from the first stage on that rests on more than the `sound` runs.
+def _reopen(evaluator: Evaluator, journal: Journal, name: str, continuations: list[Continuation], sound: set[str]) -> None:
+    """Forget what the search asked for from the first continuation on that rests on more than the `sound` runs.
 
     The runs themselves stay, and answer the replay at once. The answer waits in a note, so that it takes
     none of the replay's budget.
@@ -90,22 +90,22 @@ def _reopen(evaluator: Evaluator, journal: Journal, name: str, stages: list[Stag
             if each.kind == "real" and design_from_json(each.design, problem.start) == answer.design
         ]
         journal.write_note(f"answer {name}", {"score": answer.score, "requests": own})
-    last = max((n for n, stage in enumerate(stages) if sound.issuperset(stage.earlier_runs)), default=0)
-    earlier_runs, earlier = (stages[last].earlier_runs, stages[last].earlier_answer) if last else ([], None)
-    reopened = Stage(problem.study.optimizer.max_runs, earlier_runs, earlier, keeps_dates=True)
+    last = max((n for n, continuation in enumerate(continuations) if sound.issuperset(continuation.earlier_runs)), default=0)
+    earlier_runs, earlier = (continuations[last].earlier_runs, continuations[last].earlier_answer) if last else ([], None)
+    reopened = Continuation(problem.study.optimizer.max_runs, earlier_runs, earlier, keeps_dates=True)
     start = [each for each in requests[:1] if design_from_json(each.design, problem.start) == problem.start]
     # In this order, a kill between any two steps leaves the search open or still known as spoiled.
-    write_stages(journal, name, [*stages[:last], reopened])
+    write_continuations(journal, name, [*continuations[:last], reopened])
     journal.forget_requests(name, but_for={*earlier_runs, *_keys(start)})
 
 
 def _set_answer_aside(journal: Journal, name: str) -> bool:
     """Undo `restore_answer` for an interrupted replay that goes on. Returns whether there is one."""
-    stages, kept = read_stages(journal, name), journal.note(f"answer {name}")
-    if not (kept and stages and stages[-1].stop_reason is None):
+    continuations, kept = read_continuations(journal, name), journal.note(f"answer {name}")
+    if not (kept and continuations and continuations[-1].stop_reason is None):
         return False
     others = _keys(journal.requests(name)) - _keys(_requests(kept))
-    journal.forget_requests(name, but_for={*others, *stages[-1].earlier_runs})
+    journal.forget_requests(name, but_for={*others, *continuations[-1].earlier_runs})
     return True
 
 

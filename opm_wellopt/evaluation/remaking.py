@@ -7,11 +7,11 @@ from ..store.journal import StoredRequest
 from .calibration import Calibration, first_fidelity
 from .evaluator import Evaluator, PreparedRequest, Request
 from .fidelity import FULL, Fidelity
-from .stages import Stage
+from .continuations import Continuation
 
 
 def remake_runs(
-    evaluator: Evaluator, requests: list[StoredRequest], stages: list[Stage], keys: set[str]
+    evaluator: Evaluator, requests: list[StoredRequest], continuations: list[Continuation], keys: set[str]
 ) -> None:
     """Make the runs with these keys, where one of the search's fidelities gives the same key again.
 
@@ -22,8 +22,8 @@ def remake_runs(
     fidelities = [first_fidelity(evaluator.problem), FULL]
     # The start goes first, since others may restart from it, and it sets their timeout.
     evaluator.run([found for each in requests[:1] if (found := _prepared(evaluator, each, fidelities))])
-    for stage in stages:
-        chosen = vars(Calibration.from_json(stage.calibration)).values() if stage.calibration else ()
+    for continuation in continuations:
+        chosen = vars(Calibration.from_json(continuation.calibration)).values() if continuation.calibration else ()
         fidelities += [each for each in chosen if isinstance(each, Fidelity)]
     fidelities += [replace(each, gradient=True) for each in fidelities]
     wanted = [each for each in requests[1:] if not keys.isdisjoint(each.keys.values())]

@@ -2,35 +2,35 @@
 
 1. A search is its decks and all its settings but max_runs. Change one of those, and it is another search.
 2. Every run that a search has finished counts against max_runs, stays in its history, and can be its answer.
-3. A search works in stages, one for each max_runs. A stage that was cut short is replayed from its
-   beginning, with the journal answering at once, and so ends as if nothing had happened.
-4. A new stage begins when max_runs leaves room for runs that no stage has had. It keeps the fidelities of
-   the stage before. With any other max_runs there is nothing to do but report.
-5. A search whose journal was salvaged, or holds failures of the machine, makes those runs again. If that is
-   not enough, it is replayed from its first spoiled stage, and keeps its answer (`recovery.py`).
+3. A search has one continuation for each max_runs. One that was cut short is replayed from its beginning,
+   with the journal answering at once, and so ends as if nothing had happened.
+4. A new continuation begins when max_runs leaves room for runs that none has had. It keeps the fidelities of
+   the one before. With any other max_runs there is nothing to do but report.
+5. One that a release without stages left unfinished cannot be replayed. A new one takes over all its runs,
+   and goes on from its leader.
+6. A search whose journal was salvaged, or holds failures of the machine, makes those runs again. If that is
+   not enough, it is replayed from its first spoiled continuation, and keeps its answer (`recovery.py`).
 """
 
 import math
-import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
+from typing import Any
 
 from ..problem.design import Design
 from ..problem.design_json import design_from_json, design_to_json
 from ..results import Result
 from ..store.journal import Journal
-from .budget import exceeds
 from .calibration import Calibration
 from .evaluator import Evaluator, PreparedRequest
 from .format_1_searches import import_format_1_search
 from .landed import Landings, mean_changes
-from .stages import Stage, read_stages, search_name, write_stages
+from .leader import LeaderBoard
+from .continuations import Continuation, read_continuations, search_name, write_continuations
 from .trials import ValuedDesign, merit, valued
 
 _MOST_LEADERS = 3
-
-
-class Overdrawn(Exception):
-    """A replay left the path of the stored stage, and the two together have used up max_runs."""
 
 
 class ResumeState:
@@ -40,66 +40,94 @@ class ResumeState:
         """`last_result` is the folder's result.json. A journal of format 1 lacks some of what that says."""
         self._evaluator, self._problem, self._journal = evaluator, evaluator.problem, journal
         self._name = search_name(evaluator)
-        self._stages = read_stages(journal, self._name)
-        self._stages = self._stages or import_format_1_search(evaluator, journal, self._name, last_result)
+        self._continuations = read_continuations(journal, self._name)
+        self._continuations = self._continuations or import_format_1_search(
+            evaluator, journal, self._name, last_result
+        )
         self._counted = self.finished_runs()
-        self._lock = threading.Lock()
+        self._visible: Mapping[str, float] | None = None
 
     @property
-    def stage(self) -> Stage:
-        """The latest stage."""
-        return self._stages[-1]
+    def latest(self) -> Continuation:
+        """The latest continuation."""
+        return self._continuations[-1]
 
     @property
     def inherited_calibration(self) -> Calibration | None:
-        """The fidelities that an earlier stage chose."""
-        chosen = [stage.calibration for stage in self._stages[:-1] if stage.calibration]
+        """The fidelities that an earlier continuation chose."""
+        chosen = [
+            continuation.calibration for continuation in self._continuations[:-1] if continuation.calibration
+        ]
         return Calibration.from_json(chosen[-1]) if chosen else None
 
     @property
     def earlier_answer(self) -> Design | None:
-        """The best design when the latest stage began."""
-        stored = self.stage.earlier_answer
+        """The best design when the latest continuation began."""
+        stored = self.latest.earlier_answer
         return stored and design_from_json(stored, self._problem.start)
 
+    @property
+    def earlier_leader(self) -> Design | None:
+        """The same or, if the search had been cut short, the unconfirmed design that promised more."""
+        was_cut_short = len(self._continuations) > 1 and self._continuations[-2].stop_reason is None
+        leader = LeaderBoard(self._problem, self.earlier_trials()).leader() if was_cut_short else None
+        return leader.design if leader else self.earlier_answer
+
+    @property
+    def stage_summaries(self) -> list[dict[str, Any]]:
+        """What each of the search's stages cost and gained, under all the budgets that it has had."""
+        return [
+            summary for continuation in self._continuations for summary in continuation.stage_summaries or ()
+        ]
+
+    @contextmanager
+    def seeing_only(self, runs: Mapping[str, float]) -> Iterator[None]:
+        """Within the block, there are no trials but those whose keys are in `runs` at the time of asking."""
+        before, self._visible = self._visible, runs
+        try:
+            yield
+        finally:
+            self._visible = before
+
+    def earlier_trials(self) -> list[ValuedDesign]:
+        """The trials that had ended when the latest continuation began."""
+        with self.seeing_only(self.earlier_runs):
+            return self.trials()
+
     def begin(self, max_runs: int) -> bool:
-        """Choose the stage to work on, by rules 3 and 4. Returns False if there is none."""
-        if self._stages and self.stage.max_runs == max_runs:
-            return self.stage.stop_reason is None
-        has_had = max((stage.max_runs for stage in self._stages if stage.stop_reason), default=0)
+        """Choose the continuation to work on, by rules 3 to 5. Returns False if there is none."""
+        is_the_same = bool(self._continuations) and self.latest.max_runs == max_runs
+        if is_the_same and (self.latest.stop_reason or self.latest.stage_summaries is not None):
+            return self.latest.stop_reason is None
+        has_had = max(
+            (continuation.max_runs for continuation in self._continuations if continuation.stop_reason),
+            default=0,
+        )
         answer = self.answer()
-        if answer and max_runs <= max(has_had, math.fsum(self._counted.values())):
+        if answer and not is_the_same and max_runs <= max(has_had, math.fsum(self._counted.values())):
             return False
-        stage = Stage(
+        continuation = Continuation(
             max_runs=max_runs,
             earlier_runs=sorted(self._counted),
             earlier_answer=answer and design_to_json(answer.design),
-            gradient_source=self.stage.gradient_source if self._stages else None,
+            gradient_source=self.latest.gradient_source if self._continuations else None,
             keeps_dates=True,
         )
-        self._stages.append(stage)
-        write_stages(self._journal, self._name, self._stages)
+        self._continuations.append(continuation)
+        write_continuations(self._journal, self._name, self._continuations)
         return True
 
-    def update_stage(self, **changes: object) -> None:
-        """Store what the latest stage has found."""
-        self._stages[-1] = replace(self.stage, **changes)  # type: ignore[arg-type]
-        write_stages(self._journal, self._name, self._stages)
+    def update(self, **changes: object) -> None:
+        """Store what the latest continuation has found."""
+        self._continuations[-1] = replace(self.latest, **changes)  # type: ignore[arg-type]
+        write_continuations(self._journal, self._name, self._continuations)
 
     def add_requests(self, requests: list[PreparedRequest]) -> None:
-        """Note requests before they run. Raises Overdrawn if they would take the search past max_runs.
-
-        A true replay asks for all the stored runs, so only one that strays can do that.
-        """
-        with self._lock:
-            asked = {key: cost for request in requests for key, cost in request.costs.items()}
-            if asked.keys() - self._counted.keys() and exceeds(self._counted | asked, self.stage.max_runs):
-                raise Overdrawn
-            self._counted |= asked
+        """Note requests before they run."""
         self._journal.add_requests(self._name, [request.as_stored() for request in requests if request.runs])
 
     def finished_runs(self) -> dict[str, float]:
-        """By key, the cost of each run that the search has finished, in any stage."""
+        """By key, the cost of each run that the search has finished, in any continuation."""
         ended = self._journal.order()
         return {
             key: request.shares.get(key, 1.0)
@@ -110,8 +138,8 @@ class ResumeState:
 
     @property
     def earlier_runs(self) -> dict[str, float]:
-        """The same for those that it had finished when the latest stage began."""
-        return {key: self._counted.get(key, 1.0) for key in self.stage.earlier_runs}
+        """The same for those that it had finished when the latest continuation began."""
+        return {key: self._counted.get(key, 1.0) for key in self.latest.earlier_runs}
 
     def trials(self, kind: str | None = None) -> list[ValuedDesign]:
         """Every design whose runs have all ended, or those of one kind, in the order of asking.
@@ -121,7 +149,8 @@ class ResumeState:
         found, labels = [], list(self._problem.by_label)
         for request in self._journal.requests(self._name):
             by_label = self._in_order({labels[position]: key for position, key in request.keys.items()})
-            keys = by_label.values() if kind in (None, request.kind) else ()
+            is_visible = self._visible is None or all(key in self._visible for key in by_label.values())
+            keys = by_label.values() if is_visible and kind in (None, request.kind) else ()
             outcomes = [replace(o, sensitivities=None) for key in keys if (o := self._journal.outcome(key))]
             if len(outcomes) == len(request.keys):
                 design = design_from_json(request.design, self._problem.start)
@@ -148,8 +177,8 @@ class ResumeState:
         if not trials:
             return []
         initial, start_is_feasible = trials[0], problem.is_feasible(problem.start)
-        # Merit may prefer a little less NPV, but never less than an earlier stage has reported.
-        earlier = self.earlier_answer if self._stages else None
+        # Merit may prefer a little less NPV, but never less than an earlier continuation has reported.
+        earlier = self.earlier_answer if self._continuations else None
         floor = max((t.score for t in trials[1:] if t.design == earlier != problem.start), default=-math.inf)
         found: dict[tuple[str, ...], ValuedDesign] = {}
         # Keys break ties, since the order of asking depends on timing.
@@ -163,8 +192,15 @@ class ResumeState:
         return list(found.values()) or [initial]
 
     def landings(self) -> list[Landings]:
-        """The tries with landing errors of the latest stage that has made any."""
-        stored = next((stage.landings for stage in reversed(self._stages) if stage.landings), [])
+        """The tries with landing errors of the latest continuation that has made any."""
+        stored = next(
+            (
+                continuation.landings
+                for continuation in reversed(self._continuations)
+                if continuation.landings
+            ),
+            [],
+        )
         npvs = {trial.design: trial.score for trial in reversed(self.real_trials())} if stored else {}
         return [Landings.from_json(each, self._problem.start, npvs) for each in stored]
 

@@ -19,7 +19,7 @@ def lumping_summary(
 
     None if the search used none, even if it tried some first.
     """
-    stored, costs = state.stage.calibration, state.finished_runs()
+    stored, costs = state.latest.calibration, state.finished_runs()
     calibration = Calibration.from_json(stored) if stored else state.inherited_calibration
     chosen = calibration.lumped.lumping if calibration and calibration.lumped else None
     lumped = [trial for trial in trials if trial.kind == "lumped"]

@@ -6,7 +6,7 @@ from datetime import date
 from functools import partial
 from typing import Any
 
-from ..evaluation.stages import Stage
+from ..evaluation.continuations import Continuation
 from ..evaluation.trials import ValuedDesign
 from ..problem.as_drilled import DrilledWell
 from ..problem.calendar import Calendar
@@ -73,7 +73,7 @@ def report_dates(problem: Problem) -> list[date]:
 
 
 def added_values(
-    problem: Problem, best: ValuedDesign, trials: Iterable[ValuedDesign], stage: Stage
+    problem: Problem, best: ValuedDesign, trials: Iterable[ValuedDesign], continuation: Continuation
 ) -> dict[str, float]:
     """By name, what each optional well adds to the NPV of `best`, if `trials` has the real run without it."""
     npvs: dict[Design, float] = {
@@ -82,7 +82,7 @@ def added_values(
         if trial.kind == "real" and trial.labels == best.labels and trial.npv is not None
     }
     # An earlier release ran only the first of these. Where both have run, the second counts.
-    rebooked = {} if stage.keeps_dates else problem.plan.rebooked_without_each(best.design)
+    rebooked = {} if continuation.keeps_dates else problem.plan.rebooked_without_each(best.design)
     without = (rebooked, problem.plan.without_each(best.design))
     return {
         problem.wells[well].name: best.score - npvs[design]

@@ -2,7 +2,7 @@
 
 from .derivatives import Gradient, Opportunity
 from .evaluation import Evaluation
-from .search import FORMAT, Agreement, Check, FailedRun, Leader, Lumping, Result
+from .search import FORMAT, Agreement, Check, FailedRun, Leader, Lumping, Result, SearchStage
 from .watching import Status
 from .wells import Completions, Connection, PlacedWell
 
@@ -20,5 +20,6 @@ __all__ = [
     "Opportunity",
     "PlacedWell",
     "Result",
+    "SearchStage",
     "Status",
 ]

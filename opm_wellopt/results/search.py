@@ -52,6 +52,22 @@ class Leader(Frozen):
     wells: list[PlacedWell]
 
 
+class SearchStage(Frozen):
+    """One stage of a search: as it is planned, or as it went."""
+
+    name: str
+    model: Literal["full", "coarse"]
+    realizations: int
+    """How many its designs run on, or its steps draw from."""
+    runs: float
+    """Its cost in runs of the full model."""
+    gain: float | None = None
+    """What it added to the gain over the start, in the study's currency. None in a plan.
+
+    A stage with smooth wells or a coarse model can only estimate that, and the finalists correct it.
+    """
+
+
 class Result(Growing):
     """The content of result.json."""
 
@@ -67,6 +83,8 @@ class Result(Growing):
     best: Evaluation
     gradient_source: Literal["adjoint", "ensemble"] | None = Field(default_factory=lambda: None)
     """Its default is no plain None, so that it is always written, as the first release did."""
+    stages: list[SearchStage] | None = None
+    """Those that made runs, in order. None if the search dates from a release without stages."""
     lumping: Lumping | None = None
     landed_npvs: list[float] | None = None
     """The answer's NPV in each try with its wells where they may really land."""
@@ -102,4 +120,6 @@ class Check(Frozen):
     estimated_seconds: float | None
     estimated_memory: float | None = None
     """In bytes: for all jobs on this machine, or for one worker of a cluster."""
+    stages: list[SearchStage] = Field(default_factory=list)
+    """The plan, if the adjoint and the coarse model pass their checks. A stage passes on runs that it leaves."""
     warnings: list[str]

@@ -8,15 +8,15 @@ import numpy as np
 
 from ..adjoint import uncovered
 from ..deck.wells import with_wells
-from ..evaluation.budget import Budget
+from ..evaluation.budget import Steps
 from ..evaluation.evaluator import Request
 from ..evaluation.fidelity import Fidelity
 from ..evaluation.trials import Trial
-from ..optimizers.simplex import perturbations, simplex_gradient
 from ..problem.design import Design
 from ..problem.editing import well_edits
 from ..problem.problem import Problem
 from .chain_rule import adjoint_gradient
+from .simplex import perturbations, simplex_gradient
 from .space import Space
 
 PROBE = 0.25
@@ -29,6 +29,16 @@ _TRIGGERED_EVENTS = ("ACTIONX", "CECON", "GECON", "WECON")
 """The keywords that act when the state meets a condition. The adjoint holds their days fixed."""
 
 
+def designs_for_a_step(variables: int, by_adjoint: bool) -> int:
+    """How many designs a value and its gradient take."""
+    return 1 if by_adjoint else 1 + min(2 * variables, MOST_PERTURBATIONS)
+
+
+def triggered_events(problem: Problem) -> list[str]:
+    """The keywords of any realization by which a change of design can move the day of an event."""
+    return [name for name in _TRIGGERED_EVENTS if any(each.deck.all(name) for each in problem.realizations)]
+
+
 class Gradients:
     """Where a search gets its gradients. It starts with the adjoint, and `verify` may change that, once."""
 
@@ -37,29 +47,18 @@ class Gradients:
         self._problem, self._warn = problem, warn
         self._known: dict[object, np.ndarray | None] = {}
 
-    @property
-    def triggered_events(self) -> list[str]:
-        """The keywords of any realization by which a change of design can move the day of an event."""
-        decks = [each.deck for each in self._problem.realizations]
-        return [name for name in _TRIGGERED_EVENTS if any(deck.all(name) for deck in decks)]
-
     def fidelity(self, fidelity: Fidelity) -> Fidelity:
         """How to simulate a design whose gradient may be wanted."""
         return replace(fidelity, gradient=self.source == "adjoint")
 
     def verify(
-        self,
-        budget: Budget,
-        space: Space,
-        u: np.ndarray,
-        trial: Trial,
-        steps_gain: Callable[[], bool] | None = None,
-    ) -> None:
+        self, space: Space, u: np.ndarray, trial: Trial, steps_gain: Callable[[], Steps[bool]] | None = None
+    ) -> Steps[None]:
         """Give up the adjoint if it failed at `u`, or if what it may lack makes it disagree with Flow.
 
-        If it is right in direction and wrong in size, it is kept where `steps_gain` finds that it climbs.
+        If it is right in direction and wrong in size, it is kept where `steps_gain` finds that steps along it gain.
         """
-        if self.source != "adjoint" or trial.npv is None:
+        if self.source != "adjoint" or trial.npv is None or not len(u):
             return
         gradient = adjoint_gradient(self._problem, space, u, trial)
         if gradient is None:
@@ -71,7 +70,7 @@ class Gradients:
         if not (lacking := self._uncovered(trial)):
             return
         ahead, behind = _probes(u, gradient, space.upper)
-        trials = budget.evaluate([self._beside(trial, space.design(end)) for end in (ahead, behind)])
+        trials = yield [self._beside(trial, space.design(end)) for end in (ahead, behind)]
         predicted, found = float(gradient @ (ahead - behind)), trials[0].score - trials[1].score
         finding = (
             f"The adjoint is not known to cover {', '.join(lacking)}. "
@@ -79,29 +78,28 @@ class Gradients:
         )
         if abs(predicted - found) <= _CLOSE_ENOUGH * abs(found) + 1e-6 * abs(trial.npv) < np.inf:
             self._warn(f"{finding} That is close enough to use it.")
-        elif 0 < predicted * found < np.inf and steps_gain and steps_gain():
+        elif 0 < predicted * found < np.inf and steps_gain and (yield from steps_gain()):
             self._warn(f"{finding} It points the right way and its steps gain, so it is used.")
         else:
             self._give_up(finding)
 
     def at(
         self,
-        budget: Budget,
         space: Space,
         u: np.ndarray,
         trial: Trial,
         most_runs: int = MOST_PERTURBATIONS,
-        probe: float = PROBE,
-    ) -> np.ndarray | None:
+        probe: float | None = None,
+    ) -> Steps[np.ndarray | None]:
         """The gradient at the vector `u` that `trial` simulated, or None if the runs for it failed.
 
-        An ensemble gradient takes up to `most_runs` more designs, each `probe` units away.
+        An ensemble gradient takes up to `most_runs` more designs, each `probe` units away, by default PROBE.
         """
         if trial.npv is None:
             return None
         if not (trial.fidelity.gradient and self.source == "adjoint"):
-            return self._by_ensemble(budget, space, u, trial, most_runs, probe)
-        key = space, u.tobytes(), trial.keys  # climbs are continued by retracing their steps
+            return (yield from self._by_ensemble(space, u, trial, most_runs, probe or PROBE))
+        key = space, u.tobytes(), trial.keys  # a stage begins with a design that the one before has run
         if key not in self._known:
             self._known[key] = adjoint_gradient(self._problem, space, u, trial)
         return self._known[key]
@@ -124,8 +122,8 @@ class Gradients:
         return sorted(names)
 
     def _by_ensemble(
-        self, budget: Budget, space: Space, u: np.ndarray, trial: Trial, most_runs: int, probe: float
-    ) -> np.ndarray | None:
+        self, space: Space, u: np.ndarray, trial: Trial, most_runs: int, probe: float
+    ) -> Steps[np.ndarray | None]:
         seed = self._problem.study.optimizer.seed
         rng = np.random.default_rng([seed, int(trial.keys[0][:8], 16)])
         sizes = np.full(len(u), probe)
@@ -138,7 +136,7 @@ class Gradients:
         steps = perturbations(sizes, most_runs, rng)
         leaves_bounds = (u + steps < 0) | (u + steps > space.upper)
         points = np.clip(u + np.where(leaves_bounds, -steps, steps), 0, space.upper)
-        others = budget.evaluate([self._beside(trial, space.design(point)) for point in points])
+        others = yield [self._beside(trial, space.design(point)) for point in points]
 
         def drilled(each: Trial) -> list[bool]:
             return [well.geometry is not None for well in each.design]

@@ -4,9 +4,9 @@ from collections import Counter
 
 import numpy as np
 
-from ..optimizers.projection import shortest_step
 from ..problem.constraints import Constraints, Margin
 from ..problem.design import Design, with_well
+from .projection import shortest_step
 from .space import Space
 
 NUDGE = 1e-3

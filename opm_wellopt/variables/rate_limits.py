@@ -1,11 +1,11 @@
-"""Keep a vector within the largest changes and the totals of rates, and let a climb slide along them."""
+"""Keep a vector within the largest changes and the totals of rates, and let a local search slide along them."""
 
 import numpy as np
 
-from ..optimizers.projection import shortest_step
 from ..problem.design import CONTROL_PARAMETERS
 from ..problem.problem import Problem
 from ..problem.rate_limits import linear_limits
+from .projection import shortest_step
 from .space import Space
 
 _ROUND_OFF = 1e-9
@@ -46,10 +46,10 @@ class RateLimits:
         moved = own + step
         return self._with(u, np.where(moved < _ROUND_OFF, 0.0, np.minimum(moved, self._upper)))
 
-    def along(self, u: np.ndarray, gradient: np.ndarray | None) -> np.ndarray | None:
+    def along(self, u: np.ndarray, gradient: np.ndarray) -> np.ndarray:
         """The gradient at `u` less what would only push against the limits."""
-        largest = 0.0 if gradient is None else np.abs(gradient[self._limited]).max(initial=0.0)
-        if gradient is None or not largest:
+        largest = np.abs(gradient[self._limited]).max(initial=0.0)
+        if not largest:
             return gradient
         step = _LOOK_AHEAD / largest
         moved = (self.nearest(u + step * gradient) - u)[self._limited]

@@ -6,36 +6,36 @@ This is not part of the public interface.
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from ..evaluation.budget import Budget, Spent
-from ..evaluation.calibration import Calibration, calibrate, first_fidelity, flow_steps
-from ..evaluation.evaluator import Evaluator, PreparedRequest, Request
+from ..evaluation.budget import Steps
+from ..evaluation.calibration import Calibration, flow_steps
+from ..evaluation.evaluator import Evaluator, Request
 from ..evaluation.fidelity import FULL, Fidelity
 from ..evaluation.lumping_check import first_plan
 from ..evaluation.resuming import ResumeState
-from ..evaluation.trials import Trial
-from ..methods.climbing import verify_gradient
-from ..methods.field_starts import field_starts
-from ..methods.layouts import Layouts
-from ..methods.walk import Randomness, Walk
 from ..outputs.history import HistoryRow, history
 from ..problem.design import Design
 from ..problem.problem import Problem
 from ..progress import ProgressMeter
+from ..search.classic.callbacks import CallbackOptimizer, Values
+from ..search.classic.stages import step_to_the_end
+from ..search.driver import Driver, Strategy
+from ..search.setup import SearchSetup
+from ..search.stage import Findings, Stage
+from ..search.stage_run import StageRun
+from ..search.starts.layouts import Layouts
+from ..search.strategy import Route, opening_stages, plan_stages, with_reserves
 from ..simulation.cluster import open_workers
 from ..store.journal import Journal
 from ..study import Study
-from ..variables.gradients import Gradients
-from ..variables.objective import Objective
-from .optimization import Optimization
-from .setup import SearchSetup
 
 Loss = Callable[[np.ndarray], float]
-"""To be minimized on the unit box. It raises when the budget is spent, which ends the optimizer."""
+"""To be minimized on the unit box."""
 
 _CALLS_FOR_A_DESIGN = 20
 """Repeated designs cost nothing, so an optimizer that only repeats itself must be stopped otherwise."""
@@ -43,6 +43,10 @@ _WORST_LOSS = 10.0
 """That of a failed run, in units of the start's oil revenue."""
 _PATTERNS = 6
 """As many starts as `auto` has with 100 runs."""
+
+
+class Finished(Exception):
+    """A loss raises it to end another optimizer."""
 
 
 @dataclass(frozen=True)
@@ -60,43 +64,44 @@ class Bench:
     def run_method(self) -> None:
         """Search with the study's own method, as `optimize` does."""
         if self._lumped is None:
-            Optimization(self.setup, self._evaluator, self._state).run()
-            return
-        objective, _ = self._objective(self._state.add_requests)
-        with suppress(Spent):
-            self.setup.method.run(objective, self.setup.start, self.problem.study.optimizer)
+            self._drive(plan_stages)
+        else:
+            self._drive(partial(self._after_the_start, lambda route: route.method()))
 
     def run_optimizer(self, minimize: Callable[[Loss, np.ndarray], object]) -> None:
         """Give `minimize` a loss and a start: real wells, with our variables, repairs and shortcuts."""
-        objective, initial = self._objective(self._state.add_requests)
-        start, upper = self.setup.start, self.setup.space.upper
-        walk = Walk(objective, objective.quick, start)
-        calls = iter(range(_CALLS_FOR_A_DESIGN * objective.designs_left))
-        assert initial.outcomes[0].production
-        revenue = self.problem.valuation.prices.oil * initial.outcomes[0].production.oil[-1]
 
-        def loss(x: np.ndarray) -> float:
-            if next(calls, None) is None:
-                raise Spent
-            (npv,) = walk.values([np.clip(x, 0, 1) * upper])
-            return min(-npv / revenue, _WORST_LOSS)
+        def steps(run: StageRun) -> Steps[None]:
+            upper, production = run.space.upper, run.search.initial.outcomes[0].production
+            assert production
+            revenue = self.problem.valuation.prices.oil * production.oil[-1]
+            calls = iter(range(_CALLS_FOR_A_DESIGN * run.designs_left))
 
-        with suppress(Spent):
-            minimize(loss, start / upper)
+            def loss(values: Values, x: np.ndarray) -> float:
+                if next(calls, None) is None:
+                    raise Finished
+                return min(-values([np.clip(x, 0, 1) * upper])[0] / revenue, _WORST_LOSS)
+
+            def optimize(values: Values) -> None:
+                with suppress(Finished):
+                    minimize(partial(loss, values), run.start / upper)
+
+            with closing(CallbackOptimizer(optimize)) as optimizer:
+                yield from step_to_the_end(run, [optimizer], [run.start], run.model)
+
+        self._drive_one(steps)
 
     def best_pattern(self) -> Design:
-        """Of the start and the patterns that `auto` climbs from, the one with the highest NPV as real wells.
+        """Of the start and the patterns that `auto` explores from, the one with the highest NPV as real wells."""
+        designs: list[Design] = []
 
-        These runs are outside the search's budget and its history.
-        """
-        objective, _ = self._objective(lambda requests: None)
-        first = verify_gradient(objective, self.setup.start)
-        if objective.samples:
-            starts = field_starts(objective, first, _PATTERNS)
-        else:
-            layouts = Layouts(objective, first, objective.rng(Randomness.LAYOUTS))
-            starts = layouts.starts(first.start, _PATTERNS)
-        return max((objective.repair(u, first.start)[1] for u in starts), key=self.real_npv)
+        def steps(run: StageRun) -> Steps[None]:
+            (swept,) = yield from run.evaluate(run.search.leaders[:1], replace(run.smooth(), gradient=True))
+            starts = Layouts(run, run.start, swept, run.rng("patterns")).starts(_PATTERNS)
+            designs.extend(run.drillable(u, run.start)[1] for u in starts)
+
+        self._drive_one(steps)
+        return max(designs, key=self.real_npv)
 
     def history(self) -> list[HistoryRow]:
         """The designs that the search simulated, in order. Here a lumped run counts as a whole one."""
@@ -107,24 +112,39 @@ class Bench:
         """The NPV of real wells on the case's model, outside the budget and the history."""
         return self._evaluator.evaluate(Request(design, self._lumped or FULL)).score
 
-    def _objective(self, on_request: Callable[[list[PreparedRequest]], None]) -> tuple[Objective, Trial]:
-        """What a method sees once the start has run and the shortcuts are checked, and that first run."""
-        problem, setup, study = self.problem, self.setup, self.problem.study
-        first = self._lumped or first_fidelity(problem)
-        cost = self._evaluator.cost(first, problem.realizations)
-        limit = study.optimizer.max_runs * cost / len(problem.realizations)
-        budget = Budget(self._evaluator, limit, {}, on_request, design_cost=cost)
-        (initial,) = budget.evaluate([Request(problem.start, first)])
-        if self._lumped:
-            lumped = replace(self._lumped, flow_steps=flow_steps(initial))
-            calibration = Calibration(lumped, lumped)
-        else:
-            calibration = calibrate(self._evaluator, budget, initial)
-        parts = setup.space, setup.repair, Gradients(problem, print), calibration, budget
-        objective = Objective(problem, *parts, study.well_model, study.optimizer.seed)
-        samples = setup.samples(study.optimizer.max_runs, lumped=self._lumped is not None)
-        start_npvs = {label: npv or 0.0 for label, npv in zip(initial.labels, initial.npvs, strict=True)}
-        return replace(objective, samples=samples, start_npvs=start_npvs), initial
+    @property
+    def _run_cost(self) -> float:
+        """That of one run of the case's model, in runs of the full one."""
+        realizations = self.problem.realizations
+        return self._evaluator.cost(self._lumped or FULL, realizations) / len(realizations)
+
+    def _drive(self, strategy: Strategy) -> None:
+        max_runs = self.problem.study.optimizer.max_runs * self._run_cost
+        Driver(self.setup, self._evaluator, self._state, max_runs).run(strategy)
+
+    def _drive_one(self, steps: Callable[[StageRun], Steps[None]]) -> None:
+        stage = Stage(
+            "benchmark", "search", steps, 0.0, len(self.problem.realizations), self._lumped is not None
+        )
+        self._drive(partial(self._after_the_start, lambda route: [stage]))
+
+    def _after_the_start(
+        self, stages: Callable[[Route], list[Stage]], setup: SearchSetup, runs: float, found: Findings
+    ) -> list[Stage]:
+        """The strategy that runs the start and then `stages`, and keeps nothing back for an answer."""
+        if found.runs_after_checks is not None:
+            return with_reserves(stages(Route(setup, runs, found.coarse_cost, found.has_adjoint)))
+        if self._lumped is None:
+            return opening_stages(setup, runs)
+        return [Stage("start", "opening", self._run_coarse_start, 0.0, len(self.problem.realizations), True)]
+
+    def _run_coarse_start(self, run: StageRun) -> Steps[None]:
+        assert self._lumped
+        search = run.search
+        (search.initial,) = yield [Request(self.problem.start, self._lumped)]
+        coarse = replace(self._lumped, flow_steps=flow_steps(search.initial))
+        search.calibration = Calibration(coarse, coarse, lumped=coarse)
+        search.learn(runs_after_checks=search.budget.runs_left, coarse_cost=self._run_cost)
 
 
 @contextmanager

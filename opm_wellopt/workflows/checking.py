@@ -7,10 +7,13 @@ from ..evaluation.evaluator import Request
 from ..evaluation.lumping_check import first_plan
 from ..evaluation.trials import require_npv
 from ..problem.problem import Problem
-from ..results import Check
+from ..results import Check, SearchStage
+from ..search.setup import SearchSetup, fixed_runs
+from ..search.stage import Findings
+from ..search.strategy import plan_stages, summary_of
+from ..search.workload import idle_workers, runs_at_once
 from ..simulation.machine import core_count, memory_for_a_job, memory_for_a_realization
 from .inspection import open_evaluator
-from .setup import SearchSetup, fixed_runs
 
 logger = logging.getLogger("opm_wellopt")
 
@@ -22,7 +25,7 @@ def check_problem(problem: Problem, setup: SearchSetup, simulate: bool, jobs: in
         f"The starting design breaks a constraint: {rule}." for rule in problem.violations(problem.start)
     ]
     plan, obstacles = first_plan(problem)
-    warnings += [*setup.warnings, *obstacles, *setup.idle_workers(study, jobs)]
+    warnings += [*setup.warnings, *obstacles, *idle_workers(setup, jobs)]
     for warning in warnings:
         logger.warning(warning)
     seconds = _seconds_for_a_run(problem) if simulate else None
@@ -30,7 +33,7 @@ def check_problem(problem: Problem, setup: SearchSetup, simulate: bool, jobs: in
     cells, max_runs = len(problem.realizations[0].grid.ijk), study.optimizer.max_runs
     fixed = min(fixed_runs(problem), max_runs)
     # The start and the answer each run on all realizations at once.
-    rounds = fixed / min(workers, realizations) + (max_runs - fixed) / min(workers, setup.runs_at_once(study))
+    rounds = fixed / min(workers, realizations) + (max_runs - fixed) / min(workers, runs_at_once(setup))
     return Check(
         method=setup.method_name,
         variables=len(setup.space),
@@ -39,6 +42,11 @@ def check_problem(problem: Problem, setup: SearchSetup, simulate: bool, jobs: in
         active_cells=cells,
         max_runs=max_runs,
         fixed_runs=fixed_runs(problem),
+        stages=[
+            SearchStage(**summary_of(stage))
+            for stage in plan_stages(setup, max_runs, Findings())
+            if stage.runs
+        ],
         lumped_share=plan and plan.share,
         seconds_per_run=seconds,
         estimated_seconds=seconds and seconds * rounds,

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import InputError, SimulationError
-from ..evaluation.budget import Budget
+from ..evaluation.budget import complete
 from ..evaluation.evaluator import Evaluator, Request
 from ..evaluation.fidelity import Fidelity
 from ..evaluation.trials import Trial, require_npv
@@ -24,13 +24,12 @@ from ..simulation.cluster import open_workers
 from ..store.folder import SCRATCH, claimed
 from ..store.journal import Journal
 from ..variables.chain_rule import opportunity_map
-from ..variables.gradients import Gradients
+from ..variables.gradients import Gradients, triggered_events
 from ..variables.space import Space
 
 logger = logging.getLogger("opm_wellopt")
 _MOST_PERTURBATIONS = 72
 """Enough for central differences in all six parameters of six wells."""
-_NO_LIMIT = 10**9
 
 
 @contextmanager
@@ -76,19 +75,18 @@ def starting_gradient(problem: Problem, jobs: int) -> Gradient:
     space = Space(problem, [_parameters(spec) for spec in problem.wells], true_depth=True)
     gradients = Gradients(problem, logger.warning)
     with open_evaluator(problem, jobs) as evaluator:
-        budget = Budget(evaluator, _NO_LIMIT)
-        (trial,) = budget.evaluate(
-            [Request(problem.start, gradients.fidelity(inspected_fidelity(problem, True)))]
+        trial = evaluator.evaluate(
+            Request(problem.start, gradients.fidelity(inspected_fidelity(problem, True)))
         )
         require_npv(problem, trial)
         found: np.ndarray | None = np.zeros(0)
         if len(space):
-            gradients.verify(budget, space, space.start, trial)
-            found = gradients.at(budget, space, space.start, trial, _MOST_PERTURBATIONS)
+            complete(gradients.verify(space, space.start, trial), evaluator)
+            found = complete(gradients.at(space, space.start, trial, _MOST_PERTURBATIONS), evaluator)
     if found is None:
         raise SimulationError(f"{study.path}: no gradient, because all the perturbed runs failed.")
     by_adjoint = gradients.source == "adjoint"
-    if by_adjoint and (events := gradients.triggered_events):
+    if by_adjoint and (events := triggered_events(problem)):
         logger.warning(
             f"The deck has {', '.join(events)}. The gradient takes such events on the days when they "
             "happened, and leaves out what a change would gain or lose by moving those days."

@@ -23,14 +23,15 @@ from ..outputs.summary import evaluation, landing_fields, unconfirmed_leader
 from ..problem.problem import Problem
 from ..progress import ProgressMeter
 from ..results import Result
+from ..search.driver import Driver
+from ..search.setup import SearchSetup
+from ..search.workload import idle_workers
 from ..simulation.cluster import open_workers
 from ..store.files import write_file
 from ..store.folder import RESULT, SCRATCH, claimed
 from ..store.journal import Journal
 from ..store.status_file import status_kept
 from ..text import read_text
-from .optimization import Optimization
-from .setup import SearchSetup
 
 logger = logging.getLogger("opm_wellopt")
 
@@ -43,7 +44,7 @@ def optimize_in(problem: Problem, folder: Path, jobs: int) -> Result:
     setup, max_runs = SearchSetup.of(problem), problem.study.optimizer.max_runs
     for warning in setup.warnings:
         logger.warning(warning)
-    for warning in setup.idle_workers(problem.study, jobs):  # not part of the result, which jobs never change
+    for warning in idle_workers(setup, jobs):  # not part of the result, which jobs never change
         logger.warning(warning)
     inputs = [problem.study.path, *(realization.deck.path for realization in problem.by_label.values())]
     # Threads in BLAS would spin on the cores that the simulations need.
@@ -56,10 +57,9 @@ def optimize_in(problem: Problem, folder: Path, jobs: int) -> Result:
             if reopen_if_spoiled(evaluator, journal):
                 state = ResumeState(evaluator, journal)
             meter.count_stored(state.finished_runs())
-            evaluator.leader_board = LeaderBoard(problem, state.trials())
             is_interrupted = _work(setup, evaluator, state, folder, journal)
             restore_answer(evaluator, journal, state)
-        stop_reason = "interrupted" if is_interrupted else state.stage.stop_reason or "max_runs"
+        stop_reason = "interrupted" if is_interrupted else state.latest.stop_reason or "max_runs"
         result = write_outputs(problem, setup, state, stop_reason, folder, journal)
     result._folder = folder.absolute()
     return result
@@ -68,13 +68,13 @@ def optimize_in(problem: Problem, folder: Path, jobs: int) -> Result:
 def _work(
     setup: SearchSetup, evaluator: Evaluator, state: ResumeState, folder: Path, journal: Journal
 ) -> bool:
-    """Run the stage that is due, if one is. Returns whether it was interrupted with something to report."""
+    """Search, unless there is nothing to do. Returns whether it was interrupted with something to report."""
     if not state.begin(evaluator.problem.study.optimizer.max_runs):
-        for warning in state.stage.warnings:
+        for warning in state.latest.warnings:
             logger.warning(warning)
         return False
     try:
-        Optimization(setup, evaluator, state).run()
+        Driver(setup, evaluator, state).run()
     except KeyboardInterrupt:
         if state.initial() is None:
             raise
@@ -119,22 +119,23 @@ def write_outputs(
 
     costs = state.finished_runs()
     leader = LeaderBoard(problem, trials).leader() if stop_reason == "interrupted" else None
-    added = {"added_value": added_values(problem, best, trials, state.stage) or None}
+    added = {"added_value": added_values(problem, best, trials, state.latest) or None}
     result = Result.model_validate(
         {
             "method": setup.method_name,
             "stop_reason": stop_reason,
             "runs": whole_runs(costs.values()),
             "simulations": len(costs),
+            "stages": state.stage_summaries or None,
             "lumping": lumping_summary(problem, state, trials, initial.design, best.design),
             **landing_fields(problem, state.landings(), best),
             "leader": leader and unconfirmed_leader(problem, leader),
             "units": problem.realizations[0].deck.units.name,
             "initial": evaluation(problem, initial, held_out(initial)),
             "best": evaluation(problem, best, held_out(best)).model_copy(update=added),
-            "gradient_source": state.stage.gradient_source,
+            "gradient_source": state.latest.gradient_source,
             "warnings": list(
-                dict.fromkeys([*problem.warnings, *setup.warnings, *state.stage.warnings, *warnings])
+                dict.fromkeys([*problem.warnings, *setup.warnings, *state.latest.warnings, *warnings])
             ),
             "failed_runs": write_failures(folder, journal, trials),
         }

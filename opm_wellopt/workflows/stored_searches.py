@@ -12,13 +12,13 @@ from ..evaluation.evaluator import Evaluator
 from ..evaluation.resuming import ResumeState
 from ..problem.problem import Problem
 from ..results import Result
+from ..search.setup import SearchSetup
 from ..simulation.workers import LocalWorkers
 from ..store.folder import JOURNAL
 from ..store.journal import Journal
 from ..store.status_file import StatusRecord
 from ..study import Study, load_study
 from .optimize import last_result, write_outputs
-from .setup import SearchSetup
 
 
 @dataclass(frozen=True)
@@ -112,6 +112,6 @@ def _rebuild(problem: Problem, folder: Path, elsewhere: Path) -> RebuiltSearch:
                 f"The starting design of {problem.study.path} has not run on the decks as they are now. "
                 "Wait for that run, or run optimize again."
             )
-        stop_reason = state.stage.stop_reason or "interrupted"
+        stop_reason = state.latest.stop_reason or "interrupted"
         result = write_outputs(problem, SearchSetup.of(problem), state, stop_reason, elsewhere, journal)
-        return RebuiltSearch(problem.study.path.absolute(), state.stage.max_runs, result, elsewhere)
+        return RebuiltSearch(problem.study.path.absolute(), state.latest.max_runs, result, elsewhere)

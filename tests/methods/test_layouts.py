@@ -2,14 +2,14 @@
 
 import pytest
 from models import NEW, deck_text, write_study
+from opm_wellopt.methods.layouts import Layouts, distance
+from opm_wellopt.methods.walk import Randomness, Walk
+from opm_wellopt.variables.objective import Objective
 
 from opm_wellopt import load_study
 from opm_wellopt.evaluation.calibration import Calibration
-from opm_wellopt.methods.layouts import Layouts, distance
-from opm_wellopt.methods.walk import Randomness, Walk
 from opm_wellopt.problem.problem import Problem
-from opm_wellopt.variables.objective import Objective
-from opm_wellopt.workflows.setup import SearchSetup
+from opm_wellopt.search.setup import SearchSetup
 
 SLANTED = NEW | {
     "shape": "directional",

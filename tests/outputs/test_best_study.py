@@ -10,7 +10,7 @@ from opm_wellopt.outputs.best_study import best_study
 from opm_wellopt.problem.design import UNDRILLED
 from opm_wellopt.problem.editing import well_edits
 from opm_wellopt.problem.problem import Problem
-from opm_wellopt.workflows.setup import SearchSetup
+from opm_wellopt.search.setup import SearchSetup
 
 LEVEL = {"x": 900.0, "y": 600.0, "z": 8030.0, "length": 900.0, "inclination": 90.0}
 

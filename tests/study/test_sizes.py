@@ -7,14 +7,14 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from models import NEW, deck_text, write_study
+from opm_wellopt.methods.layouts import _Places, distance
+from opm_wellopt.methods.walk import random_starts
 
 import opm_wellopt
 from opm_wellopt import load_study
 from opm_wellopt.errors import InputError
-from opm_wellopt.methods.layouts import _Places, distance
-from opm_wellopt.methods.walk import random_starts
 from opm_wellopt.problem.problem import Problem
-from opm_wellopt.workflows.setup import SearchSetup
+from opm_wellopt.search.setup import SearchSetup
 
 CURVED = NEW | {"shape": "curved", "cell": None}
 HEEL = [[300, 300, 8010], [500, 300, 8020]]

@@ -9,7 +9,7 @@ from models import NEW, corner_point, deck_text, write_study
 from opm_wellopt import load_study
 from opm_wellopt.problem.problem import Problem
 from opm_wellopt.problem.spacing import distances
-from opm_wellopt.workflows.setup import SearchSetup
+from opm_wellopt.search.setup import SearchSetup
 
 SLANTED = NEW | {
     "shape": "directional",

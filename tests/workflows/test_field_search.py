@@ -11,7 +11,7 @@ import pytest
 from models import NEW, QUICK, array, deck_text, rough, write_study
 
 import opm_wellopt
-from opm_wellopt.evaluation.stages import read_stages, write_stages
+from opm_wellopt.evaluation.continuations import read_continuations, write_continuations
 from opm_wellopt.lumping import LumpedModel
 from opm_wellopt.methods.sampling import Draws
 from opm_wellopt.reporting import write_report
@@ -62,7 +62,7 @@ def test_a_lumped_search_is_charged_by_cells_answers_on_the_full_model_and_resum
     assert opm_wellopt.evaluate(out / "best.toml").npv == pytest.approx(result.best.npv, rel=1e-6)
     assert result.lumping.agreement[0].npv == result.initial.npv
 
-    # As a kill leaves it: the last runs are missing, and the stage has not ended.
+    # As a kill leaves it: the last runs are missing, and the continuation has not ended.
     killed = tmp_path / "killed"
     killed.mkdir()
     shutil.copy(out / "runs.sqlite", killed)
@@ -70,7 +70,9 @@ def test_a_lumped_search_is_charged_by_cells_answers_on_the_full_model_and_resum
         database.execute("DELETE FROM runs WHERE id > ?", (result.simulations - 3,))
         ((search,),) = database.execute("SELECT DISTINCT search FROM requests")
     with closing(Journal(killed / "runs.sqlite")) as journal:
-        write_stages(journal, search, [replace(read_stages(journal, search)[0], stop_reason=None)])
+        write_continuations(
+            journal, search, [replace(read_continuations(journal, search)[0], stop_reason=None)]
+        )
     assert opm_wellopt.optimize(study, killed, jobs=2).model_dump() == result.model_dump()
 
 

@@ -1,0 +1,1 @@
+"""The discrete choices: the drilling order, the optional wells, and the elimination of candidates."""

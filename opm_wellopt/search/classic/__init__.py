@@ -1,0 +1,1 @@
+"""The dissertation's derivative-free methods: BOBYQA and a genetic algorithm."""

@@ -1,0 +1,1 @@
+"""The stages after the search, which settle the answer and test it."""

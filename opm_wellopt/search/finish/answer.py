@@ -1,0 +1,79 @@
+"""The finalists in full, the answer without each optional well, and the realizations that are held out."""
+
+from ...evaluation.budget import Steps
+from ...evaluation.evaluator import Request
+from ...problem.design import Design
+from ...problem.feasibility import with_totals_met
+from ...problem.problem import Problem
+from ..stage_run import StageRun
+from .landings import LandingPlan, LandingTests
+
+_MOST_OF_THE_BUDGET = 1 / 3
+"""With more optional wells than that allows, the search matters more than the account of it."""
+_RAN_OUT = "The runs ran out before it was known what every optional well adds. Raise max_runs to find out."
+
+
+def run_finalists(run: StageRun) -> Steps[None]:
+    """Run the best few designs in full. While runs are left, one that fails is replaced by the next."""
+    search, problem, real_wells = run.search, run.problem, run.search.evaluator.real_wells
+    done = {
+        real_wells(trial.design) for trial in search.stored.real_trials() if problem.is_feasible(trial.design)
+    }
+    waiting = (with_totals_met(problem.study, problem.wells, design) for design in search.leaders)
+    count = search.setup.finalists
+    while count := min(count, search.budget.designs_left):
+        chosen: list[Design] = []
+        while len(chosen) < count and (design := next(waiting, None)):
+            if (wells := real_wells(design)) not in done:
+                chosen.append(design)
+                done.add(wells)
+        trials = yield [Request(design, search.calibration.real) for design in chosen]
+        count = sum(trial.npv is None for trial in trials)
+
+
+def designs_to_reserve(problem: Problem, runs: float) -> int:
+    """How many designs a search with so many runs should leave for those without each optional well."""
+    return max(
+        min(len(problem.plan.optional), int(_MOST_OF_THE_BUDGET * (runs // len(problem.realizations)))), 0
+    )
+
+
+def test_answer(run: StageRun, plan: LandingPlan) -> Steps[None]:
+    """Run the answer without each optional well, and try it and its rivals with landing errors.
+
+    Either can change the answer, so they take turns until it stands or the runs end.
+    """
+    landings = LandingTests(run, plan)
+    yield from _run_without_each(run, plan.runs)
+    while (yield from landings.try_next()):
+        yield from _run_without_each(run, plan.runs_for_a_design if landings.has_contenders else 0)
+    if not (yield from _run_without_each(run, 0)):
+        run.search.warn(_RAN_OUT)
+    for warning in landings.warnings():
+        run.search.warn(warning)
+
+
+def run_held_out(run: StageRun) -> Steps[None]:
+    """Run the start and the answer on the realizations that the search never saw."""
+    problem, answer = run.problem, run.search.stored.answer()
+    assert answer
+    trials = yield [
+        Request(design, realizations=problem.held_out) for design in (problem.start, answer.design)
+    ]
+    for name, trial in zip(("start", "answer"), trials, strict=True):
+        if failed := [label for label, npv in zip(trial.labels, trial.npvs, strict=True) if npv is None]:
+            run.search.warn(f"The {name} has no NPV in the held-out {', '.join(failed)}. {trial.error}")
+
+
+def _run_without_each(run: StageRun, runs_kept: float) -> Steps[bool]:
+    """Make those runs, and anew if one becomes the answer. Returns whether all but `runs_kept` sufficed."""
+    search, done = run.search, set[Design]()
+    while (answer := search.stored.answer()) and answer.design not in done:
+        done.add(answer.design)
+        designs = run.problem.plan.without_each(answer.design).values()
+        requests = [Request(design, search.calibration.real) for design in designs]
+        affordable = search.budget.affordable(requests, runs_kept)
+        yield affordable
+        if len(affordable) < len(requests):
+            return False
+    return True

@@ -1,0 +1,1 @@
+"""Starting points far from the ones already tried, chosen without a simulation."""
