@@ -13,9 +13,9 @@ from ..store.journal import Format1Run, Journal, StoredRequest
 from ..wells.straight import StraightWell
 from .budget import Budget, complete
 from .calibration import calibrate, first_fidelity
+from .continuations import Continuation, write_continuations
 from .evaluator import Evaluator, Request
 from .fidelity import FULL, Fidelity, Restart
-from .continuations import Continuation, write_continuations
 from .trials import Trial
 
 

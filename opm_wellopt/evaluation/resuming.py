@@ -23,11 +23,11 @@ from ..problem.design_json import design_from_json, design_to_json
 from ..results import Result
 from ..store.journal import Journal
 from .calibration import Calibration
+from .continuations import Continuation, read_continuations, search_name, write_continuations
 from .evaluator import Evaluator, PreparedRequest
 from .format_1_searches import import_format_1_search
 from .landed import Landings, mean_changes
 from .leader import LeaderBoard
-from .continuations import Continuation, read_continuations, search_name, write_continuations
 from .trials import ValuedDesign, merit, valued
 
 _MOST_LEADERS = 3

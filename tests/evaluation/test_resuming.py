@@ -225,7 +225,7 @@ def interrupt(*_):
 def test_interrupting_a_larger_budget_keeps_the_earlier_answer(tmp_path, monkeypatch):
     path = write_study(tmp_path, text=DECK, optimizer={"method": "bobyqa", "max_runs": 7})
     whole = opm_wellopt.optimize(path, tmp_path / "out")
-    monkeypatch.setattr("opm_wellopt.methods.bobyqa.bobyqa", interrupt)
+    monkeypatch.setattr("opm_wellopt.search.strategy.run_bobyqa", interrupt)
     with pytest.raises(KeyboardInterrupt):
         opm_wellopt.optimize(opm_wellopt.load_study(path, optimizer={"max_runs": 12}), tmp_path / "out")
     stored = json.loads((tmp_path / "out/result.json").read_text())
@@ -237,7 +237,7 @@ def test_auto_interrupted_after_exploring_has_an_answer(tmp_path, monkeypatch):
     path = write_study(
         tmp_path, [NEW, NEW | {"name": "OTHER", "cell": [2, 2]}], DECK, optimizer={"max_runs": 34}
     )
-    monkeypatch.setattr("opm_wellopt.methods.auto.settle", interrupt)
+    monkeypatch.setattr("opm_wellopt.search.finish.answer.run_finalists", interrupt)
     with pytest.raises(KeyboardInterrupt):
         opm_wellopt.optimize(path, tmp_path / "out")
     result = json.loads((tmp_path / "out/result.json").read_text())
@@ -247,19 +247,17 @@ def test_auto_interrupted_after_exploring_has_an_answer(tmp_path, monkeypatch):
 @pytest.mark.parametrize("method", ["bobyqa", "ga"])
 @pytest.mark.usefixtures("without_report")
 def test_a_replay_that_strays_keeps_the_budget_and_the_answer(tmp_path, monkeypatch, method):
-    def elsewhere(values, start, upper, *_, **__):
+    def elsewhere(run):
         for share in (0.0, 0.2, 0.4, 0.6, 0.8):
-            values([share * upper])
+            yield from run.evaluate([run.drillable(share * run.space.upper, run.start)[1]], run.smooth())
 
     path = study(tmp_path, method, 8)
     with monkeypatch.context() as at_the_very_end, pytest.raises(KeyboardInterrupt):
-        at_the_very_end.setattr(
-            "opm_wellopt.evaluation.resuming.ResumeState.update_stage", interrupt_the_ending
-        )
+        at_the_very_end.setattr("opm_wellopt.evaluation.resuming.ResumeState.update", interrupt_the_ending)
         opm_wellopt.optimize(path, tmp_path / "out")
     whole = json.loads((tmp_path / "out/result.json").read_text())
     for name in ("bobyqa", "genetic"):
-        monkeypatch.setattr(f"opm_wellopt.methods.{name}.{name}", elsewhere)
+        monkeypatch.setattr(f"opm_wellopt.search.strategy.run_{name}", elsewhere)
     again = opm_wellopt.optimize(path, tmp_path / "out")
     assert again.runs == len(calls(tmp_path)) <= 8
     assert again.best.npv >= whole["best"]["npv"] > whole["initial"]["npv"]

@@ -11,10 +11,10 @@ from models import NEW, write_study
 
 import opm_wellopt
 from opm_wellopt import InputError
-from opm_wellopt.methods.plan_search import _changes, _PlanSearch
 from opm_wellopt.problem.problem import Problem
 from opm_wellopt.problem.rig_jobs import Job
 from opm_wellopt.problem.rigs import Rigs
+from opm_wellopt.search.choices.plans import PlanSearch, _changes
 
 START = date(2030, 1, 1)
 
@@ -168,7 +168,7 @@ def test_no_drop_in_the_plan_search_delays_a_well(tmp_path):
     wells = [{"drill_days": 10, "optional": True}, {"drill_days": 100}, {"drill_days": 50, "rig": "WEST"}]
     problem = problem_of(tmp_path, [*wells, {"open_date": START, "optional": True}])
     start = problem.start
-    search = _PlanSearch(type("Objective", (), {"problem": problem}), start, start, may_drop=True)
+    search = PlanSearch(problem, start, start, may_drop=True)
     days = [[well.open_day for well in design] for design in search._neighbours(start, _changes)]
     assert [each for each in days if None in each] == [[None, 100, 50, 0], [10, 100, 60, None]]
     without = [[well.open_day for well in design] for design in problem.plan.without_each(start).values()]

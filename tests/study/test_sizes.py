@@ -7,14 +7,14 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from models import NEW, deck_text, write_study
-from opm_wellopt.methods.layouts import _Places, distance
-from opm_wellopt.methods.walk import random_starts
 
 import opm_wellopt
 from opm_wellopt import load_study
 from opm_wellopt.errors import InputError
 from opm_wellopt.problem.problem import Problem
 from opm_wellopt.search.setup import SearchSetup
+from opm_wellopt.search.starts.distances import Places, distance
+from opm_wellopt.search.starts.layouts import random_starts
 
 CURVED = NEW | {"shape": "curved", "cell": None}
 HEEL = [[300, 300, 8010], [500, 300, 8020]]
@@ -104,16 +104,14 @@ def test_starts_are_those_of_comparing_every_pair_and_no_more_than_can_run(tmp_p
     wells = [NEW | {"name": f"P{n}", "cell": [n, 1]} for n in (1, 2, 3)]
     setup = SearchSetup.of(Problem.of(load_study(write_study(tmp_path, wells))))
     vectors = np.random.default_rng(0).random((40, len(setup.space))) * setup.space.upper
-    taken, answers = _Places(setup.space, 2.0), []
+    taken, answers = Places(setup.space, 2.0), []
     for n, u in enumerate(vectors):
         answers.append(taken.is_new(u))
         assert answers[-1] == all(distance(setup.space, u, other) > 2.0 for other in vectors[:n])
         taken.add(u)
     assert 1 < sum(answers) < len(answers)
-    objective = SimpleNamespace(rng=np.random.default_rng, repair=setup.repair, designs_left=9, panel=[0])
-    few = random_starts(objective, setup.start, 1000)
-    objective.designs_left = 100
-    assert np.array_equal(few, random_starts(objective, setup.start, 20)[:10])
+    run = SimpleNamespace(rng=lambda _: np.random.default_rng(0), repair=setup.repair, start=setup.start)
+    assert np.array_equal(random_starts(run, 10), random_starts(run, 20)[:10])
 
 
 def test_the_estimate_of_memory_covers_what_realizations_hold(tmp_path):

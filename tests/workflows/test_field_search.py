@@ -13,8 +13,8 @@ from models import NEW, QUICK, array, deck_text, rough, write_study
 import opm_wellopt
 from opm_wellopt.evaluation.continuations import read_continuations, write_continuations
 from opm_wellopt.lumping import LumpedModel
-from opm_wellopt.methods.sampling import Draws
 from opm_wellopt.reporting import write_report
+from opm_wellopt.search.steppers.sampling import Draws
 from opm_wellopt.store.journal import Journal
 
 pytestmark = pytest.mark.usefixtures("without_report")
@@ -44,8 +44,8 @@ def test_a_lumped_search_is_charged_by_cells_answers_on_the_full_model_and_resum
     tmp_path, lumps_small_decks, monkeypatch
 ):
     study, out = study_of(tmp_path, max_runs=8), tmp_path / "out"
-    with monkeypatch.context() as after_the_lumped_climb, pytest.raises(KeyboardInterrupt) as caught:
-        after_the_lumped_climb.setattr("opm_wellopt.workflows.searching.leaders", interrupt)
+    with monkeypatch.context() as after_the_coarse_search, pytest.raises(KeyboardInterrupt) as caught:
+        after_the_coarse_search.setattr("opm_wellopt.search.checks.confirm_leader", interrupt)
         opm_wellopt.optimize(study, out, jobs=1)
     stopped = caught.value.result
     assert stopped.history().lumped_npv.max() > stopped.initial.npv == stopped.best.npv
@@ -127,7 +127,7 @@ def test_check_gives_what_the_ensemble_costs_and_what_would_use_the_workers(tmp_
 
 
 def test_a_batch_runs_at_once_and_its_answer_does_not_depend_on_jobs(tmp_path, monkeypatch):
-    monkeypatch.setattr("opm_wellopt.methods.generations._FEWEST_ROUNDS", 2)
+    monkeypatch.setattr("opm_wellopt.search.tuning.FEWEST_ROUNDS_OF_A_BATCH", 2)
     study = study_of(tmp_path, max_runs=13, batch=5)
     one, two = (opm_wellopt.optimize(study, tmp_path / f"out-{jobs}", jobs=jobs) for jobs in (1, 3))
     assert one.model_dump() == two.model_dump()
@@ -160,7 +160,7 @@ def test_an_interrupted_search_hands_back_its_leader_as_unconfirmed(
         seen.append(opm_wellopt.status(out))
         raise KeyboardInterrupt
 
-    step = "methods.closing_in._race_finalists" if realizations else "workflows.searching.leaders"
+    step = "search.finish.answer.run_finalists" if lumping == "off" else "search.checks.confirm_leader"
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt) as caught:
         patch.setattr(f"opm_wellopt.{step}", interrupt_before_any_is_confirmed)
         opm_wellopt.optimize(study, out, jobs=1)

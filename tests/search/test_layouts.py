@@ -1,15 +1,16 @@
 """The starts that `auto` explores from. No simulation is needed."""
 
+from types import SimpleNamespace
+
+import numpy as np
 import pytest
 from models import NEW, deck_text, write_study
-from opm_wellopt.methods.layouts import Layouts, distance
-from opm_wellopt.methods.walk import Randomness, Walk
-from opm_wellopt.variables.objective import Objective
 
 from opm_wellopt import load_study
-from opm_wellopt.evaluation.calibration import Calibration
 from opm_wellopt.problem.problem import Problem
 from opm_wellopt.search.setup import SearchSetup
+from opm_wellopt.search.starts.distances import distance
+from opm_wellopt.search.starts.layouts import Layouts
 
 SLANTED = NEW | {
     "shape": "directional",
@@ -29,16 +30,11 @@ def test_wells_that_are_alike_may_change_places(tmp_path, bhp, expected):
 
 
 def first_starts(study, count):
-    """The space of a study, and the starts that `auto` would climb from without an opportunity map."""
+    """The space of a study, and the starts that `auto` would explore from without an opportunity map."""
     problem = Problem.of(load_study(study))
     setup = SearchSetup.of(problem)
-    objective = Objective(
-        problem, setup.space, setup.repair, None, Calibration(), None, problem.study.well_model, 0
-    )
-    layouts = Layouts(
-        objective, Walk(objective, objective.quick, setup.start), objective.rng(Randomness.LAYOUTS)
-    )
-    return setup.space, layouts.starts(setup.start, count)
+    run = SimpleNamespace(problem=problem, space=setup.space, repair=setup.repair)
+    return setup.space, Layouts(run, setup.start, None, np.random.default_rng(0)).starts(count)
 
 
 def test_no_two_starts_are_one_pattern_in_another_order(tmp_path):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from opm_wellopt.optimizers.kriging import Kriging, Observation, expected_gain
+from opm_wellopt.search.kriging import Kriging, Observation, expected_gain
 
 
 def wave(point):

@@ -1,6 +1,6 @@
 """The algorithms, on functions whose answers are known."""
 
-from contextlib import suppress
+from contextlib import closing
 
 import numpy as np
 import pybobyqa
@@ -8,9 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from opm_wellopt.optimizers.ascent import Point, ascend
-from opm_wellopt.optimizers.bobyqa import bobyqa, next_radius, point_count
-from opm_wellopt.optimizers.elimination import (
+from opm_wellopt.search.choices.gradient_projection import (
     Elimination,
     Rates,
     cost_slope,
@@ -18,9 +16,12 @@ from opm_wellopt.optimizers.elimination import (
     search_direction,
     to_next_bound,
 )
-from opm_wellopt.optimizers.genetic import genetic
-from opm_wellopt.optimizers.simplex import perturbations, simplex_gradient
-from opm_wellopt.optimizers.surrogate import explore
+from opm_wellopt.search.classic.bobyqa import bobyqa, next_radius, point_count
+from opm_wellopt.search.classic.callbacks import CallbackOptimizer
+from opm_wellopt.search.classic.genetic import GeneticAlgorithm
+from opm_wellopt.search.steppers.bayesian import BayesianSearch
+from opm_wellopt.search.steppers.trust_region import TrustRegion
+from opm_wellopt.variables.simplex import perturbations, simplex_gradient
 
 TOP, UPPER = np.array([7.3, 2.1, 12.0]), np.full(3, 10.0)
 
@@ -30,14 +31,19 @@ def hill(u):
 
 
 class Recorder:
-    def __init__(self, function, limit=10**6):
-        self.function, self.limit, self.batches = function, limit, []
+    def __init__(
+        self,
+        function,
+    ):
+        self.function, self.batches = function, []
 
     def __call__(self, vectors):
-        if len(self.seen) >= self.limit:
-            raise TimeoutError
         self.batches.append(list(vectors))
         return [self.function(u) for u in vectors]
+
+    def drive(self, optimizer, limit):
+        while len(self.seen) < limit and (vectors := optimizer.ask()):
+            optimizer.tell(self(vectors))
 
     @property
     def seen(self):
@@ -63,7 +69,7 @@ def test_the_radius_falls_by_the_dissertations_rule_for_us_alone(monkeypatch):
     assert (point_count(18), point_count(36)) == (37, 42)
     radii = []
     monkeypatch.setattr(
-        "opm_wellopt.optimizers.bobyqa.next_radius",
+        "opm_wellopt.search.classic.bobyqa.next_radius",
         lambda *given: radii.append(given[0]) or next_radius(*given),
     )
     bobyqa(Recorder(hill), np.full(3, 5.0), UPPER)
@@ -80,42 +86,37 @@ def test_bobyqa_steps_around_failures():
 
 
 def test_the_genetic_algorithm_keeps_its_start_and_its_elite():
-    values, start = Recorder(hill, 800), np.array([1.234, 5, 5])
-    with suppress(TimeoutError):
-        genetic(
-            values,
-            start,
-            UPPER,
-            np.array([10, 20, 5]),
-            np.random.default_rng(0),
-            population=20,
-            crossover=0.7,
-            mutation=0.05,
-        )
+    values, start, rng = Recorder(hill), np.array([1.234, 5, 5]), np.random.default_rng(0)
+    settings = {"population": 20, "crossover": 0.7, "mutation": 0.05}
+    values.drive(GeneticAlgorithm(start, UPPER, np.array([10, 20, 5]), rng, **settings), 800)
     assert (values.batches[0][0] == start).all()
     leaders = [max(map(hill, generation)) for generation in values.batches]
     assert leaders == sorted(leaders)
     assert values.best == pytest.approx([7.5, 2.25, 9])
 
 
-def test_ascent_climbs_a_badly_scaled_hill_to_its_bound():
-    seen = Recorder(hill)
-    ascend(
-        lambda u: Point(u, *seen([u]), lambda: -2 * (u - TOP) * [1, 30, 3]),
-        np.array([1.0, 9, 2]),
-        UPPER,
-        np.ones(3),
-        3,
-    )
+def test_an_optimizer_with_a_callback_is_asked_and_told_and_its_errors_come_through():
+    direct, told = Recorder(hill), Recorder(hill)
+    bobyqa(direct, np.full(3, 5.0), UPPER)
+    with closing(CallbackOptimizer(lambda values: bobyqa(values, np.full(3, 5.0), UPPER))) as optimizer:
+        told.drive(optimizer, 1000)
+    assert np.array_equal(told.seen, direct.seen)
+    with pytest.raises(ZeroDivisionError):
+        CallbackOptimizer(lambda values: 1 / 0).ask()
+
+
+def test_the_trust_region_ascends_a_badly_scaled_hill_to_its_bound():
+    seen, optimizer = Recorder(hill), TrustRegion(np.array([1.0, 9, 2]), UPPER, np.ones(3))
+    while (u := optimizer.ask()) is not None:
+        optimizer.tell(u, *seen([u]), -2 * (u - TOP) * [1, 30, 3])
     assert hill(seen.best) == pytest.approx(1000 - 12, abs=0.5)
     assert len(seen.seen) < 20
 
 
 def test_the_surrogate_finds_the_best_option_in_few_tries():
     features = np.random.default_rng(0).uniform(0, 10, (400, 3))
-    values = Recorder(lambda n: hill(features[n]), 40)
-    with suppress(TimeoutError):
-        explore(values, features, range(6), 2, 60)
+    values = Recorder(lambda n: hill(features[n]))
+    values.drive(BayesianSearch(features, range(6), 2, 60), 40)
     assert values.best == max(range(400), key=values.function)
 
 
@@ -161,14 +162,20 @@ def test_the_cost_slope_is_the_derivative_of_the_smooth_cost():
 
 
 def test_elimination_finds_the_wells_that_pay_within_their_limits():
-    worth, limit, seen = np.linspace(1, 2, 20), np.array([*[np.inf] * 19, 30]), []
+    prices, limit, seen = np.linspace(1, 2, 20), np.array([*[np.inf] * 19, 30]), []
+
+    def gradient():
+        yield []
+        return prices
 
     def simulate(rates):
-        seen.append(Rates(rates, worth @ np.minimum(rates, limit), np.minimum(rates, limit), lambda: worth))
+        yield []
+        seen.append(Rates(rates, prices @ np.minimum(rates, limit), np.minimum(rates, limit), gradient))
         return seen[-1]
 
     method = Elimination(simulate, np.zeros(20, dtype=int), np.full(20, 0.5), np.full(20, np.inf))
-    method.eliminate(simulate(np.full(20, 5.0)))
-    best = max((point for point in seen if not point.limited.any()), key=method.worth)
+    list(simulate(np.full(20, 5.0)))
+    list(method.eliminate(seen[0]))
+    best = max((point for point in seen if not point.limited.any()), key=method.net_value)
     assert best.rates == pytest.approx([*[0] * 18, 70, 30], abs=0.5)
     assert len(seen) < 20
