@@ -32,7 +32,11 @@ def reopen_if_spoiled(evaluator: Evaluator, journal: Journal) -> bool:
     asked = _keys(requests)
     # The note outlives a kill after a doubtful run has been replaced, and before the search is reopened.
     doubtful = set() if only_reports else _doubtful(journal, asked) | {*journal.note(f"doubtful {name}", [])}
-    unlumped = [n for n, continuation in enumerate(continuations) if _UNCHECKED_PROBE in " ".join(continuation.warnings)]
+    unlumped = [
+        n
+        for n, continuation in enumerate(continuations)
+        if _UNCHECKED_PROBE in " ".join(continuation.warnings)
+    ]
     salvage, seen_note = journal.note(SALVAGE_NOTE), f"{SALVAGE_NOTE} {name}"
     is_salvaged = salvage != journal.note(seen_note)
     if not (is_salvaged or doubtful or (unlumped and not only_reports)):
@@ -56,7 +60,9 @@ def reopen_if_spoiled(evaluator: Evaluator, journal: Journal) -> bool:
             logger.warning(f"To mend the rest of this search, give max_runs = {continuations[-1].max_runs}.")
             return True
         sound = (asked & journal.order().keys()) - misleading
-        _reopen(evaluator, journal, name, continuations[: unlumped[0] + 1] if unlumped else continuations, sound)
+        _reopen(
+            evaluator, journal, name, continuations[: unlumped[0] + 1] if unlumped else continuations, sound
+        )
     journal.write_note(f"doubtful {name}", [])
     if is_salvaged:
         journal.write_note(seen_note, salvage)
@@ -75,7 +81,9 @@ def restore_answer(evaluator: Evaluator, journal: Journal, state: ResumeState) -
         journal.write_note(f"answer {name}", None)
 
 
-def _reopen(evaluator: Evaluator, journal: Journal, name: str, continuations: list[Continuation], sound: set[str]) -> None:
+def _reopen(
+    evaluator: Evaluator, journal: Journal, name: str, continuations: list[Continuation], sound: set[str]
+) -> None:
     """Forget what the search asked for from the first continuation on that rests on more than the `sound` runs.
 
     The runs themselves stay, and answer the replay at once. The answer waits in a note, so that it takes
@@ -90,8 +98,13 @@ def _reopen(evaluator: Evaluator, journal: Journal, name: str, continuations: li
             if each.kind == "real" and design_from_json(each.design, problem.start) == answer.design
         ]
         journal.write_note(f"answer {name}", {"score": answer.score, "requests": own})
-    last = max((n for n, continuation in enumerate(continuations) if sound.issuperset(continuation.earlier_runs)), default=0)
-    earlier_runs, earlier = (continuations[last].earlier_runs, continuations[last].earlier_answer) if last else ([], None)
+    last = max(
+        (n for n, continuation in enumerate(continuations) if sound.issuperset(continuation.earlier_runs)),
+        default=0,
+    )
+    earlier_runs, earlier = (
+        (continuations[last].earlier_runs, continuations[last].earlier_answer) if last else ([], None)
+    )
     reopened = Continuation(problem.study.optimizer.max_runs, earlier_runs, earlier, keeps_dates=True)
     start = [each for each in requests[:1] if design_from_json(each.design, problem.start) == problem.start]
     # In this order, a kill between any two steps leaves the search open or still known as spoiled.

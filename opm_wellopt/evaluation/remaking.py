@@ -23,7 +23,9 @@ def remake_runs(
     # The start goes first, since others may restart from it, and it sets their timeout.
     evaluator.run([found for each in requests[:1] if (found := _prepared(evaluator, each, fidelities))])
     for continuation in continuations:
-        chosen = vars(Calibration.from_json(continuation.calibration)).values() if continuation.calibration else ()
+        chosen = (
+            vars(Calibration.from_json(continuation.calibration)).values() if continuation.calibration else ()
+        )
         fidelities += [each for each in chosen if isinstance(each, Fidelity)]
     fidelities += [replace(each, gradient=True) for each in fidelities]
     wanted = [each for each in requests[1:] if not keys.isdisjoint(each.keys.values())]

@@ -14,7 +14,7 @@ FEWEST_STEPS, FEWEST_STEPS_TO_EXPLORE = 4, 28
 """A stage's first run only repeats its start. With fewer steps to explore, one long local search does better."""
 DESIGNS_FOR_EXACT_STEPS = 25
 """For each realization. With that many, steps on all of them cost nothing that the search needs."""
-COARSE_DESIGNS_FOR_ADAM = 60
+COARSE_DESIGNS_FOR_ADAM = 50
 """With one coarse realization and fewer, the trust region does better, since its steps can grow."""
 RUNS_FOR_A_PANEL_MEMBER = 18
 """Of a sampled search. Its designs are compared on a panel of realizations, which grows with the budget."""

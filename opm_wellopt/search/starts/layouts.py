@@ -12,7 +12,6 @@ from ...problem.deck_wells import deck_segments
 from ...variables.chain_rule import opportunity_map
 from ...wells.geometry import straight_course, with_course
 from ...wells.straight import top_to_base
-from .. import tuning
 from ..stage_run import StageRun
 from .distances import STARTS_TO_COMPARE, Places
 
@@ -22,6 +21,8 @@ _SLANTED = (True, False, False, False)
 """In turn: whether a pattern's wells slant from top to base."""
 _DRAWS_FOR_A_START = 4
 """A start is drawn up to so many times, to find one that is far from the others."""
+_NEW_PATTERN = 2.0
+"""In cells: how far a well must be from its place in every earlier start."""
 _K_MEANS_ROUNDS, _ORDERS_TO_TRY = 12, 30
 """Enough for an even pattern, and for an assignment of wells to it that interleaves their kinds."""
 
@@ -53,7 +54,7 @@ class Layouts:
 
     def starts(self, count: int) -> list[np.ndarray]:
         """`u`, the same with long slanted wells, and patterns that differ from each other: `count` in all."""
-        chosen, taken = [self._u], Places(self._space, tuning.SAME_PLACE)
+        chosen, taken = [self._u], Places(self._space, _NEW_PATTERN)
         taken.add(self._u)
         if count > 2 and taken.is_new(slanted := self.slanted(self._u)):
             chosen.append(slanted)
@@ -81,7 +82,7 @@ class Layouts:
         u = self._u.copy()
         for well, centre in zip(self._movable, centres[max(orders, key=spread_of_like_wells)], strict=True):
             nearest = KDTree(self._space.grid(well).column_centres[:, :2]).query(centre)[1]
-            u[self._space.indices(well, "x", "y")] = self._columns(well)[self._paying_column(well, nearest)]
+            u[self._space.indices(well, "x", "y")] = self._columns(well)[nearest]
         return self._repair(u, self._u)[0]
 
     def slanted(self, u: np.ndarray) -> np.ndarray:
@@ -121,17 +122,6 @@ class Layouts:
                 if taken.is_new(u := self.slanted(u) if is_slanted else u):
                     return u
         return self.scattered()
-
-    def _paying_column(self, well: int, column: int) -> int:
-        """That column or, for a producer that would lose money there, the nearest of the better half."""
-        grid = self._space.grid(well)
-        if self._opportunity is None or self._space.specs[well].injector:
-            return column
-        gains = np.nan_to_num(self._opportunity[1, grid.columns])
-        if gains[column] > 0 or gains.max() <= 0:
-            return column
-        better, places = np.flatnonzero(gains >= np.median(gains[gains > 0])), grid.column_centres[:, :2]
-        return better[KDTree(places[better]).query(places[column])[1]]
 
     def _even_centres(self, are_alike: bool) -> np.ndarray:
         """A place on the map for each movable well, as (n, 2), by k-means over the columns."""

@@ -27,8 +27,8 @@ class Adam:
         self, start: np.ndarray, lengths: Iterable[float], scales: Callable[[np.ndarray], np.ndarray]
     ) -> None:
         """Step n moves each variable by up to about the nth of `lengths`, times its entry in `scales(u)`."""
-        self.best, self.value = start, -np.inf
-        """The latest vector that did not fail, and the mean of the latest step's values."""
+        self.best = start
+        """The latest vector that did not fail."""
         self.points: list[np.ndarray] = []
         """All such vectors."""
         self._asked, self._lengths, self._scales = start, iter(lengths), scales
@@ -54,8 +54,7 @@ class Adam:
         """Take in the values by realization, minus infinity for a failure, and their mean gradient if any."""
         assert self._length is not None
         length, self._length = self._length * self._caution, next(self._lengths, None)
-        self.value = statistics.fmean(values.values())
-        if self.value == -np.inf:
+        if -np.inf in values.values():
             self._asked = (u + self.best) / 2
             return
         self.best = self._asked = u

@@ -1,7 +1,7 @@
 """Several local searches that take their steps side by side."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import repeat
 
 import numpy as np
@@ -25,6 +25,10 @@ class LocalSearch:
 
     optimizer: TrustRegion | Adam
     trial: Trial | None = None
+    value: float = -np.inf
+    """The objective by which it is ranked against the others of its group."""
+    recent: list[list[float]] = field(default_factory=list)
+    """In a sampled search, the NPVs of each of its last few steps."""
 
 
 class ExactGroup:
@@ -59,13 +63,12 @@ class ExactGroup:
             search.optimizer.tell(
                 u, trial.score, None if gradient is None else run.repair.limits.along(u, gradient)
             )
-            search.trial = trial if is_gain else search.trial
+            if is_gain:
+                search.trial, search.value = trial, trial.score
 
     def has_gained(self, before: tuple[LocalSearch, float], leader: LocalSearch) -> bool:
         """Whether a round has paid, given the leader before it with its value then."""
-        return before[1] == -np.inf or leader.optimizer.value > before[1] + tuning.NOTABLE_GAIN * abs(
-            before[1]
-        )
+        return before[1] == -np.inf or leader.value > before[1] + tuning.NOTABLE_GAIN * abs(before[1])
 
 
 class SampledGroup:
@@ -115,10 +118,17 @@ class SampledGroup:
                 if n == 0:
                     self._draws.learn(values)
                 for trial in own:
-                    if trial.labels[0] in self._draws.worst:
+                    if trial.labels[0] in self._draws.tail:
                         gradients.append((yield from run.gradient(u, trial)))
             found = [gradient for gradient in gradients if gradient is not None]
             search.optimizer.tell(u, values, run.uphill(u, np.mean(found, axis=0)) if found else None)
+            # One realization can stand for the mean, but only several can show which are a design's worst.
+            steps = 1 if run.problem.valuation.tail == 1 else self.steps_in_a_round
+            search.recent = [*search.recent, list(values.values())][-steps:]
+            npvs = np.concatenate(search.recent)
+            search.value = (
+                run.problem.valuation.weights(npvs.tolist()) @ npvs if np.isfinite(npvs).all() else -np.inf
+            )
 
     def has_gained(self, before: tuple[LocalSearch, float], leader: LocalSearch) -> bool:
         """Whether a round has paid. Its values are of other realizations, so only a new leader shows that."""

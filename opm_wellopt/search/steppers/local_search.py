@@ -48,7 +48,7 @@ def with_wide_wells(run: StageRun) -> Steps[None]:
 
 
 def with_narrow_wells(run: StageRun) -> Steps[None]:
-    """Improve the leader with narrow wells and, in a sampled search on a coarse model, small blocks around them."""
+    """Improve the leader with narrow wells, and in a sampled search with small coarse blocks around them."""
     if run.stage.is_sampled:
         run.model = run.refined(run.model, run.search.leaders[0])
     group = _group(run, run.smooth(tuning.NARROW_WIDTH), "narrow", tuning.LAST_STEP)
@@ -90,7 +90,7 @@ def ascend(run: StageRun, wells: Fidelity, start: np.ndarray, steps: int) -> Ste
     group = ExactGroup(run, wells, tuning.FIRST_STEPS["wide"])
     search = group.begin(start)
     yield from _round(group, [search], steps)
-    return search.optimizer.value
+    return search.value
 
 
 def _group(run: StageRun, wells: Fidelity, width: str, last_step: float | None = None) -> Group:
@@ -124,7 +124,7 @@ def _successive_halving(
             run.nominees = [run.drillable(u, leader.optimizer.best)[1] for u in vectors]
         is_alone = len(starts) == 1 and (run.stage.batch == 1 or run.stage.is_sampled)  # it ends by itself
         idle_rounds = 0 if is_alone or group.has_gained(before, leader) else idle_rounds + 1
-        before = leader, leader.optimizer.value
+        before = leader, leader.value
         if run.stage.batch > tuning.FEWEST_RIVALS and not run.stage.is_sampled:
             searches = searches[: max(rivals // (2 * tuning.FEWEST_RIVALS), 1)]
         relocations = min(
@@ -158,8 +158,13 @@ def _copies(
 def _best_apart(run: StageRun, searches: Sequence[LocalSearch], count: int) -> list[LocalSearch]:
     """Up to `count` of the best searches that are on different local maxima, best first."""
     chosen: list[LocalSearch] = []
-    for search in sorted(searches, key=lambda search: -search.optimizer.value):
-        gaps = (distance(run.space, search.optimizer.best, other.optimizer.best) for other in chosen)
-        if len(chosen) < count and all(gap > tuning.SAME_PLACE for gap in gaps):
+    for search in sorted(searches, key=lambda search: -search.value):
+        if len(chosen) < count and _is_apart(
+            run, search.optimizer.best, [each.optimizer.best for each in chosen]
+        ):
             chosen.append(search)
     return chosen
+
+
+def _is_apart(run: StageRun, u: np.ndarray, others: Sequence[np.ndarray]) -> bool:
+    return all(distance(run.space, u, other) > tuning.SAME_PLACE for other in others)

@@ -24,12 +24,18 @@ class Draws:
         self._queue = [labels[n] for n in rng.permutation(len(labels))]
         """The one that was drawn longest ago comes first."""
         self._counted = math.ceil(round(_WIDER_TAIL * tail * len(labels), 6))
+        self._in_tail = math.ceil(round(tail * len(labels), 6))
         self._draws = 0
 
     @property
     def worst(self) -> list[str]:
         """The realizations that seem to be in the tail or near it. For the mean that is all."""
         return sorted(self._standing, key=self._standing.__getitem__)[: self._counted]
+
+    @property
+    def tail(self) -> list[str]:
+        """Those that seem to be in the tail. The objective has no gradient in the others."""
+        return self.worst[: self._in_tail]
 
     def next(self, count: int) -> list[str]:
         """So many different realizations."""
