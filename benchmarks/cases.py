@@ -10,8 +10,8 @@ from refinement import refined
 from opm_wellopt import load_study
 from opm_wellopt.deck import read_deck
 from opm_wellopt.deck.keywords import Keyword, Record
-from opm_wellopt.deck.schedule import Schedule
-from opm_wellopt.problem.realizations import load_realizations
+from opm_wellopt.deck.timeline.schedule import Schedule
+from opm_wellopt.problem.loading.realizations import load_realizations
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared" / "decks"

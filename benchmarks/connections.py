@@ -10,7 +10,7 @@ from cases import SHARED
 
 from opm_wellopt import Study
 from opm_wellopt.grid import Grid
-from opm_wellopt.problem.realizations import load_realizations
+from opm_wellopt.problem.loading.realizations import load_realizations
 from opm_wellopt.wells.distributed import distributed_connections
 from opm_wellopt.wells.exact import exact_connections
 from opm_wellopt.wells.factors import Wellbore

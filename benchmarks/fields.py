@@ -15,7 +15,7 @@ from cases import PUNQ_WELLS, ROOT, SHARED, punq_forecast
 from resdata.summary import Summary
 
 from opm_wellopt import Result, Study, evaluate, load_study, optimize, scan
-from opm_wellopt.problem.realizations import load_realizations
+from opm_wellopt.problem.loading.realizations import load_realizations
 
 PRICES = {
     "oil_price": 440.0,

@@ -19,7 +19,7 @@ import numpy as np
 
 from opm_wellopt.adjoint import RESTART_MNEMONICS, SUMMARY_VECTORS, Sensitivities, sweep
 from opm_wellopt.deck import Deck
-from opm_wellopt.deck.outputs import quiet, with_states, with_summary
+from opm_wellopt.deck.editing.outputs import quiet, with_states, with_summary
 from opm_wellopt.economics import Prices, present_value
 from opm_wellopt.flow.process import Children
 from opm_wellopt.flow.results import RunSummary

@@ -27,8 +27,8 @@ from opm_wellopt.evaluation.fidelity import Fidelity
 from opm_wellopt.evaluation.lumping_check import first_plan
 from opm_wellopt.flow.process import Children
 from opm_wellopt.lumping import BlockPlan, lumped_model, read_cells
-from opm_wellopt.problem.connections import Smoothing
 from opm_wellopt.problem.problem import Problem
+from opm_wellopt.problem.wells.connections import Smoothing
 from opm_wellopt.simulation.workers import LocalWorkers
 from opm_wellopt.workflows.inspection import open_evaluator
 

@@ -1,6 +1,6 @@
 """Read, edit and write Eclipse decks. Nothing here knows any geometry."""
 
 from .deck import Deck
-from .reader import read_deck
+from .reading.reader import read_deck
 
 __all__ = ["Deck", "read_deck"]

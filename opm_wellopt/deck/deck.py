@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..units import Units
 from .keywords import Keyword, Record
-from .schedule import Schedule
+from .timeline.schedule import Schedule
 
 SECTIONS = ("RUNSPEC", "GRID", "EDIT", "PROPS", "REGIONS", "SOLUTION", "SUMMARY")
 

@@ -6,12 +6,12 @@ from concurrent.futures import Future
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from ..deck.outputs import quiet
+from ..deck.editing.outputs import quiet
 from ..flow.faults import retried
 from ..flow.process import Children
 from ..flow.simulator import NO_END_POINT_CHECK
 from ..lumping import BlockPlan, lumped_model, read_cells
-from ..problem.realizations import Realization
+from ..problem.loading.realizations import Realization
 from ..simulation.requests import STATE_FILE, BaseDeck
 from ..store.journal import Journal
 from .fidelity import Restart

@@ -32,7 +32,7 @@ def whole_runs(costs: Iterable[float]) -> int:
 
 
 def complete(steps: Steps[_T], evaluator: Evaluator, asked: list[Trial] | None = None) -> _T:
-    """What `steps` return once all that they ask for has run, outside any budget. `asked` gains the trials."""
+    """What `steps` return once their requests have run, outside any budget. `asked` gains the trials."""
     try:
         requests = next(steps)
         while True:

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ..deck.dense_gas import can_be_dense_gas
-from ..deck.wells import with_wells
+from ..deck.editing.wells import with_wells
+from ..deck.physics.dense_gas import can_be_dense_gas
 from ..economics import present_value
 from ..lumping import BlockPlan
+from ..problem.loading.realizations import Realization
 from ..problem.problem import Problem
-from ..problem.realizations import Realization
 from .budget import Budget, Steps
 from .evaluator import Evaluator, Request
 from .fidelity import FULL, Fidelity, Restart

@@ -1,4 +1,4 @@
-"""What the journal keeps of a search beside its runs: its name, and one continuation for each budget that it had."""
+"""What the journal keeps of a search beside its runs: its name, and a continuation for each budget."""
 
 import hashlib
 import json

@@ -3,16 +3,17 @@
 import logging
 import math
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from dataclasses import asdict, dataclass, replace
 
 from ..flow.process import Stopped
 from ..problem.design import Design
 from ..problem.design_json import design_to_json
-from ..problem.editing import outside_the_reservoir, well_edits
+from ..problem.loading.realizations import Realization
 from ..problem.problem import Problem
-from ..problem.realizations import Realization
+from ..problem.wells.connections import Smoothing
+from ..problem.wells.editing import outside_the_reservoir, well_edits
 from ..progress import ProgressMeter
 from ..simulation.keys import run_key
 from ..simulation.requests import STATE_FILE, BaseDeck, Outcome, RunRequest
@@ -22,12 +23,14 @@ from ..simulation.workers import Workers
 from ..store.journal import Journal, StoredRequest
 from .base_decks import BaseDecks
 from .fidelity import FULL, Fidelity
-from .format_1_keys import Format1Runs
 from .trials import Trial, lacks_opening_days, valued
 
 logger = logging.getLogger("opm_wellopt")
 _TIMEOUT_IN_FIRST_RUNS, _LEAST_TIMEOUT_SECONDS = 20, 60.0
 """A smooth well with a sweep's report steps may take ten times as long as the first run. Longer, it hangs."""
+
+EarlierKey = Callable[[BaseDeck, RunRequest, Realization, Design, Smoothing | None], str | None]
+"""The key under which an earlier release stored a run, if the journal has it so."""
 
 
 @dataclass(frozen=True)
@@ -88,11 +91,12 @@ class Evaluator:
         journal: Journal,
         meter: ProgressMeter | None = None,
         jobs: int = 1,
+        earlier_key: EarlierKey = lambda *run: None,
     ) -> None:
         """`jobs` is how many processes this machine can take at once."""
         self.problem, self.jobs = problem, jobs
         self._workers, self._journal, self.meter = workers, journal, meter or ProgressMeter(0)
-        self._format_1_runs = Format1Runs(problem, journal)
+        self._earlier_key = earlier_key
         self._positions = {label: n for n, label in enumerate(problem.by_label)}
         self._base_decks = BaseDecks(problem.realizations, journal)
         self._timeout = problem.study.simulator.timeout
@@ -130,7 +134,7 @@ class Evaluator:
                 scratch=problem.study.scratch,
             )
             base = self.base_deck(realization, fidelity)
-            old_key = self._format_1_runs.key_of(base, run, realization, request.design, fidelity.smoothing)
+            old_key = self._earlier_key(base, run, realization, request.design, fidelity.smoothing)
             label = realization.label
             runs.append(PlannedRun(label, self._positions[label], base, run, old_key or run_key(base, run)))
         return PreparedRequest(request, tuple(runs))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ..lumping import BlockPlan
-from ..problem.connections import Smoothing
+from ..problem.wells.connections import Smoothing
 
 Kind = Literal["real", "quick", "smooth", "lumped", "landed"]
 

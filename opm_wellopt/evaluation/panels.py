@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..problem.loading.realizations import Realization
 from ..problem.problem import Problem
-from ..problem.realizations import Realization
 from .trials import Trial, ValuedDesign, valued
 
 _WIDER_TAIL = 2.0

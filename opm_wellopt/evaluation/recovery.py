@@ -9,25 +9,26 @@ from ..problem.design_json import design_from_json
 from ..simulation.stored_faults import is_machine_failure
 from ..store.journal import Journal, StoredRequest
 from ..store.salvage import ONLY_RUNS_LOST_NOTE, SALVAGE_NOTE
+from .continuations import Continuation, read_continuations, search_name, write_continuations
 from .evaluator import Evaluator
 from .remaking import remake_runs
 from .resuming import ResumeState
-from .continuations import Continuation, read_continuations, search_name, write_continuations
 
 logger = logging.getLogger("opm_wellopt")
 _UNCHECKED_PROBE = "cannot be lumped, since Flow does not write its grid and its initial state"
 """The warning of earlier releases, whether the deck or the machine was the cause."""
 
 
-def reopen_if_spoiled(evaluator: Evaluator, journal: Journal) -> bool:
+def reopen_if_spoiled(evaluator: Evaluator, journal: Journal) -> None:
     """Make a search's lost and doubtful runs again, and reopen it if that is not enough.
 
-    Returns whether the journal may have changed. After the search, call `restore_answer`.
+    After the search, call `restore_answer`.
     """
     name, max_runs = search_name(evaluator), evaluator.problem.study.optimizer.max_runs
     continuations = read_continuations(journal, name)
     only_reports = bool(continuations) and max_runs < continuations[-1].max_runs
-    is_set_aside = not only_reports and _set_answer_aside(journal, name)
+    if not only_reports:
+        _set_answer_aside(journal, name)
     requests = journal.requests(name)
     asked = _keys(requests)
     # The note outlives a kill after a doubtful run has been replaced, and before the search is reopened.
@@ -40,7 +41,7 @@ def reopen_if_spoiled(evaluator: Evaluator, journal: Journal) -> bool:
     salvage, seen_note = journal.note(SALVAGE_NOTE), f"{SALVAGE_NOTE} {name}"
     is_salvaged = salvage != journal.note(seen_note)
     if not (is_salvaged or doubtful or (unlumped and not only_reports)):
-        return is_set_aside
+        return
     if doubtful:
         logger.warning(
             f"The journal has {len(doubtful)} failed runs that may be the machine's fault. They are made "
@@ -58,7 +59,7 @@ def reopen_if_spoiled(evaluator: Evaluator, journal: Journal) -> bool:
         initial = ResumeState(evaluator, journal).initial()
         if only_reports and initial and initial.design == evaluator.problem.start:
             logger.warning(f"To mend the rest of this search, give max_runs = {continuations[-1].max_runs}.")
-            return True
+            return
         sound = (asked & journal.order().keys()) - misleading
         _reopen(
             evaluator, journal, name, continuations[: unlumped[0] + 1] if unlumped else continuations, sound
@@ -66,7 +67,6 @@ def reopen_if_spoiled(evaluator: Evaluator, journal: Journal) -> bool:
     journal.write_note(f"doubtful {name}", [])
     if is_salvaged:
         journal.write_note(seen_note, salvage)
-    return True
 
 
 def restore_answer(evaluator: Evaluator, journal: Journal, state: ResumeState) -> None:
@@ -84,7 +84,7 @@ def restore_answer(evaluator: Evaluator, journal: Journal, state: ResumeState) -
 def _reopen(
     evaluator: Evaluator, journal: Journal, name: str, continuations: list[Continuation], sound: set[str]
 ) -> None:
-    """Forget what the search asked for from the first continuation on that rests on more than the `sound` runs.
+    """Forget what the search asked for, from the first continuation that needs more than the `sound` runs.
 
     The runs themselves stay, and answer the replay at once. The answer waits in a note, so that it takes
     none of the replay's budget.
@@ -112,14 +112,13 @@ def _reopen(
     journal.forget_requests(name, but_for={*earlier_runs, *_keys(start)})
 
 
-def _set_answer_aside(journal: Journal, name: str) -> bool:
-    """Undo `restore_answer` for an interrupted replay that goes on. Returns whether there is one."""
+def _set_answer_aside(journal: Journal, name: str) -> None:
+    """Undo `restore_answer` for an interrupted replay that goes on."""
     continuations, kept = read_continuations(journal, name), journal.note(f"answer {name}")
     if not (kept and continuations and continuations[-1].stop_reason is None):
-        return False
+        return
     others = _keys(journal.requests(name)) - _keys(_requests(kept))
     journal.forget_requests(name, but_for={*others, *continuations[-1].earlier_runs})
-    return True
 
 
 def _doubtful(journal: Journal, keys: set[str]) -> set[str]:

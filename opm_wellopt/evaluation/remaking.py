@@ -5,9 +5,9 @@ from dataclasses import replace
 from ..problem.design_json import design_from_json
 from ..store.journal import StoredRequest
 from .calibration import Calibration, first_fidelity
+from .continuations import Continuation
 from .evaluator import Evaluator, PreparedRequest, Request
 from .fidelity import FULL, Fidelity
-from .continuations import Continuation
 
 
 def remake_runs(

@@ -20,12 +20,10 @@ from typing import Any
 
 from ..problem.design import Design
 from ..problem.design_json import design_from_json, design_to_json
-from ..results import Result
 from ..store.journal import Journal
 from .calibration import Calibration
 from .continuations import Continuation, read_continuations, search_name, write_continuations
 from .evaluator import Evaluator, PreparedRequest
-from .format_1_searches import import_format_1_search
 from .landed import Landings, mean_changes
 from .leader import LeaderBoard
 from .trials import ValuedDesign, merit, valued
@@ -36,14 +34,10 @@ _MOST_LEADERS = 3
 class ResumeState:
     """What the journal knows of one search."""
 
-    def __init__(self, evaluator: Evaluator, journal: Journal, last_result: Result | None = None) -> None:
-        """`last_result` is the folder's result.json. A journal of format 1 lacks some of what that says."""
+    def __init__(self, evaluator: Evaluator, journal: Journal) -> None:
         self._evaluator, self._problem, self._journal = evaluator, evaluator.problem, journal
         self._name = search_name(evaluator)
         self._continuations = read_continuations(journal, self._name)
-        self._continuations = self._continuations or import_format_1_search(
-            evaluator, journal, self._name, last_result
-        )
         self._counted = self.finished_runs()
         self._visible: Mapping[str, float] | None = None
 

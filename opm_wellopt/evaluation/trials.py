@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from ..economics import present_value
 from ..errors import SimulationError
-from ..problem.as_drilled import DrilledWell
 from ..problem.design import Design
-from ..problem.feasibility import broken_totals
+from ..problem.limits.feasibility import broken_totals
 from ..problem.problem import Problem
+from ..problem.wells.as_drilled import DrilledWell
 from ..simulation.requests import Outcome
 from .fidelity import Fidelity
 

@@ -7,7 +7,7 @@ import resfo
 from resdata.summary import Summary
 
 from ..deck import Deck
-from ..deck.fuel import gas_consumption, scheduled_fuel
+from ..deck.reading.fuel import gas_consumption, scheduled_fuel
 from ..economics import Production
 from ..errors import SimulationError
 from ..units import SUMMARY_ROUNDING

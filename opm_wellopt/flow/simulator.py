@@ -11,9 +11,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..deck import Deck
-from ..deck.inert import added_phase, keyword_that_feels_added_phase
 from ..deck.keywords import Keyword
-from ..deck.phases import with_three_phases
+from ..deck.physics.inert import added_phase, keyword_that_feels_added_phase
+from ..deck.physics.phases import with_three_phases
 from ..errors import InputError
 from .command import (
     mpi_ranks,

@@ -9,9 +9,9 @@ import numpy as np
 from ..adjoint.faces import connected_cells
 from ..adjoint.output import Arrays, open_arrays, open_reports
 from ..deck import Deck
+from ..deck.editing.outputs import with_init, with_states
 from ..deck.keywords import Keyword
-from ..deck.outputs import with_init, with_states
-from ..deck.schedule import Step
+from ..deck.timeline.schedule import Step
 from ..errors import SimulationError
 from ..flow.faults import checked_run, raise_disk_fault
 from ..flow.process import Children

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 
 from ..deck import Deck
-from ..deck.events import Cell, Event, compdat_cells, rewritten, well_keyword, whole_schedule
-from ..deck.existing import DeckWell
 from ..deck.keywords import Keyword, Record
-from ..deck.schedule import SAME_DAY, Schedule
-from ..deck.well_states import ConnectionState
+from ..deck.reading.existing import DeckWell
+from ..deck.reading.well_states import ConnectionState
+from ..deck.timeline.events import Cell, Event, compdat_cells, rewritten, well_keyword, whole_schedule
+from ..deck.timeline.schedule import SAME_DAY, Schedule
 
 _CF_ITEM, _KH_ITEM = 8, 10
 

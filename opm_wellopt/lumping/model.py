@@ -7,10 +7,10 @@ import numpy as np
 
 from ..adjoint import Sensitivities
 from ..deck import Deck
-from ..deck.dimensions import with_room
-from ..deck.existing import DeckWell
+from ..deck.editing.dimensions import with_room
 from ..deck.keywords import Keyword, Record
-from ..deck.schedule import Step
+from ..deck.reading.existing import DeckWell
+from ..deck.timeline.schedule import Step
 from .blocks import BlockPlan, block_numbers
 from .cells import Cells
 from .factors import with_explicit_factors

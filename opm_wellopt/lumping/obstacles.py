@@ -1,8 +1,8 @@
 """What a lumped model cannot carry over from a deck."""
 
 from ..deck import Deck
-from ..deck.events import Event, walk
-from ..deck.selections import SELECTORS
+from ..deck.timeline.events import Event, walk
+from ..deck.timeline.selections import SELECTORS
 
 _OTHER_STATE = (
     *("SOLVENT", "POLYMER", "POLYMW", "FOAM", "BRINE", "PRECSALT", "THERMAL", "TEMP", "CO2STORE", "H2STORE"),

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..deck import Deck
-from ..deck.events import Cell, Event, compdat_cells, rewritten, well_keyword
-from ..deck.existing import DeckWell
 from ..deck.keywords import Keyword, Record, Value
-from ..deck.selections import SELECTORS, is_about_connections
+from ..deck.reading.existing import DeckWell
+from ..deck.timeline.events import Cell, Event, compdat_cells, rewritten, well_keyword
+from ..deck.timeline.selections import SELECTORS, is_about_connections
 from .sections import block_column
 
 _OF_NO_USE = ("COMPORD", "WTRACER", "SKIPREST")

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from ..deck.outputs import with_summary
+from ..deck.editing.outputs import with_summary
 from ..evaluation.leader import LeadingDesign
 from ..evaluation.trials import ValuedDesign
 from ..problem.problem import Problem

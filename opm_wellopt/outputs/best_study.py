@@ -10,7 +10,7 @@ from tomlkit.items import Array
 from ..flow.command import option_with_full_path, split_command, with_full_paths
 from ..problem.design import Design, WellDesign
 from ..problem.problem import Problem
-from ..problem.well_spec import WellSpec
+from ..problem.wells.well_spec import WellSpec
 from ..study import Study
 from ..study.wells import GEOMETRY, Drilling
 from ..wells.geometry import straight_course

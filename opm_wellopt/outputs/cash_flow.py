@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq
 
-from ..deck.schedule import Schedule
+from ..deck.timeline.schedule import Schedule
 from ..economics import DAYS_IN_A_YEAR, STREAMS, Production, cash_by_stream
 from ..evaluation.trials import ValuedDesign
-from ..problem.as_drilled import DrilledWell
 from ..problem.problem import Problem
+from ..problem.wells.as_drilled import DrilledWell
 from ..results.evaluation import CashFlowYear
 
 _COLUMNS = (*STREAMS, "drilling")

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ..evaluation.trials import ValuedDesign, lacks_opening_days
-from ..problem.dates import date_text
 from ..problem.problem import Problem
+from ..problem.schedule.dates import date_text
 
 _NOTABLY_CUT = 0.99
 _MOST_NAMED = 5

@@ -1,14 +1,14 @@
 """A design's wells as Flow gets them: their keywords and their connections."""
 
 from ..deck import Deck
-from ..deck.edits import WellEdit
-from ..deck.wells import well_keywords, with_wells
-from ..problem.connections import Smoothing, connected_wells, is_untouched
+from ..deck.editing.edits import WellEdit
+from ..deck.editing.wells import well_keywords, with_wells
 from ..problem.design import Design
-from ..problem.editing import completions, well_edits
+from ..problem.loading.realizations import Realization
 from ..problem.problem import Problem
-from ..problem.realizations import Realization
-from ..problem.well_spec import WellSpec
+from ..problem.wells.connections import Smoothing, connected_wells, is_untouched
+from ..problem.wells.editing import completions, well_edits
+from ..problem.wells.well_spec import WellSpec
 from ..results import Connection
 
 

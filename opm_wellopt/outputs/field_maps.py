@@ -6,7 +6,7 @@ import numpy as np
 
 from ..evaluation.trials import ValuedDesign
 from ..grid import Grid
-from ..problem.realizations import Realization
+from ..problem.loading.realizations import Realization
 from ..simulation.fluid_states import FLUIDS_FILE, FluidState, unpacked_fluids
 from ..store.journal import Journal
 

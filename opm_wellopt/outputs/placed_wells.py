@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ..problem.as_drilled import DrilledWell
 from ..problem.design import WellDesign
 from ..problem.problem import Problem
-from ..problem.well_spec import WellSpec
+from ..problem.wells.as_drilled import DrilledWell
+from ..problem.wells.well_spec import WellSpec
 from ..results import PlacedWell
 from ..wells.curved import as_points
 from ..wells.geometry import chord

@@ -8,12 +8,12 @@ from typing import Any
 
 from ..evaluation.continuations import Continuation
 from ..evaluation.trials import ValuedDesign
-from ..problem.as_drilled import DrilledWell
-from ..problem.calendar import Calendar
 from ..problem.design import CONTROL_PARAMETERS, Design, WellDesign
+from ..problem.limits.rate_limits import opening_of
 from ..problem.problem import Problem
-from ..problem.rate_limits import opening_of
-from ..problem.well_spec import WellSpec
+from ..problem.schedule.calendar import Calendar
+from ..problem.wells.as_drilled import DrilledWell
+from ..problem.wells.well_spec import WellSpec
 from ..study.plans import Planning
 
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ..evaluation.trials import ValuedDesign
-from ..problem.deck_wells import deck_segments
 from ..problem.problem import Problem
+from ..problem.wells.deck_wells import deck_segments
 from ..store.journal import Journal
 from ..variables.chain_rule import opportunity_map
 from .field_maps import field_maps, kept_fluids

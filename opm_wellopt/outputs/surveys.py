@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ..problem.as_drilled import DrilledWell
+from ..problem.wells.as_drilled import DrilledWell
 from ..store.files import csv_text
 from ..wells.straight import StraightWell
 from ..wells.survey import Survey

@@ -10,8 +10,8 @@ from resdata.summary import Summary
 from ..evaluation.trials import ValuedDesign
 from ..flow.simulator import CASE
 from ..grid import Grid
-from ..problem.drilled_paths import DrilledPath
 from ..problem.problem import Problem
+from ..problem.wells.drilled_paths import DrilledPath
 from ..store.journal import Journal
 from .field_maps import Fluids
 

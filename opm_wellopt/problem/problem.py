@@ -6,22 +6,22 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
 
-from ..deck.existing import INJECTOR_KEYWORDS, injected_phase
+from ..deck.reading.existing import INJECTOR_KEYWORDS, injected_phase
 from ..errors import InputError
 from ..study import Study
-from .as_drilled import DrilledWell, OpeningDays, drilled_wells
-from .candidates import candidate_specs
-from .cautions import caught_by_conditions, odd_price_dates, odd_prices, once_for_all
-from .constraints import Constraints
 from .design import Design
-from .editing import control_notes, unproven_edits
-from .feasibility import broken_bounds, broken_totals, is_wholly_in_rock
-from .plan import PlanChoices
-from .planning import resolve_plan
-from .rate_limits import broken_rate_limits
-from .realizations import Realization, load_realizations
+from .limits.cautions import caught_by_conditions, odd_price_dates, odd_prices, once_for_all
+from .limits.constraints import Constraints
+from .limits.feasibility import broken_bounds, broken_totals, is_wholly_in_rock
+from .limits.rate_limits import broken_rate_limits
+from .loading.candidates import candidate_specs
+from .loading.realizations import Realization, load_realizations
+from .schedule.plan import PlanChoices
+from .schedule.planning import resolve_plan
 from .valuation import Valuation
-from .well_spec import WellSpec
+from .wells.as_drilled import DrilledWell, OpeningDays, drilled_wells
+from .wells.editing import control_notes, unproven_edits
+from .wells.well_spec import WellSpec
 
 
 @dataclass(frozen=True, eq=False)

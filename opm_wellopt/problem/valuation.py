@@ -9,11 +9,11 @@ from ..deck import Deck
 from ..economics import DAYS_IN_A_YEAR, PriceChange, Prices
 from ..study import Study
 from ..study.economics import Dated
-from .as_drilled import DrilledWell, as_drilled
-from .dates import day_of
 from .design import WellDesign
-from .realizations import Realization
-from .well_spec import WellSpec
+from .loading.realizations import Realization
+from .schedule.dates import day_of
+from .wells.as_drilled import DrilledWell, as_drilled
+from .wells.well_spec import WellSpec
 
 PRICE_KEYS = {
     "oil": "oil_price",

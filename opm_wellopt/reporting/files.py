@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from ..outputs.field_maps import column_outlines
-from ..problem.realizations import Realization
+from ..problem.loading.realizations import Realization
 from ..results import Opportunity
 from ..store.files import csv_text, write_file
 from ..units import Units

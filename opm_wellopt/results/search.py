@@ -121,5 +121,5 @@ class Check(Frozen):
     estimated_memory: float | None = None
     """In bytes: for all jobs on this machine, or for one worker of a cluster."""
     stages: list[SearchStage] = Field(default_factory=list)
-    """The plan, if the adjoint and the coarse model pass their checks. A stage passes on runs that it leaves."""
+    """The plan, if the adjoint and the coarse model pass their checks."""
     warnings: list[str]

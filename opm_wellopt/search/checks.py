@@ -44,7 +44,7 @@ def expected_runs(problem: Problem, runs: float, is_sampled: bool) -> float:
 
 
 def check_models(run: StageRun, is_sampled: bool) -> Steps[None]:
-    """Choose the coarse model and the shortcuts that match the start's full run, or keep those chosen before."""
+    """Choose the coarse model and the shortcuts that match the start's full run, unless that was done."""
     search = run.search
     search.learn(runs_after_checks=search.budget.runs_left)  # in case the runs end during the checks
     calibration = search.stored.inherited_calibration or (yield from _new_calibration(run, is_sampled))
@@ -75,7 +75,7 @@ def check_gradient(run: StageRun) -> Steps[None]:
 
 
 def confirm_leader(run: StageRun) -> Steps[None]:
-    """Run the coarse model's best design on the full one. If it is worse than the start, that model misled."""
+    """Run the coarse model's best design in full. If it is worse than the start, that model misled."""
     search, problem = run.search, run.problem
     (trial,) = yield from run.evaluate(search.leaders[:1], search.calibration.real)
     is_worse = trial.score < objective_in(problem, search.initial, trial.labels) and problem.is_feasible(

@@ -9,7 +9,7 @@ import numpy as np
 from ..errors import InputError
 from ..evaluation.lumping_check import first_plan
 from ..problem.design import Design
-from ..problem.off_grid import far_places
+from ..problem.limits.off_grid import far_places
 from ..problem.problem import Problem
 from ..variables.repair import Repair
 from ..variables.space import Space

@@ -33,7 +33,7 @@ class Stage:
 
 @dataclass(frozen=True)
 class Findings:
-    """What runs have shown so far. None is what no stage has yet tried, and the strategy then expects the best."""
+    """What runs have shown so far. None means not yet tried, and the strategy then expects the best."""
 
     runs_after_checks: float | None = None
     """The runs that were left once the start had run and the cheaper models were checked."""

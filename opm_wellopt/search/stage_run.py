@@ -13,11 +13,11 @@ from ..evaluation.evaluator import Request
 from ..evaluation.fidelity import Fidelity
 from ..evaluation.panels import panel_of
 from ..evaluation.trials import Trial, merit
-from ..problem.connections import Smoothing
 from ..problem.design import Design
-from ..problem.editing import well_edits
-from ..problem.feasibility import with_totals_met
-from ..problem.realizations import Realization
+from ..problem.limits.feasibility import with_totals_met
+from ..problem.loading.realizations import Realization
+from ..problem.wells.connections import Smoothing
+from ..problem.wells.editing import well_edits
 from . import tuning
 from .stage import Stage
 from .state import SearchState
@@ -87,7 +87,7 @@ class StageRun:
         return np.random.default_rng([self.problem.study.optimizer.seed, *purpose.encode()])
 
     def smooth(self, share: float = 1.0) -> Fidelity:
-        """The model with wells of this share of the study's smoothing width, or with real ones if none moves."""
+        """The model with this share of the study's smoothing width, or with real wells if none moves."""
         if not share or not any(spec.moves for spec in self.problem.wells):
             return self.model
         given = self.problem.study.well_model

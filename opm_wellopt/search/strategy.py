@@ -105,7 +105,7 @@ def summary_of(stage: Stage) -> dict[str, Any]:
 
 
 def _search(setup: SearchSetup, runs: float, found: Findings, confirming: int) -> list[Stage]:
-    """On the coarse model first, if there is one. Its best design is then confirmed in so many realizations."""
+    """On the coarse model first, if there is one. `confirming` realizations then check its best design."""
     if found.coarse_cost is None or found.coarse_model_holds is False:
         return Route(setup, runs, None, found.has_adjoint).method()
     if found.coarse_model_holds:

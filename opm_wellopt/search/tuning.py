@@ -11,7 +11,7 @@ SAMPLED_SHARES = {"explore": 0.3, "wide": 0.15, "narrow": 0.4, "compare": 0.15}
 STEPS_TO_REFINE = 50
 """The winner has converged by then, so a larger budget goes on exploring."""
 FEWEST_STEPS, FEWEST_STEPS_TO_EXPLORE = 4, 28
-"""A stage's first run only repeats its start. With fewer steps to explore, one long local search does better."""
+"""A stage's first run only repeats its start. With fewer steps to explore, one local search does better."""
 DESIGNS_FOR_EXACT_STEPS = 25
 """For each realization. With that many, steps on all of them cost nothing that the search needs."""
 COARSE_DESIGNS_FOR_ADAM = 50
@@ -23,9 +23,9 @@ FEWEST_ROUNDS_OF_A_BATCH = 12
 COARSE_SHARE, MOST_COARSE_RUNS = 0.45, 600
 """Of the runs. More coarse runs than that would only fit the coarse model's errors."""
 RUNS_FOR_A_CONFIRMING_RUN = 5
-"""A round of correction takes three full runs in each realization that confirms, and about half are coarse."""
+"""A round of correction takes three full runs in each confirming realization, and coarse ones besides."""
 PLAN_SHARES = {"order": 0.1, "wells": 0.5, "plan": 0.16, "refine": 0.24}
-"""Of a search for a whole development. The order comes first, since most of its gain is plain wherever wells lie."""
+"""Of a search for a whole development. The order comes first, since its gain hardly depends on places."""
 SURVIVORS_SHARE = 0.2
 """Of the runs of rate elimination, for moving the wells that are left."""
 DESIGNS_FOR_A_FINALIST, MOST_FINALISTS = 15, 4
@@ -39,7 +39,7 @@ FIRST_STEPS = {"wide": 1.0, "narrow": 0.6, "real": 0.25}
 LAST_STEP = 0.12
 """Of a sampled search, whose steps shrink in order to average out their noise."""
 NARROW_WIDTH = 0.5
-"""As a share of the study's smoothing width. It takes away most of what a search can exploit in wide wells."""
+"""As a share of the study's smoothing width. It removes most of what a search can exploit in wide wells."""
 SEARCH_EPSILON = 1e-2
 """The faint connections of a smooth well are most of them, and take a third of a run's time."""
 STEPS_IN_A_ROUND, SAMPLED_STEPS_IN_A_ROUND = 4, 2

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..deck.edits import WellEdit
+from ..deck.editing.edits import WellEdit
 from ..flow.results import RunSummary
 from ..units import SUMMARY_ROUNDING
 

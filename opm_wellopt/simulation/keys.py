@@ -5,7 +5,7 @@ import json
 from typing import Any
 
 from .. import adjoint
-from ..deck.edits import WellEdit
+from ..deck.editing.edits import WellEdit
 from .requests import BaseDeck, RunRequest
 
 KEY_VERSION = 2

@@ -6,10 +6,10 @@ from functools import cached_property
 
 from ..adjoint import Sensitivities
 from ..deck import Deck
-from ..deck.binaries import skipping_history
-from ..deck.edits import WellEdit
-from ..deck.existing import DeckWell
-from ..deck.fuel import gas_consumption
+from ..deck.editing.edits import WellEdit
+from ..deck.reading.binaries import skipping_history
+from ..deck.reading.existing import DeckWell
+from ..deck.reading.fuel import gas_consumption
 from ..economics import Prices, Production
 from ..flow.simulator import Simulator
 from ..lumping import LumpedModel

@@ -2,10 +2,10 @@
 
 from ..adjoint import RESTART_MNEMONICS, SUMMARY_VECTORS, longest_step
 from ..deck import Deck
-from ..deck.dense_gas import as_dense_gas
-from ..deck.outputs import with_state_on, with_states, with_summary
-from ..deck.schedule import Schedule
-from ..deck.wells import with_wells
+from ..deck.editing.outputs import with_state_on, with_states, with_summary
+from ..deck.editing.wells import with_wells
+from ..deck.physics.dense_gas import as_dense_gas
+from ..deck.timeline.schedule import Schedule
 from .fluid_states import days_to_keep
 from .requests import BaseDeck, RunRequest
 

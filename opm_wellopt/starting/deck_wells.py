@@ -5,9 +5,9 @@ import logging
 from collections.abc import Iterator
 
 from ..errors import InputError
-from ..problem.deck_wells import Immovable
-from ..problem.realizations import Realization
-from ..problem.resolving import resolve_well
+from ..problem.loading.realizations import Realization
+from ..problem.loading.resolving import resolve_well
+from ..problem.wells.deck_wells import Immovable
 from ..study import Study
 from .new_wells import new_wells
 

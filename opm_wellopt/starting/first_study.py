@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from ..deck import Deck, read_deck
-from ..deck.existing import HISTORY_KEYWORDS
+from ..deck.reading.existing import HISTORY_KEYWORDS
 from ..errors import InputError
-from ..problem.realizations import Realization, load_realizations
+from ..problem.loading.realizations import Realization, load_realizations
 from ..simulation.machine import default_jobs
 from ..store.files import write_file
 from ..study import Study

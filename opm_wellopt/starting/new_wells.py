@@ -5,7 +5,7 @@ from itertools import count
 
 import numpy as np
 
-from ..problem.realizations import Realization
+from ..problem.loading.realizations import Realization
 
 _CELLS_IN_A_FIELD = 10_000
 _FIELD_PRODUCERS, _FIELD_INJECTORS = 4, 2

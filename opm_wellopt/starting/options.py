@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
 
-from ..problem.realizations import Realization
+from ..problem.loading.realizations import Realization
 from ..wells.geometry import default_standoff, dogleg_interval
 from .deck_wells import quoted
 from .new_wells import two_digits

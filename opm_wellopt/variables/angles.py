@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from ..problem.well_spec import WellSpec
+from ..problem.wells.well_spec import WellSpec
 from ..wells.straight import StraightWell
 from ..wells.trajectory import Trajectory
 from .ranges import Variable

@@ -8,12 +8,12 @@ import numpy as np
 
 from ..adjoint import Sensitivities
 from ..evaluation.trials import Trial, ValuedDesign
-from ..problem.connections import connected_wells
 from ..problem.design import CONTROL_PARAMETERS, WellDesign
-from ..problem.drilled_paths import drilled_path
+from ..problem.loading.realizations import Realization
 from ..problem.problem import Problem
-from ..problem.realizations import Realization
 from ..problem.valuation import Valuation
+from ..problem.wells.connections import connected_wells
+from ..problem.wells.drilled_paths import drilled_path
 from ..wells.trajectory import PLATFORM_PARAMETERS, Trajectory
 from .controls import control_derivative
 from .space import Space

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..adjoint import Sensitivities
 from ..problem.design import WellDesign
-from ..problem.well_spec import WellSpec
+from ..problem.wells.well_spec import WellSpec
 
 _STEPS_IN_A_RANGE = 10
 """A rate or a pressure has no cell to be measured by."""

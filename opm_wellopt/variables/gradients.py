@@ -7,14 +7,14 @@ from typing import Literal
 import numpy as np
 
 from ..adjoint import uncovered
-from ..deck.wells import with_wells
+from ..deck.editing.wells import with_wells
 from ..evaluation.budget import Steps
 from ..evaluation.evaluator import Request
 from ..evaluation.fidelity import Fidelity
 from ..evaluation.trials import Trial
 from ..problem.design import Design
-from ..problem.editing import well_edits
 from ..problem.problem import Problem
+from ..problem.wells.editing import well_edits
 from .chain_rule import adjoint_gradient
 from .simplex import perturbations, simplex_gradient
 from .space import Space
@@ -56,7 +56,7 @@ class Gradients:
     ) -> Steps[None]:
         """Give up the adjoint if it failed at `u`, or if what it may lack makes it disagree with Flow.
 
-        If it is right in direction and wrong in size, it is kept where `steps_gain` finds that steps along it gain.
+        If it is right in direction and wrong in size, it is kept if `steps_gain` finds that it gains.
         """
         if self.source != "adjoint" or trial.npv is None or not len(u):
             return

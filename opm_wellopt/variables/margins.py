@@ -4,8 +4,8 @@ from collections import Counter
 
 import numpy as np
 
-from ..problem.constraints import Constraints, Margin
 from ..problem.design import Design, with_well
+from ..problem.limits.constraints import Constraints, Margin
 from .projection import shortest_step
 from .space import Space
 

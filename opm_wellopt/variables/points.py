@@ -11,7 +11,7 @@ import numpy as np
 
 from ..grid import Grid
 from ..grid.surfaces import smooth_depths
-from ..problem.well_spec import WellSpec
+from ..problem.wells.well_spec import WellSpec
 from ..wells.curved import CurvedWell
 from ..wells.trajectory import PLATFORM_PARAMETERS, Trajectory
 from .ranges import Variable, map_range

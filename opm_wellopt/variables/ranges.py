@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..grid import Grid
-from ..problem.well_spec import WellSpec
+from ..problem.wells.well_spec import WellSpec
 from ..wells.straight import StraightWell, top_to_base
 
 _WIDEST_ANGLE_STEP = 36.0

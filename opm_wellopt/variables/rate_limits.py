@@ -1,10 +1,10 @@
-"""Keep a vector within the largest changes and the totals of rates, and let a local search slide along them."""
+"""Keep a vector within the largest changes and the totals of rates, and let a search slide along them."""
 
 import numpy as np
 
 from ..problem.design import CONTROL_PARAMETERS
+from ..problem.limits.rate_limits import linear_limits
 from ..problem.problem import Problem
-from ..problem.rate_limits import linear_limits
 from .projection import shortest_step
 from .space import Space
 

@@ -5,11 +5,11 @@ from collections.abc import Callable
 import numpy as np
 
 from ..errors import InputError
-from ..problem.connections import is_connected
-from ..problem.constraints import Margin
 from ..problem.design import UNDRILLED, Design
-from ..problem.feasibility import is_wholly_in_rock
+from ..problem.limits.constraints import Margin
+from ..problem.limits.feasibility import is_wholly_in_rock
 from ..problem.problem import Problem
+from ..problem.wells.connections import is_connected
 from ..wells.geometry import straight_course
 from ..wells.trajectory import Trajectory
 from .margins import NUDGE, pushed_out

@@ -92,7 +92,7 @@ class Bench:
         self._drive_one(steps)
 
     def best_pattern(self) -> Design:
-        """Of the start and the patterns that `auto` explores from, the one with the highest NPV as real wells."""
+        """Of the start and the patterns that `auto` explores from, the best as real wells."""
         designs: list[Design] = []
 
         def steps(run: StageRun) -> Steps[None]:

@@ -12,12 +12,13 @@ from ..evaluation.budget import complete
 from ..evaluation.evaluator import Evaluator, Request
 from ..evaluation.fidelity import Fidelity
 from ..evaluation.trials import Trial, require_npv
+from ..migration.format_1_keys import Format1Runs
 from ..outputs.completions import starting_connections, written_wells
 from ..outputs.summary import evaluation
-from ..problem.connections import Smoothing
 from ..problem.design import CONTROL_PARAMETERS
 from ..problem.problem import Problem
-from ..problem.well_spec import WellSpec
+from ..problem.wells.connections import Smoothing
+from ..problem.wells.well_spec import WellSpec
 from ..progress import ProgressMeter
 from ..results import Completions, Evaluation, Gradient, Opportunity
 from ..simulation.cluster import open_workers
@@ -43,7 +44,13 @@ def open_evaluator(
             open_workers(problem.study, jobs, folder and folder / SCRATCH, problem.active_cells)
         ) as workers,
     ):
-        yield Evaluator(problem, workers, journal, ProgressMeter(planned))
+        yield Evaluator(
+            problem,
+            workers,
+            journal,
+            ProgressMeter(planned),
+            earlier_key=Format1Runs(problem, journal).key_of,
+        )
 
 
 def inspected_fidelity(problem: Problem, smooth: bool) -> Fidelity:

@@ -13,6 +13,8 @@ from ..evaluation.leader import LeaderBoard
 from ..evaluation.recovery import reopen_if_spoiled, restore_answer
 from ..evaluation.resuming import ResumeState
 from ..evaluation.trials import ValuedDesign
+from ..migration.format_1_keys import Format1Runs
+from ..migration.format_1_searches import import_format_1_search
 from ..outputs.agreement import lumping_summary
 from ..outputs.answer_files import remove_leader, write_answer, write_failures
 from ..outputs.cautions import cut_rates, deciding_failures, design_warnings, dry_holes, unconfirmed_gain
@@ -52,10 +54,12 @@ def optimize_in(problem: Problem, folder: Path, jobs: int) -> Result:
         with closing(open_workers(problem.study, jobs, folder / SCRATCH, problem.active_cells)) as workers:
             remove_leader(folder, problem)
             meter = ProgressMeter(max_runs)
-            evaluator = Evaluator(problem, workers, journal, meter, jobs)
-            state = ResumeState(evaluator, journal, last_result(folder))
-            if reopen_if_spoiled(evaluator, journal):
-                state = ResumeState(evaluator, journal)
+            evaluator = Evaluator(
+                problem, workers, journal, meter, jobs, Format1Runs(problem, journal).key_of
+            )
+            import_format_1_search(evaluator, journal, last_result(folder))
+            reopen_if_spoiled(evaluator, journal)
+            state = ResumeState(evaluator, journal)
             meter.count_stored(state.finished_runs())
             is_interrupted = _work(setup, evaluator, state, folder, journal)
             restore_answer(evaluator, journal, state)

@@ -10,6 +10,8 @@ from pathlib import Path
 from ..errors import InputError, SimulationError
 from ..evaluation.evaluator import Evaluator
 from ..evaluation.resuming import ResumeState
+from ..migration.format_1_keys import Format1Runs
+from ..migration.format_1_searches import import_format_1_search
 from ..problem.problem import Problem
 from ..results import Result
 from ..search.setup import SearchSetup
@@ -106,7 +108,9 @@ def _rebuild(problem: Problem, folder: Path, elsewhere: Path) -> RebuiltSearch:
     except sqlite3.Error as error:
         raise InputError(f"{folder / JOURNAL}: cannot be copied to {elsewhere} ({error}).") from None
     with closing(Journal(elsewhere / JOURNAL)) as journal, closing(LocalWorkers(1)) as idle:
-        state = ResumeState(Evaluator(problem, idle, journal), journal, last_result(folder))
+        evaluator = Evaluator(problem, idle, journal, earlier_key=Format1Runs(problem, journal).key_of)
+        import_format_1_search(evaluator, journal, last_result(folder))
+        state = ResumeState(evaluator, journal)
         if state.initial() is None:
             raise InputError(
                 f"The starting design of {problem.study.path} has not run on the decks as they are now. "

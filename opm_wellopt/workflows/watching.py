@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
+from ..migration.format_1_folders import ended_without_a_result, has_a_start_out_of_order
 from ..results import Result, Status
 from ..simulation.flow_progress import shares_done
 from ..store.folder import JOURNAL, RESULT, SCRATCH, is_claimed, stored_result
-from ..store.format_1 import ended_without_a_result, has_a_start_out_of_order
 from ..store.journal import Journal
 from ..store.status_file import StatusRecord, read_status
 from .stored_searches import moved_study, rebuilt

@@ -9,7 +9,7 @@ from adjoint.models import cell
 
 from opm_wellopt.adjoint import RESTART_MNEMONICS, SUMMARY_VECTORS
 from opm_wellopt.deck import read_deck
-from opm_wellopt.deck.outputs import quiet, with_states, with_summary
+from opm_wellopt.deck.editing.outputs import quiet, with_states, with_summary
 from opm_wellopt.economics import Prices, present_value
 from opm_wellopt.flow.process import Children
 from opm_wellopt.flow.results import RunSummary

@@ -24,8 +24,8 @@ from adjoint.scenarios import (
 from opm_wellopt.adjoint import longest_step, sweep
 from opm_wellopt.adjoint.linear.solver import TransposedSolver
 from opm_wellopt.deck import read_deck
-from opm_wellopt.deck.binaries import restarting
 from opm_wellopt.deck.keywords import Keyword, Record
+from opm_wellopt.deck.reading.binaries import restarting
 from opm_wellopt.errors import SimulationError
 from opm_wellopt.flow.simulator import Simulator
 

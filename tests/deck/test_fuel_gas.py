@@ -10,8 +10,8 @@ from models import NEW, WELLS, action, by_hand, keyword, needs_flow, run_flow, t
 import opm_wellopt
 from opm_wellopt import load_study
 from opm_wellopt.deck import read_deck
-from opm_wellopt.deck.dense_gas import can_be_dense_gas
-from opm_wellopt.deck.fuel import scheduled_fuel
+from opm_wellopt.deck.physics.dense_gas import can_be_dense_gas
+from opm_wellopt.deck.reading.fuel import scheduled_fuel
 from opm_wellopt.economics import Prices, Production, present_value
 from opm_wellopt.evaluation.evaluator import Request
 from opm_wellopt.evaluation.fidelity import Fidelity, Restart

@@ -147,11 +147,11 @@ def test_an_open_date_moves_the_opening_either_way(tmp_path, declared, month, da
 
 def test_an_edit_that_changes_anything_else_stops_the_run_and_is_named(tmp_path, monkeypatch):
     study = write_study(tmp_path, [{"name": "PRO1"}], three_phase(wells=WELLS + keyword("WEFAC", "INJ 0.9")))
-    monkeypatch.setattr("opm_wellopt.deck.existing.DeckWell.datum_from", lambda well, step: 8030.0)
+    monkeypatch.setattr("opm_wellopt.deck.reading.existing.DeckWell.datum_from", lambda well, step: 8030.0)
     with pytest.raises(InputError, match="on 2030-01-01, PRO1 has another BHP datum"):
         opm_wellopt.evaluate(study)
     monkeypatch.undo()
-    monkeypatch.setattr("opm_wellopt.deck.wells.with_room", lambda written: written.without("WEFAC"))
+    monkeypatch.setattr("opm_wellopt.deck.editing.wells.with_room", lambda written: written.without("WEFAC"))
     with pytest.raises(InputError, match="on 2030-01-01, WEFAC differs for INJ"):
         opm_wellopt.evaluate(study)
 

@@ -5,8 +5,8 @@ from models import WELLS, three_phase, write_study
 
 from opm_wellopt import load_study
 from opm_wellopt.deck import read_deck
-from opm_wellopt.deck.refinements import unclosed_refinements, without_refinements
-from opm_wellopt.problem.realizations import load_realizations
+from opm_wellopt.deck.reading.refinements import unclosed_refinements, without_refinements
+from opm_wellopt.problem.loading.realizations import load_realizations
 
 PLAIN = three_phase()
 CARFIN = "CARFIN\n L1 5 5 5 5 1 2 2 2 2 /\n"

@@ -5,7 +5,7 @@ import pytest
 from models import array, three_phase
 
 from opm_wellopt.deck import read_deck
-from opm_wellopt.deck.outputs import quiet
+from opm_wellopt.deck.editing.outputs import quiet
 from opm_wellopt.flow.process import Children
 from opm_wellopt.flow.simulator import Simulator
 from opm_wellopt.lumping import BlockPlan, lumped_model, obstacle, read_cells

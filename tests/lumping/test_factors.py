@@ -5,8 +5,8 @@ import pytest
 from models import deck_text, keyword
 
 from opm_wellopt.deck import read_deck
-from opm_wellopt.deck.existing import existing_wells
-from opm_wellopt.deck.well_states import read_well_states
+from opm_wellopt.deck.reading.existing import existing_wells
+from opm_wellopt.deck.reading.well_states import read_well_states
 from opm_wellopt.lumping.model import LumpedModel
 from opm_wellopt.lumping.wells import BlockMap
 

@@ -24,8 +24,8 @@ from opm_wellopt.evaluation.calibration import first_fidelity
 from opm_wellopt.evaluation.evaluator import Request
 from opm_wellopt.evaluation.fidelity import Fidelity, Restart
 from opm_wellopt.lumping import BlockPlan
-from opm_wellopt.problem.connections import Smoothing
 from opm_wellopt.problem.problem import Problem
+from opm_wellopt.problem.wells.connections import Smoothing
 from opm_wellopt.variables.chain_rule import adjoint_gradient
 from opm_wellopt.variables.space import Space
 from opm_wellopt.workflows.inspection import open_evaluator

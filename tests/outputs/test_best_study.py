@@ -8,8 +8,8 @@ from models import NEW, WELLS
 from opm_wellopt import load_study
 from opm_wellopt.outputs.best_study import best_study
 from opm_wellopt.problem.design import UNDRILLED
-from opm_wellopt.problem.editing import well_edits
 from opm_wellopt.problem.problem import Problem
+from opm_wellopt.problem.wells.editing import well_edits
 from opm_wellopt.search.setup import SearchSetup
 
 LEVEL = {"x": 900.0, "y": 600.0, "z": 8030.0, "length": 900.0, "inclination": 90.0}

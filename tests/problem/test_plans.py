@@ -11,15 +11,15 @@ from scipy.optimize import LinearConstraint, minimize
 
 import opm_wellopt
 from opm_wellopt import InputError
-from opm_wellopt.deck.proof import unasked_differences
-from opm_wellopt.deck.well_states import read_well_states
-from opm_wellopt.deck.wells import with_wells
+from opm_wellopt.deck.editing.proof import unasked_differences
+from opm_wellopt.deck.editing.wells import with_wells
+from opm_wellopt.deck.reading.well_states import read_well_states
 from opm_wellopt.evaluation.evaluator import Request
 from opm_wellopt.evaluation.fidelity import Fidelity
 from opm_wellopt.problem.design import with_well
 from opm_wellopt.problem.design_json import design_from_json, design_to_json
-from opm_wellopt.problem.editing import well_edits
 from opm_wellopt.problem.problem import Problem
+from opm_wellopt.problem.wells.editing import well_edits
 from opm_wellopt.search.choices.plans import with_undrilled_from
 from opm_wellopt.variables.chain_rule import adjoint_gradient
 from opm_wellopt.variables.rate_limits import RateLimits

@@ -12,8 +12,8 @@ from models import NEW, write_study
 import opm_wellopt
 from opm_wellopt import InputError
 from opm_wellopt.problem.problem import Problem
-from opm_wellopt.problem.rig_jobs import Job
-from opm_wellopt.problem.rigs import Rigs
+from opm_wellopt.problem.schedule.rig_jobs import Job
+from opm_wellopt.problem.schedule.rigs import Rigs
 from opm_wellopt.search.choices.plans import PlanSearch, _changes
 
 START = date(2030, 1, 1)

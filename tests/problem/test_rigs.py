@@ -5,8 +5,8 @@ from itertools import combinations, permutations
 from hypothesis import given
 from hypothesis import strategies as st
 
-from opm_wellopt.problem.rig_jobs import Booking, Job
-from opm_wellopt.problem.rigs import Rigs
+from opm_wellopt.problem.schedule.rig_jobs import Booking, Job
+from opm_wellopt.problem.schedule.rigs import Rigs
 
 jobs = st.builds(
     Job,

@@ -8,7 +8,7 @@ import pytest
 from models import NEW, WELLS, action, keyword, three_phase, write_study
 
 import opm_wellopt
-from opm_wellopt.deck.outputs import quiet
+from opm_wellopt.deck.editing.outputs import quiet
 from opm_wellopt.flow.process import Children
 from opm_wellopt.problem.problem import Problem
 from opm_wellopt.simulation.fluid_states import FLUIDS_FILE, unpacked_fluids

@@ -6,8 +6,8 @@ from scipy.spatial.distance import cdist
 
 from opm_wellopt import InputError, load_study
 from opm_wellopt.outputs.surveys import survey_tables
-from opm_wellopt.problem.landing import landed_designs
 from opm_wellopt.problem.problem import Problem
+from opm_wellopt.problem.wells.landing import landed_designs
 from opm_wellopt.search.setup import SearchSetup
 
 LIMITS = {"max_dogleg": 5.0, "max_inclination": 94.0, "max_md": 11500.0, "standoff": 8.0}

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from models import NEW, corner_point, deck_text, write_study
 
 from opm_wellopt import load_study
+from opm_wellopt.problem.limits.spacing import distances
 from opm_wellopt.problem.problem import Problem
-from opm_wellopt.problem.spacing import distances
 from opm_wellopt.search.setup import SearchSetup
 
 SLANTED = NEW | {

@@ -15,7 +15,7 @@ from scipy.spatial.distance import cdist
 
 import opm_wellopt
 from opm_wellopt.deck import read_deck
-from opm_wellopt.deck.existing import existing_wells
+from opm_wellopt.deck.reading.existing import existing_wells
 
 FIRST_SEED, LAST_SEED = map(int, os.environ.get("WELLOPT_SEEDS", "1-5").split("-"))
 SAMPLE = 4.0

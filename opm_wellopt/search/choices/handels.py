@@ -8,8 +8,8 @@ from itertools import product
 
 from ...evaluation.budget import Steps
 from ...evaluation.trials import Trial, merit
-from ...problem.candidates import Column, in_column, occupied_columns
 from ...problem.design import Design, with_well
+from ...problem.loading.candidates import Column, in_column, occupied_columns
 from ...problem.problem import Problem
 from ...variables.chain_rule import opportunity_map
 from ...wells.straight import StraightWell

@@ -8,8 +8,8 @@ from ...evaluation.budget import Steps
 from ...evaluation.fidelity import Fidelity
 from ...evaluation.trials import Trial
 from ...problem.design import Design
-from ...problem.plan import Order, PlanChoices
 from ...problem.problem import Problem
+from ...problem.schedule.plan import Order, PlanChoices
 from ...variables.rate_limits import RateLimits
 from ...variables.space import Space
 from ...wells.trajectory import PLATFORM_PARAMETERS, Trajectory

@@ -11,7 +11,7 @@ Values = Callable[[Sequence[np.ndarray]], list[float]]
 
 
 class _Closed(BaseException):
-    """Ends the optimizer. It is no Exception, so that the optimizer cannot take it for a failed evaluation."""
+    """Ends the optimizer. It is no Exception, which the optimizer might take for a failed evaluation."""
 
 
 class CallbackOptimizer:

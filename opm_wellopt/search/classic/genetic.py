@@ -10,7 +10,7 @@ _IDLE_GENERATIONS = 200
 
 
 class GeneticAlgorithm:
-    """Maximizes a function of a vector between zero and `upper`, with each variable in so many `intervals`."""
+    """Maximizes over vectors between zero and `upper`, with each variable in so many `intervals`."""
 
     def __init__(
         self,

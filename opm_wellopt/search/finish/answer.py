@@ -3,7 +3,7 @@
 from ...evaluation.budget import Steps
 from ...evaluation.evaluator import Request
 from ...problem.design import Design
-from ...problem.feasibility import with_totals_met
+from ...problem.limits.feasibility import with_totals_met
 from ...problem.problem import Problem
 from ..stage_run import StageRun
 from .landings import LandingPlan, LandingTests

@@ -8,8 +8,8 @@ from ...evaluation.evaluator import Request
 from ...evaluation.landed import Landings
 from ...evaluation.panels import objective_in, panel_of
 from ...evaluation.trials import ValuedDesign
-from ...problem.landing import has_landing_errors, landed_designs
 from ...problem.problem import Problem
+from ...problem.wells.landing import has_landing_errors, landed_designs
 from ..stage_run import StageRun
 
 _SHARE_OF_THE_BUDGET = 0.2

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ...evaluation.trials import Trial
-from ...problem.deck_wells import deck_segments
+from ...problem.wells.deck_wells import deck_segments
 from ...variables.chain_rule import opportunity_map
 from ...wells.geometry import straight_course, with_course
 from ...wells.straight import top_to_base
@@ -28,7 +28,7 @@ _K_MEANS_ROUNDS, _ORDERS_TO_TRY = 12, 30
 
 
 def random_starts(run: StageRun, count: int) -> list[np.ndarray]:
-    """The best vector so far, and drillable ones far from it and from each other. There are `count` in all."""
+    """The best vector so far, and drillable ones far from it and from each other: `count` in all."""
     rng, starts = run.rng("starts"), [run.start]
     for _ in range(count - 1):
         draws = [run.repair(run.repair.random(rng), starts[0])[0] for _ in range(_DRAWS_FOR_A_START)]

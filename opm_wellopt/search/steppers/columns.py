@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 
 from ...evaluation.budget import Steps
 from ...evaluation.evaluator import Request
-from ...problem.connections import real_connections
+from ...problem.wells.connections import real_connections
 from ..stage_run import StageRun
 from ..starts.layouts import ranks
 from .bayesian import BayesianSearch

@@ -15,7 +15,7 @@ from ...evaluation.evaluator import Request
 from ...evaluation.fidelity import Fidelity
 from ...evaluation.panels import panel_of
 from ...problem.design import Design
-from ...problem.realizations import Realization
+from ...problem.loading.realizations import Realization
 from .. import tuning
 from ..stage_run import StageRun
 from .trust_region import TrustRegion
@@ -37,7 +37,7 @@ def search_corrected_model(run: StageRun) -> Steps[None]:
     while len(run.space) and setbacks < _MOST_SETBACKS:
         refined = run.refined(coarse, design)
         step_cost = search.evaluator.cost(refined, coarse_panel)
-        # Where the panel is the whole ensemble, the run that is kept for a finalist can judge the last proposal.
+        # If the panel is the whole ensemble, the run that is kept for a finalist can judge the last proposal.
         full_runs = (1 if sees_all else 2) * run.design_cost
         steps = min(
             int((search.budget.runs_left - full_runs) / step_cost) - (1 if sees_all else 3), _MOST_STEPS
@@ -103,7 +103,7 @@ def _proposal(
 def _gain_elsewhere(
     run: StageRun, before: Design, after: Design, coarse: Fidelity, panel: tuple[Realization, ...]
 ) -> Steps[float]:
-    """How much more real wells gain on the coarse model in `panel` than in the realizations of the full runs."""
+    """How much more the change gains on the coarse model in `panel` than in the stage's own panel."""
     trials = yield [
         Request(design, coarse, among) for among in (panel, run.panel) for design in (before, after)
     ]

@@ -72,7 +72,7 @@ class ExactGroup:
 
 
 class SampledGroup:
-    """Adam searches, whose steps each run on a few realizations. All see the same ones, so they can be compared."""
+    """Adam searches, whose steps each run on a few realizations. All see the same, to be comparable."""
 
     steps_in_a_round = tuning.SAMPLED_STEPS_IN_A_ROUND
 

@@ -23,7 +23,7 @@ Group = ExactGroup | SampledGroup
 
 
 def explore(run: StageRun) -> Steps[None]:
-    """Let the best design so far compete with even patterns, and with copies of the leader with a well moved."""
+    """Let the best design so far compete with even patterns, and then with itself with one well moved."""
     if not len(run.space):
         return
     group = _group(run, run.smooth(), "wide")

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...evaluation.budget import Steps
 from ...evaluation.trials import Trial
-from ...problem.connections import real_connections
+from ...problem.wells.connections import real_connections
 from ...variables.chain_rule import opportunity_map
 from ..stage_run import StageRun
 from ..starts.layouts import ranks

@@ -1,0 +1,43 @@
+"""What a study asks of a deck's wells, in the deck's own terms."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..timeline.events import Cell
+from .segments import Attachment, Segment
+from .targets import WellControl
+
+
+class Completion(NamedTuple):
+    """One connection to write, in the deck's units."""
+
+    cell: Cell
+    cf: float
+    kh: float
+    axis: str
+    """X, Y or Z: the cell's axis that the well is closest to."""
+    source: Cell | None = None
+    """For a well of the deck, the connection whose settings and events this one takes over."""
+
+
+@dataclass(frozen=True)
+class WellEdit:
+    """A new well, or the changes to a well of the deck. For the latter, None keeps what the deck has."""
+
+    name: str
+    day: float
+    """Days after START. A new well opens then; a deck's well is controlled or shut from then on."""
+    completions: tuple[Completion, ...] | None = None
+    control: WellControl | None = None
+    diameter: float | None = None
+    skin: float | None = None
+    group: str | None = None
+    """Only for a new well, as is `datum`."""
+    datum: float | None = None
+    open_day: float | None = None
+    """Only for a well of the deck: it stays shut until this day, and opens on it."""
+    shut: bool = False
+    """Only for a well of the deck: it never flows from `day` on."""
+    segments: tuple[Segment, ...] | None = None
+    attachments: tuple[Attachment, ...] | None = None
+    """For a multisegment well, one for each of `completions`."""

@@ -1,0 +1,104 @@
+"""Change when a deck's well flows: open it on another day, or keep it shut from some day on."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from ..deck import Deck
+from ..keywords import Keyword, Record
+from ..reading.existing import DeckWell, status_given
+from ..timeline.events import ONE_WELL_KEYWORDS, Event, rewritten, well_keyword, wildcard_matches
+from ..timeline.schedule import SAME_DAY
+from .actions import Follower, with_followers
+from .edits import WellEdit
+from .ordering import with_connection_order
+
+_ACT_EACH_TIME = ("WPIMULT", "WTMULT")
+"""A pattern's record stays where it is, so a copy of these would act twice."""
+
+
+def with_opening_days(deck: Deck, wells: Mapping[str, DeckWell], edits: Sequence[WellEdit]) -> Deck:
+    """The deck with each edited well shut from its `day`, for good or until its `open_day`."""
+    for edit in edits:
+        well = wells[edit.name]
+        if edit.shut:
+            deck = _held_shut(deck, edit.name, edit.day, math.inf)
+        elif edit.open_day is not None:
+            step = deck.schedule.index(edit.open_day)
+            ready = well.opening_step if well.opening_step is not None else _last_set_up(deck, well)
+            deck = _brought_forward(deck, edit.name, step, ready) if step < ready else deck
+            deck = _held_shut(deck, edit.name, edit.day, edit.open_day)
+            deck = deck.with_schedule(deck.schedule.adding(edit.open_day, _welopen(edit.name, "OPEN")))
+    return deck
+
+
+def _last_set_up(deck: Deck, well: DeckWell) -> int:
+    """For a well that the deck never opens, the step by which it has connections and a control."""
+    controlled = deck.schedule.index(max(well.controls[0].day, deck.first_day)) if well.controls else 0
+    return max(well.completed_step or 0, controlled)
+
+
+def _welopen(name: str, status: str) -> Keyword:
+    return well_keyword("WELOPEN", [Record.of(name, status)])
+
+
+def _held_shut(deck: Deck, name: str, first_day: float, last_day: float) -> Deck:
+    """Shut the well again at the end of every step, and after every action, that may have opened it."""
+    steps, first_step = deck.schedule.steps, deck.schedule.index(first_day)
+    may_be_open = False
+    defined: list[int] = []
+    actions: dict[Keyword, int] = {}
+
+    def see(event: Event) -> list[Keyword]:
+        nonlocal may_be_open
+        if not defined and name in event.names.heads:
+            defined.append(event.step)
+        for record in event.well_records:
+            if status_given(event.keyword.name, record) not in (None, "SHUT") and name in event.wells(record):
+                may_be_open = True
+                if event.action:
+                    actions[event.action] = event.step
+        return [event.keyword]
+
+    def shut(step: int) -> list[Keyword]:
+        nonlocal may_be_open
+        if not (defined and may_be_open and step >= first_step and steps[step].start < last_day - SAME_DAY):
+            return []
+        may_be_open = False
+        return [_welopen(name, "SHUT")]
+
+    deck = rewritten(deck, see, shut)
+    followers = [
+        Follower(action, max(step, first_step, *defined), (_welopen(name, "SHUT"),))
+        for action, step in actions.items()
+    ]
+    return with_followers(deck, followers) if last_day == math.inf else deck
+
+
+def _brought_forward(deck: Deck, name: str, step: int, ready: int) -> Deck:
+    """Apply in `step` all that the deck says about the well from then up to the step `ready`."""
+    early: list[Keyword] = []
+    orders: dict[int, list[Record]] = {}
+    declared: list[int] = []
+
+    def take(event: Event) -> list[Keyword]:
+        keyword = event.keyword
+        if not declared and name in event.names.heads:
+            declared.append(event.step)
+        if keyword.name == "COMPORD":
+            orders.setdefault(event.step, [r for r in keyword.records if wildcard_matches(r.text(1), name)])
+        if not step < event.step <= ready or event.action or keyword.name == "COMPORD":
+            return [keyword]
+        own = [r for r in event.well_records if event.is_certain(r) and name in event.wells(r)]
+        if own and keyword.name in ONE_WELL_KEYWORDS:
+            early.append(keyword)
+            return []
+        own = [r for r in own if r.text(1) == name or keyword.name not in _ACT_EACH_TIME]
+        if not own:
+            return [keyword]
+        early.append(keyword.with_records(record.having({1: name}) for record in own))
+        return event.keeping([record for record in keyword.records if record.text(1) != name])
+
+    deck = rewritten(deck, take)
+    deck = deck.with_schedule(deck.schedule.adding(deck.schedule.steps[step].start, *early))
+    order = orders.get(declared[0], [])
+    return with_connection_order(deck, {name: order[-1].text(2, "TRACK")}) if order else deck

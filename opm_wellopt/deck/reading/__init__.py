@@ -1,0 +1,1 @@
+"""Read a deck, and find out what it already has."""

@@ -1,0 +1,1 @@
+"""What a design must keep to, and the checks of the start against that."""
