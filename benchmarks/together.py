@@ -21,7 +21,8 @@ SHAPE = ["x", "y", "z", "length", "azimuth"]
 def in_turn(path: Path, budgets: list[int], seed: int, jobs: int) -> list[opm_wellopt.Result]:
     """The results for the trajectories, for the order and for the rates, each from the answer before."""
     problem = Problem.of(opm_wellopt.load_study(path))
-    plans = [plan_fields(problem, spec, spec.start) for spec in problem.wells]
+    drilled = problem.drilled(problem.start, problem.realizations[0])
+    plans = [plan_fields(problem, [well]) for well in drilled.values()]
     wells = [
         well
         | {"periods": [control["date"] for control in plan["controls"][1:]], "open_date": plan["open_date"]}
