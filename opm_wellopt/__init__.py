@@ -40,9 +40,10 @@ __all__ = [
 
 def __getattr__(name: str) -> Any:
     # On first use, so that --help and the worker processes start without the numerical libraries.
-    for module in ("results", "study", "api", "starting") if name in __all__ else ():
-        if found := getattr(importlib.import_module(f".{module}", __name__), name, None):
-            return found
+    if name in __all__:
+        for module in ("results", "study", "api", "starting"):
+            if found := getattr(importlib.import_module(f".{module}", __name__), name, None):
+                return found
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

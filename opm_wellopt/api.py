@@ -1,4 +1,4 @@
-"""The verbs. Each takes a study, or the path of a study file."""
+"""The public functions that work on a study or on the output folder of its search."""
 
 import logging
 import os
@@ -38,9 +38,39 @@ class Interrupted(KeyboardInterrupt):
 
 
 def check(study: Study | PathLike, *, simulate: bool = True, jobs: int | None = None) -> Check:
-    """Raise one InputError with every problem that can be found, or else estimate the cost.
+    """Look for problems in a study and its decks, and estimate what its search will cost.
 
-    With `simulate`, the starting design runs once, to show that it can and to time it.
+    Parameters
+    ----------
+    study : Study or path-like
+        A study from `load_study`, or the path of a study file.
+    simulate : bool, default True
+        Whether to run the starting design once, in the first realization, to show that it runs and to time
+        it.
+    jobs : int, optional
+        How many simulations the estimates take to run at once, from 1 to 4,096. By default as many as the
+        cores and the memory have room for. With a cluster, its `workers` count instead.
+
+    Returns
+    -------
+    Check
+        The size of the search, its planned stages, its time in seconds, its memory in bytes, and any
+        warnings.
+
+    Raises
+    ------
+    InputError
+        If the study cannot be optimized. The one error lists every problem that could be found.
+    SimulationError
+        If the run of the starting design fails, or the machine fails, as with a full disk.
+
+    Examples
+    --------
+    >>> import opm_wellopt
+    >>> path = opm_wellopt.example("one-well", "model")
+    >>> found = opm_wellopt.check(path, simulate=False)
+    >>> found.variables, found.active_cells, found.warnings
+    (2, 400, [])
     """
     found, problems = (study, []) if isinstance(study, Study) else salvage_study(Path(study), {})
     try:
@@ -56,20 +86,118 @@ def check(study: Study | PathLike, *, simulate: bool = True, jobs: int | None = 
 
 
 def connections(study: Study | PathLike, *, smooth: bool = False) -> Completions:
-    """The starting wells' connections and Eclipse keywords, in the first realization."""
+    """Compute the starting wells' connections and Eclipse keywords, in the first realization.
+
+    Parameters
+    ----------
+    study : Study or path-like
+        A study from `load_study`, or the path of a study file.
+    smooth : bool, default False
+        Whether to give the connections of the smooth well model, which spreads each well over neighbouring
+        cells, in place of the real ones.
+
+    Returns
+    -------
+    Completions
+        Each well's cells with their connection factors and kh in the deck's units, and the keywords that
+        Flow gets for the wells.
+
+    Raises
+    ------
+    InputError
+        If the study or its decks cannot be used.
+    SimulationError
+        If Flow hangs while it reads the grid, or the machine fails, as with a full disk.
+
+    Examples
+    --------
+    >>> import opm_wellopt
+    >>> path = opm_wellopt.example("one-well", "model")
+    >>> [(cell.i, cell.j, cell.k) for cell in opm_wellopt.connections(path).wells["PROD"]]
+    [(5, 6, 1)]
+    """
     return starting_completions(_problem(study, None), smooth)
 
 
 def evaluate(study: Study | PathLike, *, smooth: bool = False, jobs: int | None = None) -> Evaluation:
-    """Simulate the starting wells. With `smooth`, `npv` is the smooth model's, which overstates it."""
+    """Simulate the study's wells where they start, and compute their NPV.
+
+    This takes one run of each realization that is not held out.
+
+    Parameters
+    ----------
+    study : Study or path-like
+        A study from `load_study`, or the path of a study file.
+    smooth : bool, default False
+        Whether to simulate the smooth well model in place of the real wells. Its NPV tends to be too high,
+        and is not one to report.
+    jobs : int, optional
+        How many simulations run at once, from 1 to 4,096. By default as many as the cores and the memory
+        have room for. The numbers that are returned do not depend on it.
+
+    Returns
+    -------
+    Evaluation
+        The NPV and the cash flow in the currency of the study's prices, and the volumes and the wells in
+        the deck's units.
+
+    Raises
+    ------
+    InputError
+        If the study, its decks or `jobs` cannot be used.
+    SimulationError
+        If a run fails, or the machine fails, as with a full disk.
+
+    Examples
+    --------
+    >>> import opm_wellopt
+    >>> path = opm_wellopt.example("one-well", "model")
+    >>> round(opm_wellopt.evaluate(path).npv / 1e6)
+    87
+    """
     problem = _problem(study, jobs)
     return starting_evaluation(problem, smooth, _jobs(jobs, problem))
 
 
 def gradient(study: Study | PathLike, *, output: PathLike | None = None, jobs: int | None = None) -> Gradient:
-    """Derivatives of the smooth NPV at the starting wells, and the opportunity map.
+    """Compute the derivatives of the smooth NPV at the starting wells, and the opportunity map.
 
-    `output` names a folder for the map, as a CSV file and a picture.
+    The derivatives come from the adjoint where it can be used, and otherwise from runs with perturbed
+    wells. They are partial: a well keeps its true depth while another parameter changes, unless it is open
+    from top to base.
+
+    Parameters
+    ----------
+    study : Study or path-like
+        A study from `load_study`, or the path of a study file.
+    output : path-like, optional
+        A folder in which to write the map, as opportunity.csv and opportunity.png. The map needs the
+        adjoint. Without it, a warning is logged and nothing is written.
+    jobs : int, optional
+        How many simulations run at once, from 1 to 4,096. By default as many as the cores and the memory
+        have room for. The numbers that are returned do not depend on it.
+
+    Returns
+    -------
+    Gradient
+        The smooth NPV, its derivatives in currency per unit of length, degree, rate or pressure, and the
+        map.
+
+    Raises
+    ------
+    InputError
+        If the study, its decks or `jobs` cannot be used, or `well_model.smooth` is not "distributed".
+    SimulationError
+        If a run of the starting design fails, if all perturbed runs fail, or if the machine fails, as with
+        a full disk.
+
+    Examples
+    --------
+    >>> import opm_wellopt
+    >>> path = opm_wellopt.example("one-well", "model")
+    >>> found = opm_wellopt.gradient(path)
+    >>> found.wells["PROD"]["bhp"] < 0  # a higher BHP would lower the NPV
+    True
     """
     problem = _problem(study, jobs)
     found = starting_gradient(problem, _jobs(jobs, problem))
@@ -93,10 +221,58 @@ def scan(
     output: PathLike | None = None,
     jobs: int | None = None,
 ) -> "pandas.DataFrame":
-    """Real and smooth NPV along one parameter of a well or, without one, its NPV in every nth column.
+    """Compute the NPV along one parameter of a well, or with the well in each column of the grid.
 
-    `smooth` adds the smooth NPV to a map. `output` names a folder for a CSV file, a picture and a
-    journal, from which the same scan resumes.
+    The other wells stay where they start, and the study's constraints are ignored. Each NPV in the table
+    takes one run of each realization that is not held out.
+
+    Parameters
+    ----------
+    study : Study or path-like
+        A study from `load_study`, or the path of a study file.
+    well : str, optional
+        The name of the well to scan. It is needed if the study has several.
+    parameter : str, optional
+        What to change: "x", "y", "z", "length", "azimuth", "inclination", "rate", "bhp", or a coordinate of
+        a curved well's point, such as "x1". Without it, the scan is a map.
+    low, high : float, optional
+        The first and last value of `parameter`, in degrees or in the deck's unit of length, rate or
+        pressure. By default its bounds. A map does not use them.
+    points : int, default 21
+        How many evenly spaced values `parameter` takes, from 2 to 100,000. A map does not use it.
+    every : int, default 1
+        For a map, the step from one column to the next along i and j.
+    smooth : bool, default False
+        Whether a map also gets the NPV of the smooth well model. A scan along a parameter always does.
+    output : path-like, optional
+        A folder in which to write scan.csv, scan.png and a journal, from which the same scan resumes.
+    jobs : int, optional
+        How many simulations run at once, from 1 to 4,096. By default as many as the cores and the memory
+        have room for. The numbers that are returned do not depend on it.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each design. It begins with the value of `parameter` or, for a map, with the column's
+        one-based `i` and `j` and the `x` and `y` of its centre. Then come `npv` and any `smooth_npv`, in
+        the currency of the study's prices. They are NaN where the well misses the reservoir or a run
+        failed.
+
+    Raises
+    ------
+    InputError
+        If the study, its decks, the folder or an argument cannot be used, as when the well has no such
+        parameter.
+    SimulationError
+        If Flow hangs while it reads the grid, or the machine fails, as with a full disk.
+
+    Examples
+    --------
+    >>> import opm_wellopt
+    >>> path = opm_wellopt.example("one-well", "model")
+    >>> table = opm_wellopt.scan(path, "PROD", "x", low=500, high=2500, points=3)  # doctest: +SKIP
+    >>> list(table.columns), table["x"].tolist()  # doctest: +SKIP
+    (['x', 'npv', 'smooth_npv'], [500.0, 1500.0, 2500.0])
     """
     import pandas
 
@@ -113,10 +289,47 @@ def scan(
 
 
 def optimize(study: Study | PathLike, output: PathLike | None = None, *, jobs: int | None = None) -> Result:
-    """Search for the best wells, and write the answer to the folder `output`. Call it again to resume.
+    """Search for the wells with the highest NPV, and write the answer to a folder.
 
-    On Ctrl-C, the best result so far is written before the KeyboardInterrupt goes on.
-    """
+    The study's `[optimizer]` table sets the method and the budget. Each run is stored as it ends, so the
+    same call resumes a search that was stopped.
+
+    Parameters
+    ----------
+    study : Study or path-like
+        A study from `load_study`, or the path of a study file.
+    output : path-like, optional
+        The folder for result.json, report.html, the best deck and the journal of runs. By default it lies
+        beside the study file: study-out for study.toml.
+    jobs : int, optional
+        How many simulations run at once, from 1 to 4,096. By default as many as the cores and the memory
+        have room for. The numbers that are returned do not depend on it.
+
+    Returns
+    -------
+    Result
+        The starting design and the best one, what the search cost, and why it stopped. Money is in the
+        currency of the study's prices, and other quantities are in the deck's units.
+
+    Raises
+    ------
+    InputError
+        If the study, its decks, the folder or `jobs` cannot be used.
+    SimulationError
+        If a run of the starting design fails, or the machine fails, as with a full disk. Other runs that
+        fail are listed in the result, and the search goes on.
+    KeyboardInterrupt
+        On Ctrl-C. If the starting design has run, the best result so far is written first.
+
+    Examples
+    --------
+    >>> import opm_wellopt
+    >>> path = opm_wellopt.example("one-well", "model")
+    >>> study = opm_wellopt.load_study(path, optimizer={"max_runs": 6})  # doctest: +SKIP
+    >>> result = opm_wellopt.optimize(study, "out")  # doctest: +SKIP
+    >>> result.best.npv >= result.initial.npv  # doctest: +SKIP
+    True
+    """  # noqa: DOC501 (callers know Interrupted as a KeyboardInterrupt)
     study = study if isinstance(study, Study) else load_study(study)
     folder = default_output(study.path) if output is None else Path(output)
     problem = _problem(study, jobs)
@@ -128,11 +341,41 @@ def optimize(study: Study | PathLike, output: PathLike | None = None, *, jobs: i
 
 
 def report(output: PathLike, *, study: PathLike | None = None) -> Path:
-    """Write report.html again, from an output folder alone, and return its path.
+    """Write report.html again from an output folder.
 
-    For a search that is running, or that ended before it wrote a result, the report is of the best design so
-    far. That reads the study's decks, and changes nothing else in the folder. The study is looked for where
-    it was, and beside the folder. Give `study` if it is elsewhere.
+    For a search that is running, or that ended before it wrote a result, the report is of the best design
+    so far. That needs the study's decks, and changes nothing else in the folder. Otherwise the folder alone
+    is enough.
+
+    Parameters
+    ----------
+    output : path-like
+        The output folder of `optimize`.
+    study : path-like, optional
+        The study file, if its decks are needed and it is neither where the search found it nor beside the
+        folder.
+
+    Returns
+    -------
+    pathlib.Path
+        The report, which is in `output`.
+
+    Raises
+    ------
+    InputError
+        If the folder holds no search, or its result or journal is damaged. Also if it has no result yet,
+        and the starting design has not run or the decks are missing or have changed.
+    SimulationError
+        If the report cannot be written.
+
+    Examples
+    --------
+    >>> import opm_wellopt
+    >>> path = opm_wellopt.example("one-well", "model")
+    >>> study = opm_wellopt.load_study(path, optimizer={"max_runs": 6})  # doctest: +SKIP
+    >>> result = opm_wellopt.optimize(study, "out")  # doctest: +SKIP
+    >>> opm_wellopt.report("out").name  # doctest: +SKIP
+    'report.html'
     """
     folder = Path(output)
     if not is_claimed(folder):  # a search that is running has checked its journal
@@ -158,9 +401,34 @@ def report(output: PathLike, *, study: PathLike | None = None) -> Path:
 
 
 def status(output: PathLike, *, study: PathLike | None = None) -> Status:
-    """How far the search in an output folder has come, whether it is running, stopped or finished.
+    """Read how far the search in an output folder has come, without disturbing it.
 
-    Only a folder of an earlier release may need its study. Give `study` if that is not beside it.
+    Parameters
+    ----------
+    output : path-like
+        The output folder of `optimize`.
+    study : path-like, optional
+        The study file, if it is not beside the folder. Only a folder of an earlier release may need it.
+
+    Returns
+    -------
+    Status
+        Whether the search is running, stopped or finished, with its runs, its NPVs in the currency of the
+        study's prices, and the seconds left.
+
+    Raises
+    ------
+    InputError
+        If the folder holds no search, or its result is damaged or from a later release.
+
+    Examples
+    --------
+    >>> import opm_wellopt
+    >>> path = opm_wellopt.example("one-well", "model")
+    >>> study = opm_wellopt.load_study(path, optimizer={"max_runs": 6})  # doctest: +SKIP
+    >>> result = opm_wellopt.optimize(study, "out")  # doctest: +SKIP
+    >>> opm_wellopt.status("out").state  # doctest: +SKIP
+    'finished'
     """
     return search_status(Path(output), None if study is None else Path(study), _jobs(None))
 

@@ -1,4 +1,4 @@
-"""What the verbs return. Each type is also the JSON that the command prints."""
+"""What the public functions return. Each type is also the JSON that the command prints."""
 
 from .derivatives import Gradient, Opportunity
 from .evaluation import Evaluation

@@ -16,7 +16,34 @@ def examples() -> dict[str, Path]:
 
 
 def example(name: str, folder: str | os.PathLike[str]) -> Path:
-    """Copy a bundled study and its deck into `folder`. Returns the study file."""
+    """Copy a bundled study and its deck into a folder.
+
+    The examples whose names begin with punq come without their deck.
+
+    Parameters
+    ----------
+    name : str
+        The example, such as "demo" or "one-well". The command `opm-wellopt example` lists them all.
+    folder : path-like
+        Where to put its files. The folder is made if it does not exist.
+
+    Returns
+    -------
+    pathlib.Path
+        The study file, study.toml in `folder`.
+
+    Raises
+    ------
+    InputError
+        If there is no such example, if the folder cannot be written, or if it has a file of the same name
+        with other content.
+
+    Examples
+    --------
+    >>> import opm_wellopt
+    >>> opm_wellopt.example("one-well", "model").as_posix()
+    'model/study.toml'
+    """
     known, target = examples(), Path(folder)
     if name not in known:
         raise InputError(

@@ -29,7 +29,40 @@ _LEAST_RUNS, _ROUNDS = 100, 20
 def init(
     deck: str | os.PathLike[str], output: str | os.PathLike[str] = "study.toml", *, command: str | None = None
 ) -> Path:
-    """Write a commented study that runs for this deck. `command` names a Flow program to use."""
+    """Write a first study for a deck, with comments on the keys to change.
+
+    The study runs as it stands, but its prices and its new wells' controls are placeholders. It lists up to
+    eight of the deck's producers and planned injectors that can be moved or, if there are none, new wells.
+
+    Parameters
+    ----------
+    deck : path-like
+        The deck's .DATA file. The study takes its units from there.
+    output : path-like, default "study.toml"
+        The study file to write. It must not exist.
+    command : str, optional
+        A Flow program for the study to use. By default the built-in Flow.
+
+    Returns
+    -------
+    pathlib.Path
+        The study file.
+
+    Raises
+    ------
+    InputError
+        If `output` exists, or the deck or `command` cannot be used.
+    SimulationError
+        If `output` cannot be written, Flow hangs while it reads the grid, or the machine fails.
+
+    Examples
+    --------
+    >>> import opm_wellopt
+    >>> path = opm_wellopt.example("one-well", "model")
+    >>> mine = opm_wellopt.init("model/ROUGH.DATA", "mine.toml")
+    >>> [well.name for well in opm_wellopt.load_study(mine).wells]
+    ['NEW-1']
+    """
     deck, output = Path(deck), Path(output)
     if output.exists():
         raise InputError(f"{output}: exists already. Choose another name with -o, or delete it.")
@@ -112,7 +145,7 @@ def _economics(model: Realization) -> Iterator[str]:
     yield from ("", "[economics]  # placeholders: put in your own")
     yield from (f"{key} = {two_digits(value)}  # {note}" for key, (value, note) in values.items())
     today = model.deck.schedule.moment(model.decision_day).date()
-    yield f"# cost_per_md = {two_digits(1500 * units.metres)}  # per {units.length} of the whole hole"
+    yield f"# cost_per_md = {two_digits(1500 * units.metres)}  # per {units.length} of the whole wellbore"
     yield "# operating_cost = 2e7  # a year, while any well flows"
     yield "# economic_limit = true  # stop counting when the field no longer pays"
     yield f"# Any of these may change on dates, as in {{ {today} = 70.0, {today.year + 3}-01-01 = 60.0 }}."
@@ -124,4 +157,4 @@ def _optimizer(model: Realization) -> Iterator[str]:
     max_runs = max(_LEAST_RUNS, _ROUNDS * batch)
     yield f"max_runs = {max_runs}  # in runs of the full model, over all realizations"
     yield f"batch = {batch}  # runs to plan at once: as many as this machine has room for"
-    yield '# lumping = "off"  # by default, a large deck is searched mostly on a lumped copy'
+    yield '# lumping = "off"  # by default, a large deck is searched mostly on a coarse model'

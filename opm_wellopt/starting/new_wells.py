@@ -1,5 +1,6 @@
 """Where a first study begins if the deck has no well to move."""
 
+from collections import Counter
 from collections.abc import Iterator
 from itertools import count
 
@@ -12,7 +13,7 @@ _FIELD_PRODUCERS, _FIELD_INJECTORS = 4, 2
 _PRODUCER_BHP, _INJECTOR_BHP = 0.6, 1.4
 """As shares of the initial pressure."""
 _YEARLY_OFFTAKE = 0.015
-"""As a share of the net rock above the contact: a tenth of the oil, where oil fills 15% of the rock."""
+"""As a share of the net bulk volume above the contact: a tenth of the oil, where oil fills 15% of it."""
 
 
 def is_field(model: Realization) -> bool:
@@ -34,7 +35,7 @@ def new_wells(model: Realization) -> Iterator[str]:
     pay_kh = np.bincount(column_of, grid.kh * pay)
     depth = grid.column_centres[:, 2]
     height = 1.05 - (depth - depth.min()) / (np.ptp(depth) or 1.0)
-    # Producers go high in good pay. Injectors go low in good rock that still has some pay, so near its edge.
+    # Producers go high in good pay. Injectors go low, where kh is high and some pay is left: near its edge.
     scores = {
         "producer": pay_kh**0.25 * height,
         "injector": grid.column_kh**0.25 * (1.1 - height) * (pay_kh > 0),
@@ -44,12 +45,12 @@ def new_wells(model: Realization) -> Iterator[str]:
     if is_greenfield:
         area = (pay_kh > 0).sum() * grid.mean_size[:2].prod()
         spacing = max(spacing, 0.7 * np.sqrt(area / sum(counts.values())))
-    rock = (grid.sizes.prod(axis=1) * grid.ntg) @ pay * units.metres**3
-    field_rate = _YEARLY_OFFTAKE * rock / units.liquid_m3 / 365 * units.days
+    net_volume = (grid.sizes.prod(axis=1) * grid.ntg) @ pay * units.metres**3
+    field_rate = _YEARLY_OFFTAKE * net_volume / units.liquid_m3 / 365 * units.days
 
     taken = [grid.centres[cell, :2] for well in model.wells.values() for cell in grid.column(*well.head)[:1]]
     names = (name for n in count(1) if (name := f"NEW-{n}") not in model.wells)
-    for kind in (kind for kind, number in counts.items() for _ in range(number)):
+    for kind in Counter(counts).elements():
         gaps = np.linalg.norm(grid.column_centres[:, None, :2] - np.reshape(taken, (-1, 2)), axis=2)
         best = int((scores[kind] * gaps.min(axis=1, initial=spacing) ** (2 if is_greenfield else 1)).argmax())
         taken.append(grid.column_centres[best, :2])
@@ -66,7 +67,7 @@ def new_wells(model: Realization) -> Iterator[str]:
 
 
 def _shape(model: Realization, column: int) -> Iterator[str]:
-    """Free to turn level, and to grow to a usual length."""
+    """The keys that let a well turn horizontal, and grow to a usual length."""
     grid = model.grid
     cells = grid.column(*divmod(int(grid.columns[column]), grid.shape[0])[::-1])
     thickness = np.ptp(grid.boxes[cells, :, 2])
@@ -78,7 +79,7 @@ def _shape(model: Realization, column: int) -> Iterator[str]:
 
 
 def _pay(model: Realization) -> np.ndarray:
-    """Whether each cell is above the shallowest water contact of EQUIL. Without one in the rock, all are."""
+    """Whether each cell is above the shallowest water contact of EQUIL. All are if the grid has none."""
     depths = model.grid.centres[:, 2]
     records = [record for keyword in model.deck.all("EQUIL") for record in keyword.records]
     contacts = [record.number(3) for record in records if "WATER" in model.deck.phases]

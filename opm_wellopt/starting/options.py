@@ -29,7 +29,7 @@ def drilling_table(model: Realization) -> Iterator[str]:
     grid, units = model.grid, model.deck.units
     depth, interval = grid.centres[:, 2].mean(), dogleg_interval(units.metres)
     yield from ("", "[drilling]")
-    yield f"standoff = {default_standoff(grid)}  # {units.length} between a level well and the top or base"
+    yield f"standoff = {default_standoff(grid)}  # {units.length} from a horizontal well to the top or base"
     yield f"# max_dogleg = 4.0  # degrees in {interval:g} {units.length}"
     yield "# max_inclination = 95.0"
     yield f"# max_md = {two_digits(abs(depth) + 4000 / units.metres)}"

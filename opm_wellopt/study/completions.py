@@ -55,7 +55,7 @@ class Lateral(Table):
     """A branch of a well."""
 
     points: Points = Field(
-        description="`[[x, y, z], ...]` to its toe. A first point on the main bore is the junction."
+        description="`[[x, y, z], ...]` to its toe. A first point on the main wellbore is the junction."
     )
 
 

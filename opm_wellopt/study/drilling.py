@@ -56,12 +56,13 @@ class DrillingLimits(Table):
         None, description="Degrees in 30 m, or in 100 ft. Wells from a platform build at this rate, or at 3."
     )
     max_inclination: Annotated[Number, Field(gt=0, le=180)] | None = Field(
-        None, description="Degrees from vertical, anywhere in the hole."
+        None, description="Degrees from vertical, anywhere in the wellbore."
     )
     max_md: Positive | None = Field(None, description="The greatest measured depth of a toe.")
     standoff: Offset | None = Field(
         None,
-        description="The least depth between a level well (80° or more) and the reservoir's top or base.",
+        description="The least depth between a horizontal well (80° or more) and the reservoir's top or "
+        "base.",
     )
     lateral_error: Offset | None = Field(
         None, description="One standard deviation of where a well really lands, east and north."
@@ -101,9 +102,7 @@ class WellModel(Table):
     connection_factor: Annotated[Literal["projection", "alvestad"], Word] = Field(
         "projection", description="For real and smooth wells alike."
     )
-    alpha: Annotated[Number, Field(ge=0.1, le=5)] = Field(
-        1.0, description="The smooth well's width, in cells."
-    )
+    alpha: Annotated[Number, Field(ge=0.1, le=5)] = Field(1.0, description="The smoothing width, in cells.")
     epsilon: Annotated[Number, Field(ge=1e-12, le=0.1)] = Field(
         1e-4,
         description="Connections under this share of the strongest are left out. Unset, a search uses 0.01.",

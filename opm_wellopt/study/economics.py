@@ -79,7 +79,7 @@ class Economics(Table):
     well_cost: NotNegativePrice = Field(0.0, description="For each well of the study that is drilled.")
     cost_per_length: NotNegativePrice = Field(0.0, description="Per ft or m of each such well's `length`.")
     cost_per_md: NotNegativePrice = Field(
-        0.0, description="Per ft or m of each such well's hole, from its platform to its toes."
+        0.0, description="Per ft or m of each such well's wellbores, from its platform to its toes."
     )
     operating_cost: NotNegativePrice = Field(0.0, description="A year, while any well flows.")
     economic_limit: Annotated[bool, Field(strict=True)] = Field(

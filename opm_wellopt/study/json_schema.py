@@ -11,5 +11,5 @@ SHIPPED = Path(__file__).with_name("study.schema.json")
 
 def schema_text() -> str:
     """The schema as JSON."""
-    schema = Study.model_json_schema() | {"title": "opm-wellopt study", "description": "A study file."}
+    schema = Study.model_json_schema() | {"title": "opm-wellopt study"}
     return json.dumps({"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}, indent=1) + "\n"

@@ -26,9 +26,37 @@ _DECIMAL_COMMA = re.compile(r"(=\s*-?\d+),(\d+)(?=\s*(?:$|#|,|\}))")
 
 
 def load_study(path: str | os.PathLike[str], **changes: Any) -> Study:
-    """Read a study file. Raises InputError with every problem found in it.
+    """Read and validate a study file.
 
-    `changes` replace keys of the file, table by table: `load_study(path, optimizer={"max_runs": 50})`.
+    The decks are not read. Use `check` to test the study against them.
+
+    Parameters
+    ----------
+    path : path-like
+        The study file, in TOML.
+    **changes
+        Values that replace those of the file, in the same units. A dict changes only the keys that it has,
+        and the rest of that table stays. A list, or a price's table of dates, is replaced whole. The file
+        itself is not changed.
+
+    Returns
+    -------
+    Study
+        The file's content with the changes.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read or the study is not valid. The one error lists every problem that could
+        be found.
+
+    Examples
+    --------
+    >>> import opm_wellopt
+    >>> path = opm_wellopt.example("one-well", "model")
+    >>> study = opm_wellopt.load_study(path, economics={"oil_price": 50.0})
+    >>> study.economics.oil_price, study.economics.discount_rate
+    (50.0, 0.08)
     """
     study, problems = salvage_study(Path(path), changes)
     if study is None or problems:
@@ -132,8 +160,9 @@ def _passed_limit(error: Any) -> float | None:
 
 def _keys(location: Location) -> list[str]:
     model: type[Table] = Study
-    for key in (key for key in location if isinstance(key, str)):
-        model = next(nested_tables(model.model_fields[key].annotation))
+    for key in location:
+        if isinstance(key, str):
+            model = next(nested_tables(model.model_fields[key].annotation))
     return list(model.model_fields)
 
 
@@ -165,7 +194,9 @@ def _place(path: Path, text: str, location: Location, table: dict[str, Any]) -> 
 def _without(table: dict[str, Any], faults: list[Location]) -> dict[str, Any]:
     """The table less what is wrong in it. A faulty well goes whole, or it would seem to have more faults."""
     table = copy.deepcopy(table)
-    for location in filter(None, faults):
+    for location in faults:
+        if not location:  # a fault of the whole study has no key to leave out
+            continue
         section = table.get(str(location[0]))
         if location[0] == "economics":
             sound = (

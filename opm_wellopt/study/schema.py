@@ -5,7 +5,7 @@ from datetime import date
 from pathlib import Path
 from typing import Annotated, Self
 
-from pydantic import Field, PrivateAttr, field_validator, model_validator
+from pydantic import ConfigDict, Field, PrivateAttr, field_validator, model_validator
 
 from .base import MAX_ENTRIES, Table
 from .cluster import Cluster
@@ -41,7 +41,56 @@ class Dates(Table):
 
 
 class Study(Table):
-    """A study file's content. Make one with `load_study`."""
+    """The content of a study file, validated and frozen. Make one with `load_study`.
+
+    Each attribute is a key or a table of the file, and docs/study-file.md describes the keys of each table.
+    Lengths, pressures, volumes and rates are in the deck's units, such as m, bar, Sm³ and Sm³/day for
+    METRIC. Angles are in degrees, and money is in any one currency.
+
+    Attributes
+    ----------
+    deck : pathlib.Path or None
+        The .DATA file, relative to the study file. It is not needed with `ensemble.decks`.
+    economics : Economics
+        The prices, the costs and the discount rate.
+    wells : tuple of Well
+        The wells to add, change or remove, each with its start and what may vary.
+    candidates : tuple of Candidates
+        Sets of vertical wells for rate elimination to choose among.
+    platforms : tuple of DrillingSite
+        The places that wells are drilled from.
+    drilling : DrillingLimits
+        The limits on a wellbore's path, and the errors in where it lands.
+    rigs : tuple of Rig
+        The rigs, each of which drills one well at a time.
+    totals : tuple of Total
+        Limits on the sum of several wells' rates.
+    schedule : Dates
+        The decision date, the end of the forecast and any added report dates.
+    constraints : Constraints
+        Where wells may be drilled.
+    well_model : WellModel
+        How a well's path becomes connections.
+    optimizer : Optimizer
+        The method and its budget of runs.
+    simulator : SimulatorSettings
+        Which Flow runs the decks, and how.
+    ensemble : Ensemble or None
+        The realizations and the objective over them. None for a single deck.
+    cluster : Cluster or None
+        Workers on other machines. None to run on this one.
+
+    Examples
+    --------
+    >>> import opm_wellopt
+    >>> path = opm_wellopt.example("one-well", "model")
+    >>> study = opm_wellopt.load_study(path)
+    >>> study.deck.name, study.wells[0].name, study.wells[0].control.bhp
+    ('ROUGH.DATA', 'PROD', 2500.0)
+    """
+
+    # Without this, the whole docstring would be the description in the JSON Schema.
+    model_config = ConfigDict(json_schema_extra={"description": "A study file."})
 
     deck: Path | None = Field(None, description="The `.DATA` file. Not needed with `ensemble.decks`.")
     economics: Economics

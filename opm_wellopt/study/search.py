@@ -57,7 +57,8 @@ class Optimizer(Table):
         description="Runs that `auto` and `gradient` plan at once. Like the seed, it is part of the search.",
     )
     lumping: Annotated[Literal["auto", "off"], Word] = Field(
-        "auto", description="Whether a large model is first searched with its cells joined into blocks."
+        "auto",
+        description="Whether a large deck is first searched on a coarse model of joined cells.",
     )
     inactive: Annotated[Literal["repair", "drop"], Word] = Field(
         "repair", description="What becomes of a well that the search moves out of the active cells."

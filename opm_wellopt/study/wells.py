@@ -184,7 +184,7 @@ class Well(Drilling, Planning):
 
     @property
     def varies_its_course(self) -> bool:
-        """Whether the search may move its main bore between heel and toe."""
+        """Whether the search may move its main wellbore between heel and toe."""
         return self.vary is None or any(
             name in ("points", *GEOMETRY) or re.fullmatch(r"[xyz]\d+", name) for name in self.vary
         )
@@ -201,11 +201,13 @@ class Well(Drilling, Planning):
         if self.wellhead and (self.survey is None or isinstance(self.survey, tuple)):
             yield "has a wellhead but no survey file that starts there. Remove it, or give a platform"
         has = {"points": self.is_curved, "branches": self.branches, "perforations": self.perforations}
-        for name in (name for name in self.vary or () if name in has and not has[name]):
-            remedy = 'Use shape = "curved"' if name == "points" else f"Give {name} to start from"
-            yield f"varies {name} but has none. {remedy}"
-        for name in sorted(self.bounds.keys() & {"azimuth", "inclination"}) if self.is_curved else ():
-            yield f"a curved well has no one {name} to bound. Remove that, or see [drilling]"
+        for name in self.vary or ():
+            if name in has and not has[name]:
+                remedy = 'Use shape = "curved"' if name == "points" else f"Give {name} to start from"
+                yield f"varies {name} but has none. {remedy}"
+        if self.is_curved:
+            for name in sorted(self.bounds.keys() & {"azimuth", "inclination"}):
+                yield f"a curved well has no one {name} to bound. Remove that, or see [drilling]"
 
 
 class Candidates(Drilling):
