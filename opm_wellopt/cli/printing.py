@@ -76,7 +76,7 @@ def print_result(result: "Result", folder: Path) -> None:
             f"start, going by {leader.basis}. It is in {folder / 'leader.toml'}."
         )
     count = (
-        f" ({result.simulations} simulations, {result.lumping.simulations} lumped)" if result.lumping else ""
+        f" ({result.simulations} simulations, {result.lumping.simulations} coarse)" if result.lumping else ""
     )
     print(
         f"{result.runs} runs{count}, {len(result.failed_runs)} failed; stopped: {result.stop_reason}. "
@@ -141,9 +141,10 @@ def print_gradient(found: "Gradient") -> None:
     else:
         rows = [[well, name, f"{value:.4g}"] for well, v in found.wells.items() for name, value in v.items()]
         print_table(["well", "parameter", "derivative"], rows)
-    for verb, key in (("inject", "injection"), ("produce", "production")) if found.opportunity else ():
-        best = max(found.opportunity, key=lambda column: getattr(column, key))
-        print(
-            f"The best column to {verb} in is ({best.i}, {best.j}): {getattr(best, key):,.0f} per unit of "
-            "rate."
-        )
+    if found.opportunity:
+        for verb, key in (("inject", "injection"), ("produce", "production")):
+            best = max(found.opportunity, key=lambda column: getattr(column, key))
+            print(
+                f"The best column to {verb} in is ({best.i}, {best.j}): {getattr(best, key):,.0f} per unit "
+                "of rate."
+            )

@@ -1,4 +1,4 @@
-"""Cell geometry and rock, in map coordinates and the deck's length unit."""
+"""The geometry and properties of cells, in map coordinates and the deck's length unit."""
 
 from .grid import Grid
 

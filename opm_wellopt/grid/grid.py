@@ -29,7 +29,10 @@ class Passage:
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """A cell is known by its row in these arrays. Rows are in Eclipse's order, with i fastest."""
+    """The cells that wells may connect to, each identified by its row in these arrays.
+
+    Rows are in Eclipse's order, with i fastest.
+    """
 
     shape: tuple[int, int, int]
     ijk: np.ndarray
@@ -41,8 +44,8 @@ class Grid:
 
     def restricted(self, keep: np.ndarray) -> "Grid":
         """The grid of the cells where the mask `keep` is true. Its rows are numbered anew."""
-        rock = self.permeability[keep], self.ntg[keep]
-        return Grid(self.shape, self.ijk[keep], self.corners[keep], *rock, self.darcy)
+        properties = self.permeability[keep], self.ntg[keep]
+        return Grid(self.shape, self.ijk[keep], self.corners[keep], *properties, self.darcy)
 
     @cached_property
     def centres(self) -> np.ndarray:
@@ -80,7 +83,11 @@ class Grid:
 
     @cached_property
     def mean_size(self) -> np.ndarray:
-        """Of the cells that can flow: thin shales would make a smooth well too narrow to span two sands."""
+        """The mean DX, DY and DZ of the permeable cells.
+
+        Tight cells are left out, since thin shales would make the smoothing width too small to span two
+        sands.
+        """
         best = self.permeability.max(axis=1)
         return self.sizes[best >= _TIGHT * best.mean()].mean(axis=0)
 
@@ -172,7 +179,8 @@ class Grid:
         nudge -= (nudge @ direction) * direction
         found = self._passage(cells, centre + nudge, direction, half)
         in_face = (np.abs(self.boxes[cells] - centre) < 0.1 * slack)[..., direction == 0].any()
-        if in_face and found.length < 2 * half - slack.min():  # the other side of the face may be the rock
+        # The reservoir may lie on the other side of the face.
+        if in_face and found.length < 2 * half - slack.min():
             other = self._passage(cells, centre - nudge, direction, half)
             if other.length > found.length + 1e-3 * self.mean_size.min():
                 return other
@@ -181,7 +189,7 @@ class Grid:
     def passages(
         self, centres: np.ndarray, directions: np.ndarray, halves: np.ndarray
     ) -> tuple[np.ndarray, Passage]:
-        """The same for many short segments at once, in their order, with the segment of each stretch."""
+        """Like `passage` for many short segments: the index of each interval's segment, and the intervals."""
         slack = 1e-5 * self.mean_size
         extent = np.abs(directions) * halves[:, None] + slack
         low, high = centres - extent, centres + extent
@@ -214,7 +222,7 @@ class Grid:
         return found[0].astype(int), Passage(found[1].astype(int), found[2], found[3])
 
     def top_and_base(self, x: float, y: float) -> tuple[float, float] | None:
-        """The depths at which a vertical line first and last meets rock."""
+        """The depths of the reservoir's top and base at (x, y), or None if that is outside the reservoir."""
         shallow, deep = self._depths
         middle = (shallow + deep) / 2
         found = self.passage(np.array([x, y, middle]), np.array([0.0, 0.0, 1.0]), deep - shallow)

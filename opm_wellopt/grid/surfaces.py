@@ -9,12 +9,13 @@ from .grid import Grid
 
 _NEIGHBOURS = 16
 _WIDTH = 0.6
-"""In cells, of the weights that blend the columns. The last neighbour then counts for next to nothing."""
+"""The width, in cells, of the Gaussian weights that blend the columns. It makes the weight of the farthest
+neighbour negligible."""
 _ROUND_A_FACE = np.array([0, 1, 3, 2])
 
 
-def depths_of_rock(grid: Grid, places: np.ndarray) -> np.ndarray:
-    """The top and the base at each of (n, 2) places on the map, as (n, 2). NaN where there is no rock."""
+def reservoir_depths(grid: Grid, places: np.ndarray) -> np.ndarray:
+    """The depths of the reservoir's top and base at (n, 2) map positions, as (n, 2). NaN outside it."""
     place, column = grid.columns_near(places, places)
     found = np.full((len(places), 2), np.nan)
     for side, (faces, outermost) in enumerate(zip(_outer_faces(grid), (np.fmin, np.fmax), strict=True)):
@@ -34,7 +35,7 @@ def depths_of_rock(grid: Grid, places: np.ndarray) -> np.ndarray:
 
 @lru_cache(maxsize=16384)
 def smooth_depths(grid: Grid, x: float, y: float) -> tuple[float, float]:
-    """The top and the base as smooth surfaces, which ramp over faults and go on beyond the rock."""
+    """The depths of top and base at (x, y), smoothed across faults and extended beyond the reservoir."""
     tree, depths = _column_depths(grid)
     place = np.array([x, y]) @ grid.map_axes.T / grid.mean_size[:2]
     distances, columns = tree.query(place, range(1, min(_NEIGHBOURS, tree.n) + 1))

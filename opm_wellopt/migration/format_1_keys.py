@@ -244,7 +244,9 @@ def _is_plainly_controlled(well: DeckWell, realization: Realization) -> bool:
         return False
     for event in walk(realization.deck):
         name = event.keyword.name
-        for record in event.well_records if event.action or name == "WELOPEN" else ():
+        if not event.action and name != "WELOPEN":
+            continue
+        for record in event.well_records:
             acts = name == "WELTARG" or status_given(name, record) is not None
             matters = event.action or (event.day > day - SAME_DAY and is_about_connections(name, record))
             if acts and matters and well.name in event.wells(record):

@@ -1,4 +1,4 @@
-"""How well a search's lumped models agreed with the full one."""
+"""How well a search's coarse models agreed with the full one."""
 
 from collections.abc import Sequence
 from typing import Literal
@@ -22,8 +22,8 @@ def lumping_summary(
     stored, costs = state.latest.calibration, state.finished_runs()
     calibration = Calibration.from_json(stored) if stored else state.inherited_calibration
     chosen = calibration.lumped.lumping if calibration and calibration.lumped else None
-    lumped = [trial for trial in trials if trial.kind == "lumped"]
-    used = on_chosen_blocks(problem, chosen, lumped, costs) if chosen else []
+    coarse = [trial for trial in trials if trial.kind == "lumped"]
+    used = on_chosen_blocks(problem, chosen, coarse, costs) if chosen else []
     if not used:
         return None
     full = _npvs([trial for trial in trials if trial.kind == "real"])
@@ -35,7 +35,7 @@ def lumping_summary(
         for (design, label), npv in _npvs([trial for trial in used if not trial.width]).items()
         if (design, label) in full
     ]
-    keys = {key for trial in lumped for key in trial.keys}
+    keys = {key for trial in coarse for key in trial.keys}
     share = sum(costs[key] for key in used[0].keys) / len(used[0].keys)
     return Lumping(share=share, simulations=len(keys), agreement=pairs)
 

@@ -10,7 +10,7 @@ from ..problem.schedule.dates import date_text
 
 _NOTABLY_CUT = 0.99
 _MOST_NAMED = 5
-"""Realizations in one warning. More are counted."""
+"""The most realizations that one warning names. Any others are only counted."""
 
 
 def design_warnings(problem: Problem, trial: ValuedDesign, name: str) -> Iterator[str]:
@@ -34,14 +34,14 @@ def design_warnings(problem: Problem, trial: ValuedDesign, name: str) -> Iterato
 
 
 def unconfirmed_gain(problem: Problem, answer: ValuedDesign, trials: Sequence[ValuedDesign]) -> list[str]:
-    """For a search that has not ended: a warning if only its cheaper runs have left the start."""
+    """A warning if an unfinished search has tried other designs, but none of them in full."""
     moved = [trial for trial in trials if trial.npv is not None and trial.design != problem.start]
     is_confirmed = any(trial.kind == "real" and trial.labels == problem.labels for trial in moved)
     if answer.design != problem.start or not moved or is_confirmed:
         return []
     return [
         "The answer is still the start. Other designs have run only with shortcuts, such as smooth wells or "
-        "a lumped model. The same command continues the search, and runs the best of them in full."
+        "a coarse model. The same command continues the search, and runs the best of them in full."
     ]
 
 

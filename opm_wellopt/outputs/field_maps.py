@@ -11,7 +11,7 @@ from ..simulation.fluid_states import FLUIDS_FILE, FluidState, unpacked_fluids
 from ..store.journal import Journal
 
 Fluids = dict[str, FluidState]
-"""Those of "start", "before" and "after" that are known. The last two are at the end of the forecast."""
+"""The known fluid states: "start", and those at the end of the forecast "before" and "after" the search."""
 
 _TOP_CORNERS_IN_TURN = [0, 1, 3, 2]
 _SIDES = {"I": (1, 2), "J": (3, 2), "I-": (0, 3), "J-": (0, 1)}
@@ -37,7 +37,9 @@ def kept_fluids(
     found = {}
     for name, trial in (("after", best), ("before", initial)):
         content = journal.files(trial.keys[trial.labels.index(realization.label)]).get(FLUIDS_FILE)
-        for state in unpacked_fluids(content) if content else ():
+        if not content:
+            continue
+        for state in unpacked_fluids(content):
             if state.saturations.shape[1] == len(active):
                 saturations = state.saturations[:, active.searchsorted(grid.index)]
                 when = name if np.isclose(state.day, end, rtol=1e-6, atol=0) else "start"
@@ -76,7 +78,10 @@ def _named_faults(realization: Realization, outlines: np.ndarray) -> list[np.nda
 
 
 def _throws(realization: Realization, outlines: np.ndarray) -> list[np.ndarray]:
-    """Where the top layer steps up or down. In a grid of level boxes, any dip does that."""
+    """Fault lines, found where the top layer steps up or down between columns.
+
+    There are none without ZCORN, since in a block-centred grid any dip makes such steps.
+    """
     grid, lines = realization.grid, []
     tops = _top_cells(grid)
     for side, step, own, other in (("I", 1, [1, 3], [0, 2]), ("J", grid.shape[0], [2, 3], [0, 1])):

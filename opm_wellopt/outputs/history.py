@@ -11,7 +11,7 @@ from ..store.files import csv_text
 from .plans import plan_columns
 
 _RARER_KINDS = ("lumped", "landed", "sample")
-"""They get a column, at the end, only in a search that has them."""
+"""The kinds of run that get a column of history.csv, at its end, only if the search has such runs."""
 
 
 @dataclass(frozen=True)
@@ -19,9 +19,9 @@ class HistoryRow:
     """One simulated design."""
 
     cost: float
-    """That of the runs that had ended when it did, in runs of the full model."""
+    """The cumulative cost when this design's last run ended, in runs of the full model."""
     kind: str
-    """That of its fidelity. It is "sample" if it ran on only some realizations, and "check" if held out."""
+    """Its fidelity's kind, or "sample" if it ran on only some realizations, or "check" if held out."""
     trial: ValuedDesign
 
     @property
@@ -33,9 +33,9 @@ class HistoryRow:
 def history(
     problem: Problem, trials: Sequence[ValuedDesign], costs: Mapping[str, float], order: Mapping[str, int]
 ) -> list[HistoryRow]:
-    """A row for each set of runs, with the first design that asked for it.
+    """A row for each distinct set of runs, with the first design that asked for it.
 
-    By key, `costs` has that of each of the search's runs, and `order` its place among those that ended.
+    `costs` gives each run's cost by its key, and `order` its position in the order in which the runs ended.
     """
     ended = sorted(costs, key=order.__getitem__)
     spent = dict(zip(ended, accumulate(costs[key] for key in ended), strict=True))

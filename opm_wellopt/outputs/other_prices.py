@@ -1,4 +1,4 @@
-"""What a simulated design would be worth at other prices. Production does not depend on them."""
+"""The NPV of a simulated design at other prices, which do not change its production."""
 
 from collections.abc import Callable
 from functools import partial
@@ -26,7 +26,7 @@ def other_price_fields(problem: Problem, trial: ValuedDesign) -> dict[str, Any]:
     drilling = np.array([valuation.drilling_cost(wells.values()) for wells in trial.wells])
 
     def npv(prices: Prices, drilling_factor: float = 1.0) -> float:
-        """The economic limit and the realizations that CVaR counts both move with the prices."""
+        """The NPV at these prices, with the economic limit and CVaR's worst realizations found anew."""
         npvs = [present_value(production, prices) for production in productions] - drilling_factor * drilling
         return float(valuation.weights(npvs.tolist()) @ npvs)
 
@@ -53,7 +53,7 @@ def other_price_fields(problem: Problem, trial: ValuedDesign) -> dict[str, Any]:
 
 
 def _lowest_price(npv_at: Callable[[float], float]) -> float | None:
-    """The lowest price from zero up at which NPV, which rises with it, is not negative."""
+    """The lowest price, from zero up, at which NPV is positive, or None. NPV must rise with the price."""
 
     def margin(price: float) -> float:
         # With an economic limit and no well to pay for, NPV is exactly zero wherever the field never pays.

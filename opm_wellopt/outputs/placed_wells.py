@@ -88,5 +88,5 @@ def _control(spec: WellSpec, well: WellDesign) -> dict[str, float | str] | None:
 
 
 def _injects_gas(spec: WellSpec) -> bool:
-    """Whether its deck does, so that a control without a phase would not mean water."""
+    """Whether a deck injects gas through the well, so that a control must name its phase to mean water."""
     return any(change.injects == "GAS" for origin in spec.origins.values() for change in origin.well.controls)

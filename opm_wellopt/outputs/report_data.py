@@ -16,9 +16,9 @@ from .history import HistoryRow
 from .well_views import well_views
 
 ReportData = dict[str, Any]
-"""Of JSON's types, and arrays, which come back from the journal as lists."""
+"""A dictionary of JSON values and arrays. The arrays come back from the journal as lists."""
 REPORT_NOTE = "scene"
-"""Its name among the journal's notes, in every format."""
+"""The name under which every format of the journal stores the report's data."""
 
 _VOLUMES = ("oil", "gas", "water_produced", "water_injected", "gas_injected")
 
@@ -33,7 +33,7 @@ def report_data(
         (well, deck_segments(well, grid)) for name, well in realization.wells.items() if name not in listed
     ]
     fluids = kept_fluids(realization, journal, initial, best)
-    worth = _last_opportunity(problem, journal, rows)
+    derivatives = _last_opportunity(problem, journal, rows)
     return {
         "deck": realization.deck.path.name,
         "start": realization.deck.schedule.origin.isoformat(),
@@ -43,7 +43,7 @@ def report_data(
         "objective": study.ensemble and {"name": study.ensemble.objective, "tail": study.ensemble.tail},
         "realization": realization.label,
         **field_maps(realization, fluids),
-        "opportunity": None if worth is None else worth[:, grid.columns],
+        "opportunity": None if derivatives is None else derivatives[:, grid.columns],
         "other_wells": [
             {"name": well.name, "injector": well.last.injector, "points": pieces.mean(axis=1)[:, :2]}
             for well, pieces in others
@@ -87,7 +87,10 @@ def _history(initial: ValuedDesign, rows: Sequence[HistoryRow]) -> list[tuple[fl
 
 
 def _last_opportunity(problem: Problem, journal: Journal, rows: Sequence[HistoryRow]) -> np.ndarray | None:
-    """The map from the sweep with the highest NPV, or from the last if each was of only some realizations."""
+    """The opportunity map of the best design that has adjoint results in every realization.
+
+    If no design has them in all, the latest one with adjoint results is used. None if there is none.
+    """
     trials = [row.trial for row in rows if row.kind != "check" and row.trial.npv is not None]
     swept = [t for t in trials if all(outcome.sweep_seconds and not outcome.error for outcome in t.outcomes)]
     swept = [trial for trial in swept if trial.labels == problem.labels] or swept[-1:]
@@ -99,7 +102,7 @@ def _last_opportunity(problem: Problem, journal: Journal, rows: Sequence[History
 
 
 def _curves(trial: ValuedDesign, last_day: float) -> dict[str, np.ndarray]:
-    """Days, and cumulative volumes as the mean over the realizations. They stay level after an EXIT."""
+    """The days and the cumulative volumes, averaged over the realizations and constant after an EXIT."""
     runs = [outcome.production for outcome in trial.outcomes if outcome.production]
     days = max(runs, key=lambda run: run.days[-1]).days
     days = days if np.isclose(days[-1], last_day, rtol=1e-4) else np.append(days, last_day)

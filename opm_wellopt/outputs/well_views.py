@@ -16,7 +16,7 @@ from ..store.journal import Journal
 from .field_maps import Fluids
 
 _MOST_IN_DETAIL = 16
-"""Wells that get a section and rates. Each adds a second to the report, and 0.1 MB."""
+"""The most wells that get a section and rate plots. Each adds a second and 0.1 MB to the report."""
 _STRIPS_IN_A_SECTION = 91
 _CELLS_BEYOND_A_WELL = 4
 _VECTORS = ("WOPR", "WGPR", "WWPR", "WWIR", "WGIR", "WBHP")
@@ -42,6 +42,7 @@ def well_views(
         has_section = n in detailed and spec.movable
         return {
             "has_wellhead": path.upper is not None,
+            # The wellbores. Journals store them under this key.
             "holes": [bore.at(bore.every(path.trajectory.step)).points.round(2) for bore in path.bores],
             "open": [path.stations(interval).points.round(2) for interval in path.open_intervals],
             "section": _section(realization.grid, path, saturations) if has_section else None,
@@ -73,9 +74,10 @@ def _rates(files: dict[str, bytes], wells: list[str]) -> dict[str, dict[str, np.
 
 
 def _section(grid: Grid, well: DrilledPath, saturations: dict[str, np.ndarray]) -> dict[str, Any]:
-    """The rock above and below the main bore from heel to toe, unrolled, and a little beyond both ends.
+    """A vertical section of the reservoir along the main bore, from a little before the heel to past the toe.
 
-    It comes as narrow strips: distance from the heel on the map, top, base and permeability.
+    It consists of narrow strips, each with its horizontal distance from the heel, its top, its base and
+    PERMX.
     """
     line = well.lower.at(well.lower.every(well.trajectory.step))
     steps = np.diff(line.points[:, :2], axis=0)
@@ -94,8 +96,8 @@ def _section(grid: Grid, well: DrilledPath, saturations: dict[str, np.ndarray]) 
     for distance in distances:
         point = np.array([*(np.interp(distance, stations, axis) for axis in trace.T), depth])
         found = grid.passage(point, np.array([0.0, 0.0, 1.0]), 1e4 * grid.mean_size[2])
-        tops, bases, rock = depth + found.enter, depth + found.leave, grid.permeability[found.cells, 0]
-        strips += np.column_stack([np.full(len(rock), distance), tops, bases, rock]).round(3).tolist()
+        tops, bases, permx = depth + found.enter, depth + found.leave, grid.permeability[found.cells, 0]
+        strips += np.column_stack([np.full(len(permx), distance), tops, bases, permx]).round(3).tolist()
         cells += found.cells.tolist()
 
     def unrolled(top: float, base: float) -> np.ndarray:

@@ -61,7 +61,7 @@ class WellDesign:
         return float(self.geometry.parameters[parameter])
 
     def with_targets(self, targets: Mapping[tuple[str, int | None], float]) -> "WellDesign":
-        """The same well with other values by (parameter, period). Without any rate, it is not drilled."""
+        """The well with new values, keyed by (parameter, period). It is undrilled if all rates are zero."""
         controls = list(self.controls)
         for (parameter, period), value in targets.items():
             controls[period or 0] = replace(controls[period or 0], **{parameter: value})

@@ -12,7 +12,7 @@ from ..study import Study
 from .design import Design
 from .limits.cautions import caught_by_conditions, odd_price_dates, odd_prices, once_for_all
 from .limits.constraints import Constraints
-from .limits.feasibility import broken_bounds, broken_totals, is_wholly_in_rock
+from .limits.feasibility import broken_bounds, broken_totals, is_wholly_in_reservoir
 from .limits.rate_limits import broken_rate_limits
 from .loading.candidates import candidate_specs
 from .loading.realizations import Realization, load_realizations
@@ -30,7 +30,7 @@ class Problem:
 
     study: Study
     realizations: tuple[Realization, ...]
-    """Those that the search sees. The first gives the frame for depths and cell numbers."""
+    """The realizations that the search uses. Depths and cell numbers refer to the first."""
     held_out: tuple[Realization, ...]
     wells: tuple[WellSpec, ...]
     """The listed wells, and then the candidates."""
@@ -93,7 +93,7 @@ class Problem:
 
     @property
     def active_cells(self) -> int:
-        """The number of them in the largest realization."""
+        """The number of active cells in the largest realization."""
         return max(len(realization.grid.ijk) for realization in self.by_label.values())
 
     @cached_property
@@ -126,8 +126,8 @@ class Problem:
             if well.geometry is None and n in self.plan.optional:
                 continue
             found += broken_bounds(spec, well, may_be_dropped=settings.inactive == "drop")
-            must_be_in_rock = settings.feasible == "all" and spec.moves and well.geometry
-            if must_be_in_rock and not is_wholly_in_rock(spec, well, self.realizations):
+            must_be_in_reservoir = settings.feasible == "all" and spec.moves and well.geometry
+            if must_be_in_reservoir and not is_wholly_in_reservoir(spec, well, self.realizations):
                 found.append(f'{spec.name} is not wholly in active cells, as feasible = "all" demands')
         return list(dict.fromkeys([*found, *broken_totals(self.study, self.wells, design)]))
 

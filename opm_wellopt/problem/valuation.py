@@ -1,4 +1,4 @@
-"""What a design is worth, given its production: prices, the cost of drilling, and the attitude to risk."""
+"""The value of a design, given its production: prices, the cost of drilling, and the attitude to risk."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -36,7 +36,7 @@ class _Steps:
 
     @classmethod
     def of(cls, price: Dated, deck: Deck, decision_day: float) -> "_Steps":
-        """From the decision day on. The first value of a table also holds before its date."""
+        """The price from the decision day on. The first value of a table also applies before its date."""
         if not isinstance(price, dict):
             return cls(price)
         (_, first), *rest = ((day_of(deck, when), value) for when, value in price.items())
@@ -50,7 +50,7 @@ class _Steps:
 
 @dataclass(frozen=True)
 class Valuation:
-    """Money is in the user's currency, discounted to the decision day."""
+    """The prices and costs that give a design its NPV, in the user's currency on the decision day."""
 
     prices: Prices
     cost_per_well: _Steps
@@ -142,7 +142,7 @@ class Valuation:
 
 
 def tail_weights(npvs: Sequence[float | None], tail: float) -> np.ndarray:
-    """The weights that average the lowest `tail`, a share from 0 to 1, of these NPVs."""
+    """Weights that average the lowest of these NPVs. `tail` is the fraction to average, from 0 to 1."""
     counted = tail * len(npvs)
     ranks = np.argsort(np.argsort(np.array(npvs, dtype=float), kind="stable"))
     return np.clip(counted - ranks, 0, 1) / counted

@@ -46,12 +46,12 @@ def data_uri(made: "Figure") -> str:
 
 
 def literal(text: str) -> str:
-    """Matplotlib would read dollar signs as mathematics."""
+    """The text with its dollar signs escaped, since Matplotlib would read them as mathematics."""
     return text.replace("$", r"\$")
 
 
 def date_axis(axis: Any, fewest: int = 2, most: int = 5) -> None:
-    """Give an axis so many short dates."""
+    """Give an axis between `fewest` and `most` ticks, labelled with short dates."""
     from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
     axis.set_major_locator(locator := AutoDateLocator(minticks=fewest, maxticks=most))
@@ -63,7 +63,7 @@ def number_axis(axis: Any) -> None:
     axis.set_major_formatter(lambda value, _: compact(value))
 
 
-def rock_style(values: Any) -> dict[str, Any]:
+def permeability_style(values: Any) -> dict[str, Any]:
     """The colours for a permeability. They are pale, so that wells and their names stand out."""
     from matplotlib.colors import LogNorm
 
@@ -97,11 +97,11 @@ def draw_columns(panel: Any, outlines: Any, values: Any, units: Units, **style: 
     return cells
 
 
-def draw_opportunity(outlines: Any, worth: Any, units: Units) -> tuple["Figure", list[Any]]:
-    """A figure of what injecting and producing are worth in each column, and its panels."""
+def draw_opportunity(outlines: Any, derivatives: Any, units: Units) -> tuple["Figure", list[Any]]:
+    """A figure of the NPV per unit rate of injection and of production in each column, and its panels."""
     made, panels = figure(10, 4.3, 2)
     for panel, values, title in zip(
-        panels, np.array(worth, dtype=float), ("Injecting water", "Producing"), strict=True
+        panels, np.array(derivatives, dtype=float), ("Injecting water", "Producing"), strict=True
     ):
         known = values[np.isfinite(values)]
         reach = (np.percentile(np.abs(known), 98) if len(known) else 0.0) or 1.0

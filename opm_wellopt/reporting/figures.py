@@ -24,7 +24,7 @@ def convergence(result: Result, data: ReportData) -> "Figure":
     size, name = money_scale(max(abs(result.best.npv), abs(result.initial.npv)))
     styles = {
         "sample": {"label": "Some realizations", "color": "#e3cfae", "s": 10},
-        "lumped": {"label": "Lumped model", "color": "#b9cfe8", "s": 14, "marker": "s"},
+        "lumped": {"label": "Coarse model", "color": "#b9cfe8", "s": 14, "marker": "s"},
         "smooth": {"label": "Smooth wells", "color": FAINT, "s": 14},
         "quick": {"label": "Quick settings", "color": BEFORE, "s": 14},
         "real": {"label": "Real wells", "color": AFTER, "s": 36},
@@ -38,7 +38,7 @@ def convergence(result: Result, data: ReportData) -> "Figure":
     panel.axhline(result.best.npv / size, color=AFTER, linestyle=":", label="Answer")
     panel.set(xlabel="Runs", ylabel=f"NPV ({name})" if name else "NPV")
     panel.locator_params(axis="x", integer=True)
-    # A few poor designs would flatten the climb.
+    # A few poor designs would flatten the curve of the best NPV.
     low, high = sorted((result.initial.npv / size, result.best.npv / size))
     if high > low and panel.get_ylim()[0] < (floor := low - _DEPTH_SHOWN * (high - low)):
         panel.set_ylim(floor, max(panel.dataLim.y1, high) + 0.1 * (high - low))
@@ -99,7 +99,7 @@ def spread(result: Result) -> "Figure | None":
 
 
 def agreement(result: Result) -> "Figure | None":
-    """The lumped model's NPV against the full model's, for each design that ran on both."""
+    """The coarse model's NPV against the full model's, for each design that ran on both."""
     pairs = result.lumping.agreement if result.lumping else []
     if len(pairs) < 2:
         return None
@@ -111,6 +111,6 @@ def agreement(result: Result) -> "Figure | None":
             panel.scatter(*np.array(points).T / size, color=color, label=label)
     panel.axline((pairs[0].npv / size,) * 2, slope=1, color=BEFORE, linestyle=":", label="Equal")
     unit = f" ({name})" if name else ""
-    panel.set(xlabel=f"NPV by the full model{unit}", ylabel=f"By the lumped model{unit}")
+    panel.set(xlabel=f"NPV by the full model{unit}", ylabel=f"By the coarse model{unit}")
     made.legend(loc="outside upper center", ncols=4, frameon=False)
     return made

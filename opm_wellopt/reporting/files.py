@@ -57,6 +57,6 @@ def write_opportunity(columns: list[Opportunity], model: Realization, folder: Pa
     rows = [list(column.model_dump().values()) for column in columns]
     write_file(folder / "opportunity.csv", csv_text(list(Opportunity.model_fields), rows))
     shown = np.searchsorted(model.grid.columns, [c.i - 1 + model.grid.shape[0] * (c.j - 1) for c in columns])
-    worth = [[column.injection for column in columns], [column.production for column in columns]]
-    made, _ = draw_opportunity(column_outlines(model.grid)[shown], worth, model.deck.units)
+    derivatives = [[column.injection for column in columns], [column.production for column in columns]]
+    made, _ = draw_opportunity(column_outlines(model.grid)[shown], derivatives, model.deck.units)
     write_file(folder / "opportunity.png", png(made))

@@ -9,7 +9,7 @@ from ..results import Result
 from .words import STREAM_NAMES, amount, counted
 
 _NOTABLE_SHARE = 0.01
-"""Of the largest change in a stream of money. A smaller one is not named beside it."""
+"""A gain or loss is mentioned only if it exceeds this fraction of the largest change in a cash stream."""
 
 
 def main_source(result: Result) -> str | None:
@@ -63,8 +63,8 @@ def planned_npvs(result: Result, objective: dict[str, Any] | None) -> tuple[floa
     return float(tail_weights(start, tail) @ start), float(tail_weights(best, tail) @ best)
 
 
-def lumped_agreement(result: Result) -> str | None:
-    """How far the lumped model's NPVs were from the full model's, and how much of the gain it foresaw."""
+def coarse_model_agreement(result: Result) -> str | None:
+    """How far the coarse model's NPVs were from the full model's, and how much of the gain it foresaw."""
     pairs = [pair for pair in result.lumping.agreement if pair.npv] if result.lumping else []
     if not pairs:
         return None
@@ -78,7 +78,7 @@ def lumped_agreement(result: Result) -> str | None:
     )
     if both := [(before[label], after[label]) for label in after if label in before]:
         full = float(np.mean([new.npv - old.npv for old, new in both]))
-        lumped = float(np.mean([new.lumped_npv - old.lumped_npv for old, new in both]))
-        gains = [amount(gain, max(abs(full), abs(lumped)), "+") for gain in (lumped, full)]
+        coarse = float(np.mean([new.lumped_npv - old.lumped_npv for old, new in both]))
+        gains = [amount(gain, max(abs(full), abs(coarse)), "+") for gain in (coarse, full)]
         text += f" It put the gain at {gains[0]}, and the full model at {gains[1]}."
     return text

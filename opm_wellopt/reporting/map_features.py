@@ -33,9 +33,10 @@ def draw_wells(panel: Any, data: ReportData, when: str, with_start: bool = False
         _draw_well(panel, {"holes": [], "open": [points]}, other["injector"], _OTHER_WELL, 0.8 * size)
         labels.append((other["name"], points[0], _OTHER_WELL))
     labels = labels if len(labels) + len(data["wells"]) <= _MOST_NAMES else []
-    for well in data["wells"] if with_start else ():
-        if well["before"] and well["before"]["open"] != (well["after"] or {}).get("open"):
-            _draw_start(panel, well, size)
+    if with_start:
+        for well in data["wells"]:
+            if well["before"] and well["before"]["open"] != (well["after"] or {}).get("open"):
+                _draw_start(panel, well, size)
     for well in (well for well in data["wells"] if well[when]):
         color = INJECTOR if well["injector"] else PRODUCER
         _draw_well(panel, well[when], well["injector"], color, size)
@@ -71,8 +72,8 @@ def _heel(view: dict[str, Any]) -> np.ndarray:
 
 
 def _draw_well(panel: Any, view: dict[str, Any], injector: bool, color: str, size: float) -> None:
-    for hole in view["holes"]:
-        panel.plot(*np.array(hole)[:, :2].T, color=color, linewidth=0.8 * size, alpha=0.8)
+    for wellbore in view["holes"]:
+        panel.plot(*np.array(wellbore)[:, :2].T, color=color, linewidth=0.8 * size, alpha=0.8)
     if view.get("has_wellhead"):
         panel.plot(*view["holes"][0][0][:2], "s", color=INK, markeredgecolor="white", markersize=7 * size)
     for line in view["open"]:

@@ -1,4 +1,4 @@
-"""The report's maps: what is in place, what is left, and what more rate would be worth."""
+"""The report's maps: what is in place, what is left, and the NPV of additional rate in each column."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -7,7 +7,7 @@ import numpy as np
 from ..outputs.report_data import ReportData
 from ..results import Result
 from ..units import Units
-from .drawing import draw_columns, draw_opportunity, figure, number_axis, pale, rock_style
+from .drawing import draw_columns, draw_opportunity, figure, number_axis, pale, permeability_style
 from .map_features import draw_constraints, draw_geology, draw_wells
 
 if TYPE_CHECKING:
@@ -18,12 +18,12 @@ _WATER_ZONE = "#e9eff5"
 _TRACE = 0.01
 """A column with less than this share of what the richest ones hold is drawn as water."""
 _SHARE_IN_VIEW = 0.99
-"""Of what is in place. Far pockets would shrink the field to a corner."""
+"""The fraction of the volume in place that a map must show. Distant pockets would shrink the main field."""
 _EVEN = 0.9
-"""If nine columns in ten hold this share of what the richest does, the rock tells more than the fluids."""
+"""If nine columns in ten hold this fraction of what the richest does, the map shows kh instead of fluids."""
 _MARGIN = 0.07
 _PALER = 1.3
-"""The scale of differences reaches this much further than they do. Its ends would hide the wells."""
+"""The factor that widens the colour scale of differences, whose darkest ends would hide the wells."""
 
 
 def main_phase(result: Result, data: ReportData) -> str:
@@ -42,7 +42,7 @@ def has_pattern(data: ReportData, phase: str, units: Units) -> bool:
 
 
 def field(data: ReportData, phase: str, units: Units) -> "Figure":
-    """The answer's wells and the starting ones, on what is in place or else on the rock."""
+    """A map of the starting and final wells, over the volume in place or, if that says little, over kh."""
     window = _window(data, phase)
     made, (panel,) = figure(10, float(np.clip(7.6 * _aspect(window) + 0.7, 3.5, 8.5)))
     if shows_fluids := has_pattern(data, phase, units):
@@ -50,7 +50,7 @@ def field(data: ReportData, phase: str, units: Units) -> "Figure":
         cells = draw_columns(panel, data["outlines"], density, units, **_fluid_style(density, phase))
         label = f"{phase.capitalize()} in place ({unit})"
     else:
-        cells = draw_columns(panel, data["outlines"], data["kh"], units, **rock_style(data["kh"]))
+        cells = draw_columns(panel, data["outlines"], data["kh"], units, **permeability_style(data["kh"]))
         label = f"Permeability × thickness (mD·{units.length})"
     _dress(panel, data, window)
     draw_constraints(panel, data["constraints"])

@@ -72,7 +72,7 @@ def _page(result: Result, data: ReportData, state: str | None) -> str:
         source=findings.main_source(result),
         certainty=findings.gains_by_realization(result),
         landed_basis=findings.planned_npvs(result, data["objective"]),
-        agreement=findings.lumped_agreement(result),
+        agreement=findings.coarse_model_agreement(result),
         platforms=changes.platform_places(result, units),
         left_out=changes.wells_left_out(result),
         details=_well_details(result, data, units),

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..outputs.report_data import ReportData
 from ..units import SUMMARY_ROUNDING, Units
-from .drawing import AFTER, BEFORE, GAS, INK, OIL, date_axis, figure, literal, number_axis, rock_style
+from .drawing import AFTER, BEFORE, GAS, INK, OIL, date_axis, figure, literal, number_axis, permeability_style
 from .map_features import halo
 
 if TYPE_CHECKING:
@@ -18,7 +18,11 @@ _RATES = {"WOPR": "Oil", "WGPR": "Gas", "WWPR": "Water", "WWIR": "Water injected
 
 
 def sections(well: dict[str, Any], units: Units) -> "Figure | None":
-    """A well before and after on the fluids at the start, and after on those at the end; or on the rock."""
+    """Vertical sections along a well, before and after the search.
+
+    They show the initial saturations, and for the answer also the final ones. If no saturations are known,
+    they show permeability.
+    """
     before, after = (well[when] and well[when]["section"] for when in ("before", "after"))
     if not after or not after["strips"]:
         return None
@@ -28,12 +32,12 @@ def sections(well: dict[str, Any], units: Units) -> "Figure | None":
     if has_fluids := all("start" in section["saturations"] for _, section, _ in views):
         views += [(views[-1][0], after, "end")] if "end" in after["saturations"] else []
     made, panels = figure(10, 2.5, len(views), sharey=True)
-    rock = rock_style([strip[3] for _, section, _ in views for strip in section["strips"]])
+    style = permeability_style([strip[3] for _, section, _ in views for strip in section["strips"]])
     for panel, (title, section, when) in zip(panels, views, strict=True):
         if has_fluids:
             _draw_section(panel, section, {"facecolors": _mixed(section["saturations"][when])})
         else:
-            cells = _draw_section(panel, section, {"array": np.array(section["strips"])[:, 3], **rock})
+            cells = _draw_section(panel, section, {"array": np.array(section["strips"])[:, 3], **style})
         panel.set_title(
             f"{title}, with the fluids at the {when}" if has_fluids else title, fontsize=9.5, loc="left"
         )
@@ -96,7 +100,7 @@ def paths(data: ReportData, units: Units) -> "Figure | None":
     plan.set(title="In plan", xlabel=f"x ({units.length})", ylabel=f"y ({units.length})")
     plan.ticklabel_format(style="plain", useOffset=False)
     plan.locator_params(nbins=5)
-    side.set(title="In section", xlabel=f"Distance from the top of the hole ({units.length})")
+    side.set(title="In section", xlabel=f"Distance from the top of the wellbore ({units.length})")
     side.set_ylabel(f"Depth ({units.length})")
     side.invert_yaxis()
     for panel in (plan, side):

@@ -26,7 +26,7 @@ def money_scale(largest: float) -> tuple[float, str]:
 
 
 def amount(value: float, like: float | None = None, sign: str = "") -> str:
-    """`like` sets the scale, so that figures which are compared read alike."""
+    """An amount of money as text, such as "12.5 million". `like` sets the scale, to match other amounts."""
     size, name = money_scale(value if like is None else like)
     return f"{value / size:{sign},.{1 if abs(value) >= 10 * size else 2}f} {name}".strip().replace("-", "−")
 
@@ -54,7 +54,7 @@ def listed(names: Sequence[str]) -> str:
 
 
 def rate_of_return(rate: float | None) -> str:
-    """A yearly rate. Beyond tenfold it only tells how early the first money comes."""
+    """A yearly rate of return as text, capped at 1,000%. Higher rates only reflect very early revenue."""
     return "none" if rate is None else "over 1,000%" if rate > 10 else f"{rate:.0%}".replace("-", "−")
 
 

@@ -14,7 +14,7 @@ from .directional import along_arcs, arc_chords, unit_vectors
 from .listing import Listing
 
 _STEEP = 0.5
-"""A path whose depth changes by this share of its length shows which way is down."""
+"""The sign of a file's depths is inferred from a path whose depth changes by this fraction of its length."""
 _WIDEST_TURN = 179.0
 """In degrees. No one arc joins two opposite directions."""
 _OFF_THE_WELLHEAD_METRES = 1.0
@@ -51,7 +51,7 @@ class PathReader:
         self._head = self._known_wellhead()
 
     def path(self) -> SurveyedPath:
-        """Raises Fault if the listing gives no path."""
+        """The well's path in the deck's length unit. Raises Fault if the listing gives none."""
         md, assumed, directions = self._stated_md(), None, None
         if has_positions(self._columns):
             points = self._positions(md)
@@ -97,7 +97,7 @@ class PathReader:
         return values * scale
 
     def _stated_md(self) -> np.ndarray:
-        """NaN where the file gives none."""
+        """Each row's measured depth in the deck's unit, or NaN where the file gives none."""
         meaning = first_of(self._columns, MEASURED_DEPTHS)
         if meaning is None:
             return np.full(len(self._lines), np.nan)
@@ -119,7 +119,7 @@ class PathReader:
         return np.column_stack([xy, self._depths(xy, md, is_offset)])
 
     def _depths(self, xy: np.ndarray, md: np.ndarray, is_offset: bool) -> np.ndarray:
-        """Below sea level, and positive downward."""
+        """Each row's true vertical depth below sea level, positive downward, in the deck's unit."""
         meaning = first_of(self._columns, DEPTHS)
         assert meaning
         z = self._lengths(meaning, self._depth_unit, "depth")
@@ -143,7 +143,7 @@ class PathReader:
         return z
 
     def _tvd_is_from_the_rig_floor(self, xy: np.ndarray, tvd: float, md: float, is_offset: bool) -> bool:
-        """For a column that is only called TVD, given the first row and whether x and y are offsets."""
+        """Whether a column called just TVD counts from the rig floor, by the header and the first row."""
         if "tvdrkb" in self._columns:
             return False
         if self._stated.tvd_is_from_sea_level is not None:
@@ -171,7 +171,7 @@ class PathReader:
         return first_of(self._columns, MEASURED_DEPTHS) == "mdmsl" or bool(self._stated.md_is_from_sea_level)
 
     def _completed_md(self, md: np.ndarray, points: np.ndarray) -> tuple[np.ndarray, str | None]:
-        """With those that the file lacks measured along the rows, and a sentence if that took a guess."""
+        """The measured depths, with gaps filled along the path, and a message if the first is assumed."""
         along = np.append(0.0, np.cumsum(np.linalg.norm(np.diff(points, axis=0), axis=1)))
         is_known = ~np.isnan(md)
         if is_known.all():
@@ -214,7 +214,10 @@ class PathReader:
         return directions
 
     def _directions_if_sound(self) -> np.ndarray | None:
-        """Beside positions the angles only shape long arcs, so a fault in them does not stop the reading."""
+        """Each row's direction, or None if the angles are missing or invalid.
+
+        In a file that has positions, the angles only shape long arcs, so an error in them is not fatal.
+        """
         try:
             return self._directions() if has_directions(self._columns) else None
         except Fault:
@@ -246,7 +249,7 @@ class PathReader:
         return md, np.cumsum(steps, axis=0), directions
 
     def _check_wellhead(self, top: np.ndarray) -> None:
-        """The study's wellhead cannot move a path that has its own map coordinates."""
+        """Raise Fault if the first row's measured depth cannot reach it from the study's wellhead."""
         if self._wellhead is None or self._md_is_from_sea_level:
             return
         if np.linalg.norm(top[:3] - self._wellhead) > abs(top[3]) + _OFF_THE_WELLHEAD_METRES / self._metres:

@@ -27,7 +27,7 @@ _HARMLESS = re.compile(
     r"(?:geo\w*|map|horizontal)[ _]datum|datum\W+(?:wgs|ed|nad|etrs|gda|european|north american)[ -]?\d+"
     rf"|(?:european|american) datum|(?:system|vertical|elevation) (?:datum|reference)\W+{_SEA}"
 )
-"""A map's datum, and heights that count from sea level, as they do anyway."""
+"""Mentions of a datum that change no depth: a map's datum, or a vertical datum at sea level."""
 
 
 class Reference(NamedTuple):
@@ -37,7 +37,7 @@ class Reference(NamedTuple):
     """Which of "tvd" and "md"."""
     is_sea_level: bool
     height: str | None = None
-    """Of the rig floor above sea level, as it is written."""
+    """The height of the rig floor above sea level, as it is written."""
     unit: float | None = None
 
 
@@ -69,7 +69,7 @@ def speaks_of_a_datum(text: str) -> bool:
 
 
 def not_understood(line: Line) -> Fault:
-    """The fault of a line that may move every depth."""
+    """The error for a line that may state a depth reference, but cannot be read."""
     return Fault(
         line.number,
         f"'{line.text[:80]}' may say where depths count from, but is not understood. Write the rig floor's "

@@ -60,7 +60,7 @@ class Stated:
     x: Length | None = None
     y: Length | None = None
     elevation: Length | None = None
-    """Of the rig floor above sea level."""
+    """The height of the rig floor above sea level."""
     tvd_is_from_sea_level: bool | None = None
     """For a column that is only called TVD. False is the rig floor."""
     md_is_from_sea_level: bool | None = None
@@ -83,7 +83,7 @@ class Stated:
         return replace(self, **fields)
 
     def for_the_next_well(self) -> "Stated":
-        """Without what belongs to one well. Units and marks hold for the rest of the file."""
+        """A copy without the well's name and wellhead. Units and the null value hold for the whole file."""
         return replace(self, name=None, x=None, y=None, elevation=None)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from ..errors import InputError
 from ..problem.design import UNDRILLED, Design
 from ..problem.limits.constraints import Margin
-from ..problem.limits.feasibility import is_wholly_in_rock
+from ..problem.limits.feasibility import is_wholly_in_reservoir
 from ..problem.problem import Problem
 from ..problem.wells.connections import is_connected
 from ..wells.geometry import straight_course
@@ -85,7 +85,7 @@ class Repair:
         if not all(is_connected(spec, design, realization) for realization in self.connected_in[well]):
             return False
         if self._needs_all_in_rock:
-            return is_wholly_in_rock(spec, design, self._realizations)
+            return is_wholly_in_reservoir(spec, design, self._realizations)
         grid, geometry = space.grid(well), straight_course(design.geometry)
         if spec.top_to_base or self._drops_wells or geometry is None:
             return True

@@ -1,6 +1,6 @@
-"""From a well's geometry to its connections with the grid.
+"""Computes a well's connections with the grid from its geometry.
 
-Three things are kept apart. Parameters (`straight`, `curved`, `trajectory`) make a path (`path`). The
-connection models (`exact`, `distributed`, `pseudo`) see only that path. A well of the deck is `carried` along
-its path, and its `perforations` say which stretches are open.
+The geometry modules (`straight`, `curved`, `trajectory`) turn a well's parameters into a `path`. The
+connection models (`exact`, `distributed`, `pseudo`) read only that path. `carried` moves a deck well's own
+connections to a new path, and `perforations` says which intervals of such a well are open.
 """

@@ -1,4 +1,4 @@
-"""The hole from a wellhead to the heel: down to the kick-off, an arc, a tangent and another arc."""
+"""The wellbore from a wellhead to the heel: down to the kick-off, an arc, a tangent and another arc."""
 
 import math
 from dataclasses import dataclass
@@ -8,18 +8,19 @@ import numpy as np
 from .survey import DOWN, Survey, angles_between
 
 _BISECTIONS = 26
-"""They find the widest arcs that fit to within 1e-8 of the wanted radius, so that a repair has a slope."""
+"""Enough to find the largest radius that fits to 1e-8 of the wanted one, so that the dogleg margin is smooth
+enough for a repair to differentiate."""
 _NEWTON_STEPS = 25
 _LONGEST_STEP = 0.5
 _CONVERGED = 1e-7
-"""Both in radians."""
+"""Newton's largest step and its tolerance, both in radians."""
 _WIDEST_TURN = math.radians(177)
-"""The corner of a half circle is infinitely far away."""
+"""An arc must stay below 180°, at which the tangents at its ends no longer meet."""
 
 
 @dataclass(frozen=True)
 class Wellhead:
-    """Where a well starts. Depths are true vertical."""
+    """The position of a wellhead and its kick-off depth, in the deck's length unit. Depths are TVD."""
 
     platform: str
     x: float
@@ -27,14 +28,15 @@ class Wellhead:
     z: float
     kickoff: float
     radius: float
-    """Of the arcs below the kick-off, where there is room for them."""
+    """The radius of the arcs below the kick-off. It is reduced where they do not fit."""
 
 
 def approach(head: Wellhead, heel: np.ndarray, direction: np.ndarray) -> Survey:
-    """The hole that meets the heel in the well's own direction. Measured depth is zero at the wellhead.
+    """The wellbore from the wellhead to the heel, which it reaches in the given direction.
 
-    It kicks off at once, which gives the shortest hole and the least inclination. Where arcs of the
-    wellhead's radius do not fit, it has the widest that do, and so a dogleg that tells how much is lacking.
+    Measured depth is zero at the wellhead. The build starts right at the kick-off depth, which gives the
+    shortest wellbore and the least inclination. If arcs of the wellhead's radius do not fit, the largest
+    radius that fits is used, and the resulting dogleg shows by how much the limit is exceeded.
     """
     top, kickoff = np.array([head.x, head.y, head.z]), np.array([head.x, head.y, head.kickoff])
     way = heel - kickoff
@@ -65,11 +67,12 @@ def approach(head: Wellhead, heel: np.ndarray, direction: np.ndarray) -> Survey:
 def _turns(
     radius: float, squared: float, down: float, ahead: float, cosine: float
 ) -> tuple[float, float] | None:
-    """The angles of the two arcs, by Newton's method, or None if they leave no room for a tangent.
+    """The angles of the two arcs in radians, by Newton's method. None if no tangent fits between them.
 
-    The way from kick-off to heel has this `squared` length, and these parts `down` and `ahead` along the
-    heel's direction, whose inclination has this `cosine`. The tangent joins the arcs' corners, which lie
-    radius × tan(angle / 2) below the kick-off and behind the heel.
+    The vector from the kick-off to the heel is given by its `squared` length, its vertical component `down`,
+    and its component `ahead` in the direction at the heel. `cosine` is that of the inclination at the heel.
+    The tangent section lies on the line between two points, which are radius × tan(angle / 2) below the
+    kick-off and behind the heel.
     """
     first = second = 0.0
     for _ in range(_NEWTON_STEPS):

@@ -1,9 +1,11 @@
-"""A deck's well, carried along a path that moves.
+"""The connections of a deck's well after it has been moved to another path.
 
-The deck's connections seldom are those of a straight well: the hole is curved, or the factors come from logs
-or from a history match. So that a move of zero changes nothing, the well keeps the deck's own connections
-for as long as it crosses the cells that it starts in. What it gains in other rock has our factors, scaled
-by one number so that the straight well is no more productive than the deck's.
+The deck's connections are seldom those of a straight well: the wellbore is curved, or the factors come from
+logs or a history match. A move of zero must change nothing, so the well keeps the deck's connections as long
+as it crosses their cells. Any length that it gains in other cells gets computed factors. These are scaled by
+one number, so that a straight well in the original place is no more productive than the deck's.
+
+The "source" of a connection is the deck's connection whose settings and schedule events it takes over.
 """
 
 from collections.abc import Callable
@@ -18,33 +20,35 @@ from .path import WellPath
 from .perforations import GAP, Perforations
 
 _FIRM_CROSSING = 0.2
-"""The share of a full crossing from which a cell can tell how far the well has left its first place.
-A well leaves a cell whose corner it only clips in a move of next to nothing."""
+"""The least fraction of a full crossing at which a cell is used to measure how far the well has moved.
+
+A cell whose corner the well only clips is unsuitable, because the smallest move takes the well out of it.
+"""
 
 
 @dataclass(frozen=True, eq=False)
 class DeckConnections:
-    """A deck well's connections in Flow's order. Their positions here are the `sources` of a moved well."""
+    """A deck well's connections in Flow's order. The `sources` of a moved well are indices into them."""
 
     found: Connections
     bores: tuple[Wellbore, ...]
     flows: np.ndarray
-    """Whether each is ever open."""
+    """For each connection, whether the schedule ever opens it."""
 
 
 class CarriedWell:
-    """Gives the connections of a deck's well on any path, each with the source whose settings it takes."""
+    """Computes the connections of a deck's well on any path, and the source of each."""
 
     def __init__(
         self, grid: Grid, path: WellPath, deck: DeckConnections, bores: tuple[Wellbore, ...]
     ) -> None:
-        """`path` is the straight well through the deck's cells. `bores` take the place of the deck's."""
+        """`path` is the straight well fitted to the deck's cells. `bores` replace the deck's wellbores."""
         self._flows, self._bores = deck.flows, bores
         self._ijk = [tuple(ijk) for ijk in grid.ijk[deck.found.cells].tolist()]
         self._source_at = {number: n for n, number in enumerate(grid.index[deck.found.cells].tolist())}
         self._perforations = _perforations(grid, path, deck)
         self.productivity = self._productivity(grid, path, deck)
-        """The deck's connection factors over those of the straight well in its place."""
+        """The sum of the deck's connection factors, divided by that of a straight well in its place."""
         self._deck = _with_bores(grid, deck, bores)
         start, sources = self._straight(grid, path, bores)
         self._start = self._by_cell(grid, start, sources)
@@ -86,7 +90,7 @@ class CarriedWell:
     def smooth(
         self, grid: Grid, path: WellPath, spread: Callable[[Wellbore], Connections]
     ) -> tuple[Connections, np.ndarray]:
-        """The same for a smooth well, whose connections `spread` gives for any one wellbore."""
+        """The smooth well's connections and their sources. `spread` computes them for a `Wellbore`."""
         found, sources = self._perforated(grid, path, spread, self._bores)
         return found.scaled(self.productivity), sources
 
@@ -115,7 +119,10 @@ class CarriedWell:
         model: Callable[[Wellbore], Connections],
         bores: tuple[Wellbore, ...],
     ) -> tuple[Connections, np.ndarray]:
-        """A model's connections within the perforations, each with the diameter and skin of its stretch."""
+        """The connections of `model` that lie in the perforations, and their sources.
+
+        Each connection factor is computed with the diameter and skin of its source.
+        """
         by_bore = {bore: model(bore) for bore in dict.fromkeys(bores)}
         found = by_bore[bores[0]]
         sources, shares = self._perforations.assign(found.spans / path.length)
@@ -143,13 +150,13 @@ class CarriedWell:
         ours = straight.cf[deck.flows[sources]].sum()
         cells = deck.found.cells[deck.flows]
         if not np.isin(cells, straight.cells).all():
-            # The straight line may run through shale that the real hole goes round. Scaling that up to the
-            # deck's productivity would make any move into sand a gain, so the deck's own rock counts too.
+            # The straight line may run through shale that the real wellbore avoids. Scaling that up to
+            # the deck's productivity would make any move into sand a gain, so the deck's cells count too.
             parts, crossings = _full_crossings(grid, cells, path)
             bores = [bore for bore, flows in zip(deck.bores, deck.flows, strict=True) if flows]
-            in_own_rock = _factors(grid, cells, parts * crossings[:, None], bores).sum() / crossings.sum()
+            cf_per_length = _factors(grid, cells, parts * crossings[:, None], bores).sum() / crossings.sum()
             widths = np.diff(np.clip(self._perforations.bounds, 0, 1))
-            ours = max(ours, in_own_rock * path.length * widths[self._perforations.is_open].sum())
+            ours = max(ours, cf_per_length * path.length * widths[self._perforations.is_open].sum())
         return float(deck.found.cf[deck.flows].sum() / ours) if ours else 1.0
 
 
@@ -199,10 +206,10 @@ def _positions(grid: Grid, cells: np.ndarray, path: WellPath) -> np.ndarray:
 
 
 def _perforations(grid: Grid, path: WellPath, deck: DeckConnections) -> Perforations:
-    """One stretch for each cell that the straight well crosses in the deck's place.
+    """The perforations of the unmoved straight well, with one interval for each cell that it crosses.
 
-    A cell that the deck does not complete is a gap, unless the deck's own cells pass it unbroken, to one
-    side. It then belongs to the nearest of them.
+    A cell that the deck does not complete is left blank if the deck's completions have a gap there. If they
+    only pass beside the cell, it is assigned to the nearest of them.
     """
     crossed = crossed_cells(grid, path)
     spans = crossed.spans / path.length
@@ -222,9 +229,10 @@ def _perforations(grid: Grid, path: WellPath, deck: DeckConnections) -> Perforat
 
 
 def _anchors(grid: Grid, path: WellPath, deck: DeckConnections, crossed: Connections) -> list[int]:
-    """For each of the deck's connections, the number of the crossed cell whose fate it shares.
+    """For each of the deck's connections, the number of the cell that decides how much of it is kept.
 
-    That is its own cell where the straight well crosses it firmly, and else the nearest such cell.
+    The connection shrinks as the well moves out of that cell. It is the connection's own cell if the straight
+    well crosses enough of it (see `_FIRM_CROSSING`), and otherwise the nearest such cell.
     """
     if not len(crossed.cells):
         return []

@@ -18,9 +18,10 @@ _BRANCH_LENGTH = 1.5
 _DECK_ORDER_PREFERENCE = 0.9
 """Of two ways to join the cells that are about as short, the one in the deck's own order is taken."""
 _CORNER = 0.01
-"""As a share of the shorter leg: the part that is rounded, since a survey of arcs can have no kink."""
+"""The fraction of the shorter leg that is rounded off at a corner, since a survey cannot have a kink."""
 _LEAST_BLANK = 0.04
-"""As a share of half the thinnest cell. A shorter gap is a pinched-out layer, or round-off."""
+"""The shortest blank interval, as a fraction of half the shortest crossing of a cell. A shorter gap is a
+pinched-out layer or round-off."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +40,7 @@ class CellPath:
 
     @property
     def length(self) -> float:
-        """That of all its bores."""
+        """The total length of the main bore and the branches."""
         return sum(bore.length for bore in self.bores)
 
 
@@ -105,7 +106,10 @@ def _steps_between(grid: Grid, cells: np.ndarray) -> np.ndarray:
 
 
 def _corners(grid: Grid, chain: np.ndarray, is_branch: bool) -> np.ndarray:
-    """The centres that a line through the chain needs (Douglas and Peucker), with its ends on the faces."""
+    """The corners of a simplified line through the cells' centres (the Douglas–Peucker algorithm).
+
+    Its free ends are extended to the faces of their cells.
+    """
     kept, waiting = {0, len(chain) - 1}, [(0, len(chain) - 1)]
     while waiting:
         first, last = waiting.pop()
@@ -114,7 +118,8 @@ def _corners(grid: Grid, chain: np.ndarray, is_branch: bool) -> np.ndarray:
             kept.add(corner := first + int(aside.argmax()))
             waiting += [(first, corner), (corner, last)]
     points = grid.centres[chain[sorted(kept)]]
-    for end, inner in ((-1, -2),) if is_branch else ((0, 1), (-1, -2)):
+    free_ends = [(-1, -2)] if is_branch else [(0, 1), (-1, -2)]  # a branch starts at its junction
+    for end, inner in free_ends:
         outward = (points[end] - points[inner]) / np.linalg.norm(points[end] - points[inner])
         points[end] += outward * _half_crossings(grid, chain[[end]], outward[None])[0]
     return points
@@ -148,7 +153,7 @@ def _survey(corners: np.ndarray) -> Survey:
 
 
 def _open_stretches(grid: Grid, cells: np.ndarray, bore: Survey) -> list[tuple[float, float]]:
-    """The whole bore, less what lies between groups of cells that do not touch each other."""
+    """The open intervals in measured depth: the bore, less the gaps between separate groups of cells."""
     md = bore.nearest(grid.centres[cells], _step(grid))[0]
     halves = _half_crossings(grid, cells, bore.at(md).directions)
     count, groups = connected_components(_touch(grid, cells[:, None], cells), directed=False)

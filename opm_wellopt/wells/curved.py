@@ -19,7 +19,7 @@ class CurvedWell:
 
     @cached_property
     def survey(self) -> Survey:
-        """The hole through them, with measured depth from the heel."""
+        """The wellbore through the points, with measured depth from the heel."""
         return curve_through(np.array(self.points))
 
     def through(self, points: tuple[Point, ...]) -> "CurvedWell":
@@ -28,18 +28,18 @@ class CurvedWell:
 
     @property
     def middle(self) -> int:
-        """The position of the point that stands for the whole well."""
+        """The index of the middle point, which serves as the well's x, y and z."""
         return len(self.points) // 2
 
 
 @dataclass(frozen=True)
 class Branch:
-    """It leaves the main bore in that bore's direction, and curves through its points."""
+    """A lateral, which starts in the direction of the main bore and curves through its points."""
 
     junction: float
     """Where it leaves: 0 at the heel and 1 at the toe. Less than 0 is above the heel."""
     points: tuple[Point, ...]
-    """After the junction, to its toe."""
+    """Its points after the junction, ending with its toe."""
 
 
 def as_points(rows: object) -> tuple[Point, ...]:

@@ -4,22 +4,22 @@ import numpy as np
 
 from ..grid import Grid
 from .factors import Connections, Wellbore, connect
-from .in_rock import length_in_rock
+from .in_reservoir import length_in_reservoir
 from .path import WellPath
 
 _FARTHEST_CENTRE = 0.75
-"""Squared, in cells: as far as the nearest centre can be from a point of a uniform grid."""
+"""The greatest squared distance, in cells, from a point of a uniform grid to the nearest cell centre."""
 
 
 def distributed_connections(
     grid: Grid, path: WellPath, bore: Wellbore, alpha: float = 1.0, epsilon: float = 1e-4
 ) -> Connections:
-    """The connections of a well that is spread `alpha` cells wide, in order of depth.
+    """The connections of a smooth well with a smoothing width of `alpha` cells, in order of depth.
 
-    Every nearby cell is crossed through its centre, with its CF multiplied by β (Eq. 5.30). Cells with
-    less than `epsilon` of the largest share are left out.
+    Each nearby cell gets the CF of a well through its centre, multiplied by β (Eq. 5.30). Cells whose weight
+    is less than `epsilon` times the largest are left out.
     """
-    inside = length_in_rock(grid, path)
+    inside = length_in_reservoir(grid, path)
     if not inside:
         return connect(grid, np.zeros(0, dtype=int), np.zeros((0, 3)), bore)
     cells, gamma, squared, along = _shares(grid, path, alpha, epsilon)

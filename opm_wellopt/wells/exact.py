@@ -10,8 +10,8 @@ from .factors import Connections, Wellbore, connect
 from .path import WellPath
 
 _EDGE_ANGLE = 3.0
-"""Degrees from a cell's edge, within which the factor passes from COMPDAT's to COMPTRAJ's. A wider angle
-would be smoother, but would part from COMPTRAJ for wells that are plainly slanted."""
+"""The angle to a cell's edge, in degrees, within which the factor blends from COMPTRAJ's into COMPDAT's. A
+larger angle would be smoother, but clearly slanted wells would then differ from COMPTRAJ."""
 
 
 class Crossings(NamedTuple):
@@ -20,7 +20,7 @@ class Crossings(NamedTuple):
     cells: np.ndarray
     lengths: np.ndarray
     spans: np.ndarray
-    """(n, 2): the measured depths at which it enters each cell and, its length later, leaves it."""
+    """For each cell, the measured depth of entry, and that depth plus the length in the cell, as (n, 2)."""
 
 
 def crossed_cells(grid: Grid, path: WellPath) -> Crossings:

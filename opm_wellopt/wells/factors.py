@@ -15,7 +15,7 @@ _FIRST, _SECOND = [1, 2, 0], [2, 0, 1]  # the two axes across each axis
 
 @dataclass(frozen=True)
 class Wellbore:
-    """What a connection factor needs to know of the hole. The diameter is in the deck's length unit."""
+    """The wellbore's inputs to a connection factor. The diameter is in the deck's length unit."""
 
     diameter: float
     skin: float = 0.0
@@ -34,15 +34,15 @@ class Connections:
     """(n, 2): the measured depths between which each cell lies along the path."""
 
     def scaled(self, multiplier: np.ndarray | float) -> "Connections":
-        """With CF and Kh multiplied."""
+        """A copy with CF and Kh multiplied by `multiplier`."""
         return replace(self, cf=self.cf * multiplier, kh=self.kh * multiplier)
 
     def taking(self, rows: np.ndarray) -> "Connections":
-        """Only some of them, chosen by a mask or by their positions."""
+        """The connections that `rows` selects, as a mask or as indices."""
         return Connections(self.cells[rows], self.cf[rows], self.kh[rows], self.axis[rows], self.spans[rows])
 
     def flowing(self) -> "Connections":
-        """Without impermeable cells: Flow would read a zero as 'compute it yourself'."""
+        """The connections whose CF is positive. Flow would take a zero as a request to compute the CF."""
         return self.taking(self.cf > 0)
 
     @classmethod

@@ -1,4 +1,4 @@
-"""Find the points and the junctions that stand for a path that the user has planned."""
+"""Fits the points and junctions that a search can vary to a well path that the user has planned."""
 
 from dataclasses import replace
 
@@ -13,10 +13,10 @@ from .trajectory import Trajectory
 
 _COUNTS_OF_POINTS = (3, 4, 5, 7, 9, 13, 17, 25, 33, 49, 65, 97, 129)
 _ON_THE_BORE = 1 / 3
-"""As a share of the dogleg's interval: a branch's first point this near the main bore is its junction."""
+"""A branch's first point is its junction if it lies this many dogleg intervals or less from the main bore."""
 
 _CLOSE_ROWS, _LONGEST_THINNED_LEG, _OFF_THE_LINE = 0.1, 0.5, 1 / 3000
-"""As shares of the dogleg's interval: 3 m, 15 m and 1 cm."""
+"""Tolerances for thinning a survey, as fractions of the dogleg interval: 3 m, 15 m and 1 cm."""
 _ROUND_OFF = 1e-6
 
 
@@ -79,21 +79,22 @@ def open_from_the_top(well: Trajectory, grid: Grid) -> Trajectory:
 
 
 def fitted_course(grid: Grid, rows: np.ndarray, tolerance: float, most: int) -> tuple[CurvedWell, float]:
-    """The curve through the fewest of these rows that passes all within `tolerance` cells, and its miss.
+    """A curve through as few of the rows as possible, and its greatest distance from the survey.
 
-    It has `most` points if none does. The miss is a length.
+    The curve passes within `tolerance` cells of every row, if that is possible with at most `most` points.
+    The distance is in the deck's length unit.
     """
     points, md = rows[:, :3], rows[:, 3]
     size = np.array([grid.mean_size[:2].min()] * 2 + [grid.mean_size[2]])
     for count in (count for count in _COUNTS_OF_POINTS if count <= most):
         even = np.abs(md[:, None] - np.linspace(md[0], md[-1], count)).argmin(axis=0)
         course = CurvedWell(as_points(points if count >= len(points) else points[np.unique(even)]))
-        hole = course.survey
-        nearest, misses = hole.nearest(points, hole.length / (4 * count))
-        if np.linalg.norm((hole.at(nearest).points - points) / size, axis=1).max() <= tolerance:
+        wellbore = course.survey
+        nearest, misses = wellbore.nearest(points, wellbore.length / (4 * count))
+        if np.linalg.norm((wellbore.at(nearest).points - points) / size, axis=1).max() <= tolerance:
             break
     # A curve through every row may still swing away between them.
-    middles = hole.nearest((points[:-1] + points[1:]) / 2, hole.length / (4 * count))[1]
+    middles = wellbore.nearest((points[:-1] + points[1:]) / 2, wellbore.length / (4 * count))[1]
     return course, float(max(misses.max(), middles.max()))
 
 

@@ -15,11 +15,11 @@ from .trajectory import Trajectory
 _FOOT = 0.3048
 
 Geometry = StraightWell | Trajectory
-"""Both have `parameters`, `centre`, `path`, `coarse_path`, `open_length` and `hole_length`."""
+"""Both have `parameters`, `centre`, `path`, `coarse_path`, `open_length` and `drilled_length`."""
 
 
 def geometry_to_json(geometry: Geometry) -> dict[str, Any]:
-    """In JSON's types."""
+    """The geometry as a dictionary that can be stored as JSON."""
     return asdict(geometry)
 
 
@@ -70,12 +70,12 @@ def chord(geometry: Geometry) -> StraightWell:
 
 
 def with_course(geometry: Geometry, course: StraightWell) -> Geometry:
-    """With another course from heel to toe, and the same wellhead, branches and perforations."""
+    """The geometry with a new course from heel to toe. Wellhead, branches and perforations are kept."""
     return replace(geometry, course=course) if isinstance(geometry, Trajectory) else course
 
 
 def shifted(geometry: Geometry, offset: np.ndarray) -> Geometry:
-    """With all that lies in the reservoir moved by x, y and z. The wellhead stays."""
+    """The geometry with its heel, toe and branches moved by `offset` in x, y and z. The wellhead stays."""
     if straight := straight_course(geometry):
         x, y, z = (straight.centre + offset).tolist()
         geometry = with_course(geometry, replace(straight, x=x, y=y, z=z))
@@ -93,5 +93,8 @@ def default_standoff(grid: Grid) -> float:
 
 
 def dogleg_interval(metres: float) -> float:
-    """The length in which a dogleg is measured, in a unit of so many metres: 100 ft, or else 30 m."""
+    """The length over which a dogleg is measured, in the deck's unit: 100 ft, or otherwise 30 m.
+
+    `metres` is the size of the deck's length unit in metres.
+    """
     return 100.0 if metres == _FOOT else 30.0 / metres

@@ -12,7 +12,7 @@ _NO_LENGTH = 1e-6
 
 @dataclass(frozen=True, eq=False)
 class Leg:
-    """A straight piece of hole, in map coordinates and true vertical depth."""
+    """A straight piece of wellbore, in map coordinates and true vertical depth."""
 
     centre: np.ndarray
     direction: np.ndarray
@@ -55,7 +55,10 @@ class WellPath:
         return sum(leg.length for leg in self.legs)
 
     def passage(self, grid: Grid) -> tuple[np.ndarray, Passage]:
-        """The leg of each stretch inside a cell, and the stretches, with distances from its centre."""
+        """The intervals of the path inside cells: the index of each one's leg, and the intervals.
+
+        Distances along a leg count from that leg's centre.
+        """
         if len(self.legs) != 1:
             return grid.passages(self.centres, self.directions, self.lengths / 2)
         passage = self.legs[0].passage(grid)
@@ -63,22 +66,22 @@ class WellPath:
 
     @cached_property
     def centres(self) -> np.ndarray:
-        """Of each leg, as (n, 3). The next three are by leg too."""
+        """The centre of each leg, as (n, 3)."""
         return np.array([leg.centre for leg in self.legs]).reshape(-1, 3)
 
     @cached_property
     def directions(self) -> np.ndarray:
-        """As (n, 3)."""
+        """The unit vector of each leg toward the toe, as (n, 3)."""
         return np.array([leg.direction for leg in self.legs]).reshape(-1, 3)
 
     @cached_property
     def lengths(self) -> np.ndarray:
-        """As (n,)."""
+        """The length of each leg, as (n,)."""
         return np.array([leg.length for leg in self.legs])
 
     @cached_property
     def starts(self) -> np.ndarray:
-        """As (n,)."""
+        """The measured depth from the heel to the upper end of each leg, as (n,)."""
         return np.array([leg.start for leg in self.legs])
 
     @cached_property

@@ -21,9 +21,10 @@ class Perforations:
     is_open: np.ndarray
 
     def assign(self, spans: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """For cells that lie along (n, 2) `spans`: each one's owner, and the share of it that is perforated.
+        """The owner of each cell's connection, and the fraction of the cell's span that is perforated.
 
-        A cell has one connection. Where it meets an open stretch it is open, for as much of it as is.
+        `spans` is (n, 2), in fractions of the well's length. A cell has only one connection, so if it meets
+        both open and shut intervals, it is open and only the open ones count.
         """
         low, high = spans[:, :1], spans[:, 1:]
         overlap = np.clip(self.bounds[1:], low, high) - np.clip(self.bounds[:-1], low, high)

@@ -36,12 +36,12 @@ class StraightWell:
 
     @property
     def parameters(self) -> dict[str, float]:
-        """All that can vary, by name."""
+        """The values of all parameters that a search can vary, by name."""
         return asdict(self)
 
     @property
     def centre(self) -> np.ndarray:
-        """x, y and z."""
+        """The x, y and depth of the middle of the open interval."""
         return np.array([self.x, self.y, self.z])
 
     @cached_property
@@ -65,23 +65,23 @@ class StraightWell:
 
     @property
     def coarse_path(self) -> WellPath:
-        """For the smooth well, the same."""
+        """The path for the smooth well, which for a straight well is the same as `path`."""
         return self.path
 
     @property
     def open_length(self) -> float:
-        """All of it is open."""
+        """The open length, which is the whole length from heel to toe."""
         return self.length
 
     @property
-    def hole_length(self) -> float:
-        """The measured depth of its toe, if the hole above the heel is vertical."""
+    def drilled_length(self) -> float:
+        """The measured depth of its toe, if the wellbore above the heel is vertical."""
         return float(self.ends[0, 2]) + self.length
 
 
 @lru_cache(maxsize=4096)
 def top_to_base(grid: Grid, x: float, y: float) -> StraightWell | None:
-    """The vertical well that is open through the whole reservoir, or None where there is no rock."""
+    """The vertical well that is open through the whole reservoir, or None if (x, y) is outside it."""
     depths = grid.top_and_base(x, y)
     return StraightWell(x, y, sum(depths) / 2, depths[1] - depths[0], 0.0, 0.0) if depths else None
 

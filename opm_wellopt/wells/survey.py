@@ -1,4 +1,4 @@
-"""A hole as a driller gives it: stations, joined by circular arcs (the minimum-curvature method)."""
+"""A directional survey: stations joined by circular arcs (the minimum-curvature method)."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -17,9 +17,9 @@ class Survey:
     md: np.ndarray
     points: np.ndarray
     directions: np.ndarray
-    """Unit vectors, down the hole."""
+    """Unit vectors, down the wellbore."""
     first_row: int | None = None
-    """The station from which on they are a survey file's rows. Straight lines join those, and not arcs."""
+    """The index of the first station that is a survey file's row. From there on, straight lines join them."""
     resolution: float = 0.0
     """The step to which the curvature between such rows is rounded."""
 
@@ -32,7 +32,7 @@ class Survey:
 
     @property
     def length(self) -> float:
-        """From the first station to the last, along the hole."""
+        """From the first station to the last, along the wellbore."""
         return float(self.md[-1] - self.md[0])
 
     @cached_property
@@ -42,7 +42,7 @@ class Survey:
 
     @cached_property
     def curvatures(self) -> np.ndarray:
-        """Of each arc, in radians for each unit of length."""
+        """The curvature of each arc, in radians per unit of length."""
         curvatures = self._exact_curvatures
         if self.first_row is None:
             return curvatures
@@ -55,13 +55,13 @@ class Survey:
 
     @property
     def azimuths(self) -> np.ndarray:
-        """At each station, in degrees clockwise from +y. Zero where the hole is vertical."""
+        """At each station, in degrees clockwise from +y. Zero where the wellbore is vertical."""
         east, north = np.round(self.directions[:, :2].T, 12) + 0.0  # the sum turns -0 into 0
         return np.degrees(np.arctan2(east, north)) % 360
 
     @cached_property
     def max_inclination(self) -> float:
-        """In degrees. An arc may be at its steepest between its ends."""
+        """The greatest inclination in degrees, which may lie between two stations."""
         upward = -self._bends[:, 2] / np.maximum(self._exact_curvatures, 1e-300)
         peak = np.clip(np.arctan2(upward, -self.directions[:-1, 2]), 0, self.turns)
         least = (self.directions[:-1, 2] * np.cos(peak) - upward * np.sin(peak)).min()
@@ -80,17 +80,17 @@ class Survey:
         return Survey(md, points, np.cos(angle) * self.directions[arc] + ahead * self._bends[arc])
 
     def every(self, step: float, only_bends: bool = False) -> np.ndarray:
-        """The measured depths of its stations, and of more at each `step` below them.
+        """The measured depths of the stations, with extra depths every `step` along each arc.
 
-        As an arc grows, a new depth is born at its end, so the line through them changes continuously.
-        A survey file's rows get none between them.
+        The extra depths count from the top of their arc, so the line through them changes continuously as the
+        arc grows. None are added between a survey file's rows or, with `only_bends`, along straight sections.
         """
         steps = np.where(self._are_lines | (only_bends & (self.turns < 1e-9)), np.diff(self.md), step)
         arcs = zip(self.md[:-1], self.md[1:] - _NO_LENGTH, steps, strict=True)
         return np.concatenate([*(np.arange(*arc) for arc in arcs), self.md[-1:]])
 
     def nearest(self, points: np.ndarray, step: float) -> tuple[np.ndarray, np.ndarray]:
-        """For each of (n, 3) points, the measured depth of the hole's nearest point, and the distance."""
+        """For each of (n, 3) points, the measured depth of the wellbore's nearest point, and the distance."""
         line = self.at(self.every(step))
         md = line.md[np.linalg.norm(points[:, None] - line.points, axis=2).argmin(axis=1)]
         for _ in range(6):
@@ -99,11 +99,11 @@ class Survey:
         return md, np.linalg.norm(points - self.at(md).points, axis=1)
 
     def starting_at(self, md: float) -> "Survey":
-        """The same hole, with this measured depth at its first station."""
+        """The same wellbore, with this measured depth at its first station."""
         return replace(self, md=self.md - self.md[0] + md)
 
     def followed_by(self, lower: "Survey") -> "Survey":
-        """This hole and one that starts where it ends."""
+        """This wellbore and one that starts where it ends."""
         first_row = self.first_row
         if first_row is None and lower.first_row is not None:
             first_row = len(self.md) - 1 + lower.first_row
@@ -133,10 +133,10 @@ class Survey:
 
 
 def curve_through(points: np.ndarray, first_direction: np.ndarray | None = None) -> Survey:
-    """The smooth hole through (n, 3) points, with two arcs from each to the next. Its depths start at zero.
+    """The smooth wellbore through (n, 3) points, with two arcs between each pair, from measured depth 0.
 
-    At each point it has the direction of the circle through that point and its neighbours. So two points
-    give a line and three a circle, and a point that moves changes only the hole near it.
+    At each point it has the direction of the circle through that point and its neighbours. Two points
+    therefore give a line and three a circle, and moving a point changes the wellbore only near it.
     """
     chords = np.diff(points, axis=0)
     spans = np.linalg.norm(chords, axis=1, keepdims=True)
@@ -166,7 +166,7 @@ def angles_between(first: np.ndarray, second: np.ndarray) -> np.ndarray:
 
 
 def _unit(vectors: np.ndarray) -> np.ndarray:
-    """Straight down for a vector of no length."""
+    """The vectors scaled to unit length. A zero vector becomes straight down."""
     lengths = np.linalg.norm(vectors, axis=1, keepdims=True)
     return np.where(lengths > 0, vectors / np.maximum(lengths, 1e-300), DOWN)
 

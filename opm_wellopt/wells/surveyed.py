@@ -10,18 +10,20 @@ from .curved import CurvedWell, Point, as_points
 from .survey import Survey, angles_between
 
 _SHORTEST_CHORD = 0.45
-"""As a share of the dogleg's interval. Over shorter chords, rounded coordinates would show as a dogleg."""
+"""The shortest chord from which a direction is taken, as a fraction of the dogleg interval. Over shorter
+chords, rounded coordinates would show as a dogleg."""
 _DOGLEG_RESOLUTION = 0.02
-"""In degrees for each interval. Coordinates tell no more."""
+"""The precision to which coordinates determine a dogleg, in degrees per dogleg interval."""
 _ROUNDING = math.sqrt(3) * 0.005 / 30
 """As a share of the dogleg's interval: how far a row may move when x, y and z are rounded to centimetres."""
 _MOST_DOGLEG_ERROR = 0.18
-"""In degrees for each interval. Close rows could err by more, but only if all round the worst way."""
+"""The largest allowance for rounding, in degrees per dogleg interval. Closely spaced rows could be off by
+more, but only if every one is rounded in the worst direction."""
 
 
 @dataclass(frozen=True)
 class SurveyedWell(CurvedWell):
-    """Its `points` are the rows from heel to toe."""
+    """A well that follows a survey. Its `points` are the survey's rows from heel to toe."""
 
     above: tuple[Point, ...]
     """The rows above the heel."""
@@ -47,10 +49,10 @@ class SurveyedWell(CurvedWell):
         return self._part(slice(len(self.above) + 1)) if self.above else None
 
     def through(self, points: tuple[Point, ...]) -> "SurveyedWell":
-        """With its rows from heel to toe at these points.
+        """The well with its rows from heel to toe moved to `points`.
 
-        The rows above follow the heel in proportion to their measured depth, as a surveying error grows. So
-        the wellhead stays. Measured depths change as the lengths between the rows do.
+        The rows above the heel move with it in proportion to their measured depth, so the wellhead stays.
+        Measured depths are adjusted for the new distances between rows.
         """
         if points == self.points:
             return self
@@ -72,14 +74,15 @@ class SurveyedWell(CurvedWell):
         return Survey(md[rows], points[rows], self._directions[rows], 0, resolution)
 
 
-def rounding_errors(hole: Survey, interval: float) -> tuple[float, float]:
-    """How far rounded rows may put a hole's inclination, and its dogleg in an interval, off, in degrees.
+def rounding_errors(wellbore: Survey, interval: float) -> tuple[float, float]:
+    """The errors that rounded coordinates may cause in inclination and in dogleg.
 
-    Both are zero for a hole that does not follow rows.
+    They are in degrees, and in degrees per `interval`. Both are zero unless the wellbore follows a survey
+    file.
     """
-    if hole.first_row is None:
+    if wellbore.first_row is None:
         return 0.0, 0.0
-    chord = max(np.diff(hole.md[hole.first_row :]).min(initial=interval) / interval, _SHORTEST_CHORD)
+    chord = max(np.diff(wellbore.md[wellbore.first_row :]).min(initial=interval) / interval, _SHORTEST_CHORD)
     # Each of two chords may tilt by twice a row's error over its length.
     angle = math.degrees(4 * _ROUNDING / chord)
     return angle, min(angle / chord, _MOST_DOGLEG_ERROR)
@@ -99,12 +102,13 @@ def _directions_at(points: np.ndarray, md: np.ndarray, interval: float) -> np.nd
     inner = _unit(spans[1:] * chords[:-1] + spans[:-1] * chords[1:])
     directions = np.vstack([chords[0], inner, chords[-1]])
     curvatures = angles_between(chords[:-1], chords[1:]) / (spans[:-1, 0] + spans[1:, 0])
-    for end, step in ((0, 1), (-1, -1)) if len(inner) else ():
-        # An end leg is on the same circle, unless the curvature dies away toward it.
-        nearest, second = curvatures[::step][[0, min(1, len(inner) - 1)]]
-        share = np.clip(2 - second / max(nearest, 1e-300), 0, 1)
-        mirrored = 2 * (inner[end] @ chords[end]) * chords[end] - inner[end]
-        directions[end] = share * mirrored + (1 - share) * chords[end]
+    if len(inner):
+        for end, step in ((0, 1), (-1, -1)):
+            # An end leg is on the same circle, unless the curvature dies away toward it.
+            nearest, second = curvatures[::step][[0, min(1, len(inner) - 1)]]
+            share = np.clip(2 - second / max(nearest, 1e-300), 0, 1)
+            mirrored = 2 * (inner[end] @ chords[end]) * chords[end] - inner[end]
+            directions[end] = share * mirrored + (1 - share) * chords[end]
     return Survey(md[used], points[used], _unit(directions)).at(md).directions
 
 

@@ -1,4 +1,4 @@
-"""A well in full: its course through the reservoir, the hole that leads there, branches and perforations."""
+"""A whole well: its course through the reservoir, the wellbore above it, branches and perforations."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
@@ -15,16 +15,17 @@ from .surveyed import SurveyedWell
 
 PLATFORM_PARAMETERS = ("platform_x", "platform_y")
 _STEP = 0.8
-"""Between the points of a path, as a share of the dogleg's interval: 24 m, or 80 ft."""
+"""The distance between the points of a path, as a fraction of the dogleg interval: 24 m, or 80 ft."""
 _MOST_ARCS_TO_HALVE = 6
-"""A smooth well is a cell wide, so two legs for each arc serve it, and one if it has many arcs."""
+"""Up to this many arcs, a smooth well's path has two legs per arc, and beyond it one. That is accurate
+enough, because a smooth well is spread over about a cell."""
 _MOST_COARSE_ROWS = 129
 """The most rows of a survey that a smooth well follows."""
 
 
 @dataclass(frozen=True)
 class Trajectory:
-    """Any well that is more than a StraightWell. Lengths are in the deck's unit."""
+    """A well with a curved course, a wellhead, branches or perforations. Lengths are in the deck's unit."""
 
     course: StraightWell | CurvedWell
     """From heel to toe."""
@@ -87,12 +88,12 @@ class Trajectory:
 
     @property
     def points(self) -> tuple[Point, ...]:
-        """Those of its course, from heel to toe."""
+        """The points of its course, from heel to toe."""
         return self.course.points if isinstance(self.course, CurvedWell) else as_points(self.course.ends)
 
     @property
     def centre(self) -> np.ndarray:
-        """x, y and z."""
+        """The x, y and depth of its centre or, for a curved well, of its middle point."""
         return np.array([self.parameters[name] for name in "xyz"])
 
     @cached_property
@@ -142,8 +143,8 @@ class Trajectory:
         return self.heel_md + self.lower.length
 
     @property
-    def hole_length(self) -> float:
-        """All that is drilled: the main bore from the wellhead, and the branches."""
+    def drilled_length(self) -> float:
+        """The total drilled length: the main bore from the wellhead, plus the branches."""
         return self.md + sum(bore.length for bore in self.bores[1:])
 
     @property
@@ -153,7 +154,7 @@ class Trajectory:
 
     @property
     def max_dogleg(self) -> float:
-        """In degrees for each `interval`, over all its bores."""
+        """The greatest dogleg severity of any bore, in degrees per `interval`."""
         return float(np.degrees(max(bore.curvatures.max() for bore in self.bores)) * self.interval)
 
     @property
@@ -163,7 +164,10 @@ class Trajectory:
 
     @cached_property
     def open_stretches(self) -> list[tuple[int, Survey, float, float]]:
-        """Each one's position in `bores`, its hole, and its top and base as measured depths from the heel."""
+        """For each open interval: its bore's index in `bores`, that bore's survey, its top and its base.
+
+        All measured depths count from the heel.
+        """
         merged: list[list[float]] = []
         for top, base in sorted(self.perforations or [(0.0, 1.0)]):
             if merged and top <= merged[-1][1]:
@@ -172,9 +176,10 @@ class Trajectory:
                 merged.append([top, base])
         length = self.lower.length
         stretches = [(0, self.lower, top * length, base * length) for top, base in merged]
-        for n, bore in enumerate(self.bores[1:] if self.branches else (), 1):
-            hole = bore.starting_at(bore.md[0] - self.heel_md)
-            stretches.append((n, hole, float(hole.md[0]), float(hole.md[-1])))
+        if self.branches:  # `bores` is slow to compute
+            for n, bore in enumerate(self.bores[1:], 1):
+                wellbore = bore.starting_at(bore.md[0] - self.heel_md)
+                stretches.append((n, wellbore, float(wellbore.md[0]), float(wellbore.md[-1])))
         return stretches
 
     @cached_property
@@ -184,22 +189,22 @@ class Trajectory:
 
     @cached_property
     def coarse_path(self) -> WellPath:
-        """The same in a few legs, for the smooth well."""
+        """The open intervals in fewer legs than `path` has, for the smooth well."""
         return self._path(is_coarse=True)
 
     def _path(self, is_coarse: bool) -> WellPath:
         if isinstance(self.course, StraightWell) and not (self.branches or self.perforations):
             return self.course.path
         legs = []
-        for branch, hole, top, base in self.open_stretches:
-            md = hole.md
+        for branch, wellbore, top, base in self.open_stretches:
+            md = wellbore.md
             if (branch or isinstance(self.course, CurvedWell)) and not is_coarse:
-                md = hole.every(self.step)
-            elif hole.first_row is not None:
+                md = wellbore.every(self.step)
+            elif wellbore.first_row is not None:
                 md = md[np.linspace(0, len(md) - 1, min(len(md), _MOST_COARSE_ROWS)).round().astype(int)]
-            elif 1 < len(hole.turns) <= _MOST_ARCS_TO_HALVE:
+            elif 1 < len(wellbore.turns) <= _MOST_ARCS_TO_HALVE:
                 md = np.concatenate([md, (md[:-1] + md[1:]) / 2])
-            line = hole.at(np.unique(np.clip(md, top, base)))
+            line = wellbore.at(np.unique(np.clip(md, top, base)))
             legs += Leg.along(line.points, line.md, branch)
         return WellPath(tuple(legs))
 

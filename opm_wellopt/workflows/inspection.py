@@ -112,7 +112,7 @@ def _parameters(spec: WellSpec) -> tuple[str, ...]:
 
 
 def _control_derivatives(problem: Problem, trial: Trial, well: str) -> dict[str, float]:
-    """For the well's rate and BHP, whether the study or the deck sets them."""
+    """The derivatives of NPV by the well's rate and BHP, whether the study or the deck sets them."""
     weights, sweeps = (
         problem.valuation.weights(trial.npvs),
         [outcome.sensitivities for outcome in trial.outcomes],
@@ -124,12 +124,14 @@ def _control_derivatives(problem: Problem, trial: Trial, well: str) -> dict[str,
 
 
 def _opportunities(problem: Problem, trial: Trial) -> list[Opportunity]:
-    grid, worth = problem.realizations[0].grid, opportunity_map(problem.valuation, trial)
-    if worth is None:
+    grid, derivatives = problem.realizations[0].grid, opportunity_map(problem.valuation, trial)
+    if derivatives is None:
         return []
     nx = grid.shape[0]
     return [
-        Opportunity(i=n % nx + 1, j=n // nx + 1, x=x, y=y, injection=worth[0, n], production=worth[1, n])
+        Opportunity(
+            i=n % nx + 1, j=n // nx + 1, x=x, y=y, injection=derivatives[0, n], production=derivatives[1, n]
+        )
         for n, (x, y, _) in zip(grid.columns.tolist(), grid.column_centres.tolist(), strict=True)
-        if np.isfinite(worth[:, n]).all()
+        if np.isfinite(derivatives[:, n]).all()
     ]

@@ -21,11 +21,11 @@ MAX_POINTS = 100_000
 
 @dataclass(frozen=True)
 class Scan:
-    """A table with a row for each design. An NPV is None where the well misses the rock or its run failed."""
+    """A row for each design. An NPV is None if the well misses the reservoir or its run failed."""
 
     well: str
     parameter: str | None
-    """None for a map."""
+    """The parameter that is scanned, or None for a map of the field."""
     columns: dict[str, list[float | None]]
     outlines: np.ndarray | None = None
     """For a map, each row's column of the grid, as (rows, 4, 2)."""
@@ -55,7 +55,10 @@ def scanned_well(problem: Problem, name: str | None) -> int:
 def along_parameter(
     problem: Problem, well: int, parameter: str, low: float | None, high: float | None, points: int
 ) -> ScanDesigns:
-    """Evenly spaced values, by default between its bounds. The other parameters stay, true depth included."""
+    """The designs for evenly spaced values of one parameter, by default between its bounds.
+
+    The other parameters keep their starting values, and the well keeps its true vertical depth.
+    """
     spec = problem.wells[well]
     whole = GEOMETRY[:4] if spec.top_to_base else GEOMETRY[:3] if spec.movable else ()
     geometry = dict.fromkeys((*whole, *spec.movable))
@@ -95,7 +98,7 @@ def along_parameter(
 
 
 def over_field(problem: Problem, well: int, every: int) -> ScanDesigns:
-    """The well at the centre of every nth column, along i and j."""
+    """The designs that put the well at the centre of every nth column, along i and j."""
     spec = problem.wells[well]
     if not spec.movable or every < 1:
         raise InputError(

@@ -25,7 +25,7 @@ def search_status(folder: Path, study: Path | None, jobs: int) -> Status:
 
     The decks are read, `jobs` at a time, only where an earlier release left too little to go by.
     """
-    # The lock comes first: a search that ends between the two has then written its last word.
+    # Check the lock first, so that a search which ends in between has already written its final status.
     is_running, record = is_claimed(folder), read_status(folder)
     if not (folder / JOURNAL).is_file():
         raise InputError(
@@ -69,9 +69,10 @@ def has_written_its_result(folder: Path, record: StatusRecord | None) -> bool:
 
 
 def may_have_lost_its_start(folder: Path, record: StatusRecord | None) -> bool:
-    """Whether the second release wrote result.json for an ensemble of the first, and warns if so.
+    """Whether result.json may show the wrong starting design. If so, this also logs a warning.
 
-    That release then often took a later design for the start. The journal still has the true one.
+    When the second release reopened an ensemble search of the first, it often took a later design for the
+    start. The journal still has the true one.
     """
     is_from_this_release = record is not None and record.study_from_folder is not None
     if is_from_this_release or not has_a_start_out_of_order(folder / JOURNAL):

@@ -148,7 +148,7 @@ def test_a_searchs_sweep_has_the_dated_prices_and_the_limit_also_as_dense_gas(tm
     assert found.bhp["NEW"] == pytest.approx((high - low) / 20, rel=0.1)
 
 
-def test_a_hole_is_paid_for_from_the_surface(tmp_path):
+def test_a_wellbore_is_paid_for_from_the_surface(tmp_path):
     prices = PRICES | {"cost_per_md": 100.0, "cost_per_length": 1000.0}
     problem = Problem.of(opm_wellopt.load_study(write_study(tmp_path, economics=prices)))
     assert problem.drilling_cost(problem.start) == pytest.approx(100 * 8040 + 1000 * 40)

@@ -42,7 +42,7 @@ def test_a_null_move_changes_no_realization(tmp_path, other):
     assert found.drilling_cost == pytest.approx((alone[0].drilling_cost + alone[1].drilling_cost) / 2)
 
 
-def test_check_finds_a_start_that_misses_the_rock_of_a_later_realization(tmp_path):
+def test_check_finds_a_start_that_misses_the_reservoir_of_a_later_realization(tmp_path):
     well = NEW | {"shape": "horizontal", "z": 8010.0, "length": 100.0}
     study = ensemble_study(tmp_path, [three_phase(), three_phase(grid=cartesian(top=8050))], [well])
     (warning,) = opm_wellopt.check(study, simulate=False).warnings

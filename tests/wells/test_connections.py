@@ -16,7 +16,7 @@ from opm_wellopt.variables.ranges import angle_scales
 from opm_wellopt.wells.distributed import distributed_connections
 from opm_wellopt.wells.exact import exact_connections
 from opm_wellopt.wells.factors import Wellbore
-from opm_wellopt.wells.in_rock import length_in_rock
+from opm_wellopt.wells.in_reservoir import length_in_reservoir
 from opm_wellopt.wells.path import Leg, WellPath
 from opm_wellopt.wells.pseudo import pseudo_wells
 from opm_wellopt.wells.straight import StraightWell
@@ -75,12 +75,14 @@ def test_epsilon_drops_weak_connections():
     assert few.cf.sum() == pytest.approx(many.cf.sum())
 
 
-def test_rock_outside_adds_no_productivity():
+def test_length_outside_the_reservoir_adds_no_productivity():
     through, beyond = (
         distributed_connections(BOX, StraightWell(475, 475, 8100, n, 0, 0).path, BORE) for n in (200, 500)
     )
     assert beyond.cf.sum() == pytest.approx(through.cf.sum(), rel=2e-3)
-    assert length_in_rock(BOX, StraightWell(0, 475, 8090, 400, 90, 90).path) == pytest.approx(200, rel=2e-3)
+    assert length_in_reservoir(BOX, StraightWell(0, 475, 8090, 400, 90, 90).path) == pytest.approx(
+        200, rel=2e-3
+    )
 
 
 @pytest.mark.parametrize(("direction", "across"), [((90, 90), (1, 2)), ((0, 90), (0, 2)), ((0, 0), (0, 1))])

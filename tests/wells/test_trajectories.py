@@ -13,7 +13,7 @@ from opm.io.ecl_state import EclipseState
 from opm.io.parser import Parser
 from opm.io.schedule import Schedule
 
-from opm_wellopt.grid.surfaces import depths_of_rock, smooth_depths
+from opm_wellopt.grid.surfaces import reservoir_depths, smooth_depths
 from opm_wellopt.wells.approach import Wellhead
 from opm_wellopt.wells.curved import Branch, CurvedWell, as_points
 from opm_wellopt.wells.distributed import distributed_connections
@@ -57,7 +57,7 @@ def test_a_survey_leads_wellpathpy_through_the_points(seed):
     assert rows.inclinations.max() - 1e-6 <= well.bores[0].max_inclination < rows.inclinations.max() + 0.2
 
 
-def test_a_level_well_a_radius_away_is_reached_by_one_quarter_circle():
+def test_a_horizontal_well_a_radius_away_is_reached_by_one_quarter_circle():
     well = Trajectory(StraightWell(RADIUS + 500, 0, 8000, 1000, 90, 90), 100.0, HEAD)
     assert well.md == pytest.approx(8080 - RADIUS + RADIUS * math.pi / 2 + 1000)
     assert well.max_dogleg == pytest.approx(4)
@@ -82,7 +82,7 @@ def test_a_branch_leaves_the_main_bore_in_its_direction():
     assert [*branch.points[0], *branch.directions[0]] == pytest.approx(
         [*junction.points[0], *junction.directions[0]]
     )
-    assert BRANCHED.hole_length == pytest.approx(BRANCHED.md + branch.length)
+    assert BRANCHED.drilled_length == pytest.approx(BRANCHED.md + branch.length)
 
 
 @pytest.mark.parametrize(
@@ -176,6 +176,6 @@ def test_the_top_and_base_under_many_points_are_those_that_a_vertical_well_meets
     grid = memory_grid(SHAPE, CELL, depth=top, throw=20.0, active=lambda i, j, k: (i < 9) & (k + j > 0))
     places = np.random.default_rng(0).uniform(0, [2000, 1400], (40, 2))
     expected = [grid.top_and_base(x, y) or (np.nan, np.nan) for x, y in places]
-    assert depths_of_rock(grid, places) == pytest.approx(np.array(expected), abs=1e-3, nan_ok=True)
+    assert reservoir_depths(grid, places) == pytest.approx(np.array(expected), abs=1e-3, nan_ok=True)
     smooth = np.array([smooth_depths(DOME, x, y) for x, y in places])
     assert smooth == pytest.approx(top(*places.T)[:, None] + [0, 60], abs=2.0)

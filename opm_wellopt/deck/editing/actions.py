@@ -1,7 +1,7 @@
-"""Undo what an ACTIONX does to one well, from some day on, without touching the action.
+"""Undoes what an ACTIONX does to one well, from some day on, without changing the action.
 
-Defining the action anew would reset its count of runs, and a '?' or a list in it cannot be kept from one
-well. So a second action follows it, with the same condition, and sets that well right again.
+Redefining the action would reset its count of runs, and one well cannot be excluded from a '?' or a list in
+it. A second action with the same condition (a "follower") therefore runs after it and restores that well.
 """
 
 from collections.abc import Sequence

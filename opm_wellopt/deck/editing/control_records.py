@@ -62,7 +62,7 @@ class DeckControl:
         return {mode: value for mode, value in values.items() if value is not None}
 
     def with_target(self, mode: str, value: Value, place: str) -> "DeckControl":
-        """After a WELTARG."""
+        """The control after a WELTARG at `place` has set the target `mode` to `value`."""
         item = _items(self.injects).get(mode)
         return replace(self, record=self.record.having({item: value}), place=place) if item else self
 
@@ -88,7 +88,7 @@ def control_keyword(
 
 
 def retargeting_keyword(name: str, control: WellControl, lifted: list[str], deck: Deck) -> Keyword:
-    """WELTARG for a study's control, which leaves the well's status alone. It lifts the limits `lifted`."""
+    """The WELTARG that sets a study's control and removes the limits `lifted`. The well's status stays."""
     absent = [mode for phase, mode in _RATE_MODES.items() if phase.upper() not in (*deck.phases, "LIQUID")]
     targets: dict[str, Value] = {mode: _NO_LIMIT for mode in lifted if mode not in absent}
     if "BHP" in targets:

@@ -69,7 +69,7 @@ class _Takeover:
         self._type_changes = len(set(types)) > 1
         self._in_force: DeckControl | None = None
         self._replaced: DeckControl | None = None
-        """The deck's control that the study's first took the place of."""
+        """The deck's control that was replaced when the study's control began."""
         self._has_started = False
         self._later_events: list[str] = []
         self._in_actions: list[tuple[Event, list[str] | None]] = []
@@ -107,7 +107,7 @@ class _Takeover:
         return self._retargeting(self._limits_to_lift(given, record) or [])
 
     def start_if_due(self, step: int) -> list[Keyword]:
-        """The control, in its first step, unless it has taken the place of a record in that step."""
+        """The keywords that start the study's control, if it is due in this step and has not yet begun."""
         given = self._in_force
         if self._has_started or step != self._first_step or (given is None and self._well.controls):
             return []
@@ -127,7 +127,7 @@ class _Takeover:
         return [self._keyword(state.status, given)]
 
     def followers(self) -> list[Follower]:
-        """What keeps the control in force against actions that could not be edited."""
+        """The follower actions that restore the study's control after actions that could not be edited."""
         return [
             Follower(event.action, max(event.step, self._first_step), (self._retargeting(lifted),))
             for event, lifted in self._in_actions
@@ -135,7 +135,7 @@ class _Takeover:
         ]
 
     def notes(self) -> list[str]:
-        """What the control overrides, and what it cannot, once the whole schedule has been met."""
+        """Notes for the user on what the control does and does not override. Call it after the last event."""
         notes = []
         if self._replaced and not self._replaced.is_history:
             own = own_targets(self._control)

@@ -17,11 +17,12 @@ def with_room(deck: Deck) -> Deck:
     action_lines: dict[Keyword, int] = {}
     for event in walk(deck):
         keyword = event.keyword
-        for record in event.well_records if keyword.name in ("WELSPECS", "COMPDAT") else ():
-            for name in event.wells(record):
-                completed = cells.setdefault(name, set())
-                if keyword.name == "COMPDAT":
-                    completed.update(compdat_cells(record, event.names.heads.get(name, (0, 0))))
+        if keyword.name in ("WELSPECS", "COMPDAT"):
+            for record in event.well_records:
+                for name in event.wells(record):
+                    completed = cells.setdefault(name, set())
+                    if keyword.name == "COMPDAT":
+                        completed.update(compdat_cells(record, event.names.heads.get(name, (0, 0))))
         if keyword.name == "WLIST":
             lists.update(record.text(1) for record in keyword.records)
         if event.action:

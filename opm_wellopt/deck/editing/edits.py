@@ -32,7 +32,7 @@ class WellEdit:
     diameter: float | None = None
     skin: float | None = None
     group: str | None = None
-    """Only for a new well, as is `datum`."""
+    """The group of a new well. Like `datum`, it is not used for a well of the deck."""
     datum: float | None = None
     open_day: float | None = None
     """Only for a well of the deck: it stays shut until this day, and opens on it."""

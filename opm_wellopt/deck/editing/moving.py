@@ -66,7 +66,7 @@ def _by_cell(state: WellState | None) -> dict[Cell, ConnectionState]:
 
 
 class _Move:
-    """One well's records, as the walk comes to them."""
+    """Rewrites the records of one moved well, in the order of the schedule."""
 
     def __init__(self, well: DeckWell, edit: WellEdit) -> None:
         assert edit.completions
@@ -76,7 +76,7 @@ class _Move:
         self._numbers: list[int] = []
 
     def welspecs(self, event: Event, record: Record) -> Record:
-        """With the new head. A defaulted datum is written out, or it would follow the top connection."""
+        """WELSPECS with the new head. The datum is written out, or it would follow the top connection."""
         i, j, _ = self._completions[0].cell
         return record.having({3: i + 1, 4: j + 1, 5: self._well.datum_from(event.step)})
 

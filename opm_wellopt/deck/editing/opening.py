@@ -13,7 +13,7 @@ from .edits import WellEdit
 from .ordering import with_connection_order
 
 _ACT_EACH_TIME = ("WPIMULT", "WTMULT")
-"""A pattern's record stays where it is, so a copy of these would act twice."""
+"""Keywords whose effect accumulates. A record with a pattern stays in place, so it must not be copied."""
 
 
 def with_opening_days(deck: Deck, wells: Mapping[str, DeckWell], edits: Sequence[WellEdit]) -> Deck:

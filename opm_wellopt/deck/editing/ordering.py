@@ -13,7 +13,9 @@ def with_connection_order(deck: Deck, orders: Mapping[str, str]) -> Deck:
     waiting = dict(orders)
     by_step: dict[int, list[Record]] = {}
     for event in walk(deck):
-        for record in event.well_records if event.keyword.name == "WELSPECS" and not event.action else ():
+        if event.keyword.name != "WELSPECS" or event.action:
+            continue
+        for record in event.well_records:
             if order := waiting.pop(record.text(1), None):
                 by_step.setdefault(event.step, []).append(Record.of(record.text(1), order))
     steps = list(deck.schedule.steps)

@@ -45,12 +45,12 @@ def quiet(deck: Deck) -> Deck:
 
 
 def with_init(deck: Deck) -> Deck:
-    """The deck, writing its rock to an INIT file."""
+    """The deck with a request to write its grid properties to an INIT file."""
     return deck.adding("GRID", Keyword("INIT"))
 
 
 def with_states(deck: Deck, mnemonics: str) -> Deck:
-    """Write the rock, and the state at the start and at every report step."""
+    """The deck with requests for an INIT file, and for the state at the start and at every report step."""
     request = _rptrst(mnemonics)
     deck = with_init(deck).adding("SOLUTION", request)
     return replace(deck, schedule=deck.schedule.adding(deck.first_day, request))

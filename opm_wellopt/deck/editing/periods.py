@@ -52,12 +52,13 @@ def with_periods(deck: Deck, edits: Sequence[WellEdit]) -> Deck:
 
     def see(event: Event) -> list[Keyword]:
         keyword = event.keyword
-        for record in event.well_records if keyword.name in _SET_TARGETS and not event.action else ():
+        if keyword.name not in _SET_TARGETS or event.action:
+            return [keyword]
+        for record in event.well_records:
             for name in controls.keys() & event.wells(record):
                 retargeted.add(name)
-                if (
-                    keyword.name in CONTROL_KEYWORDS
-                ):  # a later conversion of the well stays as the deck has it
+                # A later conversion of the well stays as the deck has it.
+                if keyword.name in CONTROL_KEYWORDS:
                     is_ours[name] = injected_phase(keyword.name, record) == _injected(controls[name])
         return [keyword]
 

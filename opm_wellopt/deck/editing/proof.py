@@ -73,7 +73,8 @@ def _statements(deck: Deck) -> Counter[tuple[int, str, str, str]]:
         if not keyword.about_wells:
             found[event.step, keyword.name, "", keyword.body] += 1
         for record in event.well_records:
-            for well in event.wells(record) if event.action else event.names.matching(record.text(1)):
+            named = event.wells(record) if event.action else event.names.matching(record.text(1))
+            for well in named:
                 found[event.step, keyword.name, well, " ".join(item or "1*" for item in record[1:])] += 1
     return found
 
@@ -166,7 +167,7 @@ def _asked_for(well: DeckWell, edit: WellEdit, old: WellState, new: WellState) -
 
 
 def _connections_follow(deck: Deck, well: DeckWell, edit: WellEdit, old: WellState, new: WellState) -> bool:
-    """Whether each new connection is open when its source is, with the same multiplier and lump."""
+    """Whether each new connection has its source's status, CF multiplier and completion number."""
     if not old.connections:
         return not new.connections
     completions = edit.completions or ()

@@ -34,7 +34,9 @@ def with_three_phases(deck: Deck) -> Deck:
 def tables(deck: Deck, name: str, columns: int) -> list[np.ndarray]:
     """A keyword's tables, with defaulted tables copied and defaulted entries interpolated."""
     found: list[np.ndarray] = []
-    for record in deck.all(name)[-1].records if deck.all(name) else ():
+    if not deck.all(name):
+        return found
+    for record in deck.all(name)[-1].records:
         if not any(record):
             found += found[-1:]
             continue

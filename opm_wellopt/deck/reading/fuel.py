@@ -35,7 +35,9 @@ def gas_reinjection(deck: Deck) -> Keyword | None:
 
 def fuel_decided_in_the_run(deck: Deck) -> Keyword | None:
     """The first keyword by which the fuel depends on an action or a UDQ, so that only Flow can tell it."""
-    for event in walk(whole_schedule(deck)) if gas_consumption(deck) else ():
+    if not gas_consumption(deck):
+        return None
+    for event in walk(whole_schedule(deck)):
         keyword = event.keyword
         if keyword.name in _SET_THE_FUEL and event.action:
             return keyword

@@ -171,7 +171,9 @@ def _shortened(line: str, keyword_name: str) -> str:
 
 
 def _decimal_commas(source: Source) -> Iterator[str]:
-    for match in _DECIMAL_COMMA.finditer(source.text) if "," in source.text else ():
+    if "," not in source.text:  # much quicker than the pattern
+        return
+    for match in _DECIMAL_COMMA.finditer(source.text):
         before = source.text[source.text.rfind("\n", 0, match.start()) + 1 : match.start()]
         if not re.search(r"--|/|[A-Za-z]{2}.*[a-z]", before):
             place = source.place(source.text.count("\n", 0, match.start()) + 1)

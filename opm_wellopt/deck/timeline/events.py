@@ -52,7 +52,9 @@ class WellNames:
         self._all_members: dict[str, dict[str, None]] = {}
         self._actions_define_wells = False
         for keyword, in_action in keywords:
-            for record in keyword.records if keyword.name == "WELSPECS" else ():
+            if keyword.name != "WELSPECS":
+                continue
+            for record in keyword.records:
                 if not is_pattern(record.text(1)) and record.text(1) not in self._all_wells:
                     self._all_wells[record.text(1)] = None
                     self._actions_define_wells |= in_action
@@ -62,19 +64,22 @@ class WellNames:
         while known != (
             known := (sum(map(len, self._all_members.values())), len(self._lists_that_actions_edit))
         ):
-            for record, in_action in wlists:  # again and again, since a list may be made from another
+            for record, in_action in wlists:  # repeated until stable: a list may be made from another
                 self._foresee(record, in_action)
 
     def see(self, keyword: Keyword) -> None:
-        """Take in a keyword that is outside any action."""
-        for record in keyword.records if keyword.name == "WELSPECS" else ():
-            name = record.text(1)
-            for well in self.matching(name) if is_pattern(name) else [name]:
-                i, j = self.heads.get(well, (0, 0))
-                self.heads[well] = record.integer(3, i + 1) - 1, record.integer(4, j + 1) - 1
-        for record in keyword.records if keyword.name == "WLIST" else ():
-            wells = [well for name in listed_names(record) for well in self.matching(name)]
-            self._edit_list(record.text(1), record.text(2).upper(), wells)
+        """Update the wells and lists from a keyword that is outside any action."""
+        if keyword.name == "WELSPECS":
+            for record in keyword.records:
+                name = record.text(1)
+                wells = self.matching(name) if is_pattern(name) else [name]
+                for well in wells:
+                    i, j = self.heads.get(well, (0, 0))
+                    self.heads[well] = record.integer(3, i + 1) - 1, record.integer(4, j + 1) - 1
+        if keyword.name == "WLIST":
+            for record in keyword.records:
+                wells = [well for name in listed_names(record) for well in self.matching(name)]
+                self._edit_list(record.text(1), record.text(2).upper(), wells)
 
     def matching(self, pattern: str) -> list[str]:
         """The wells that `pattern` stands for at this point, if no action has fired."""
@@ -109,7 +114,8 @@ class WellNames:
             self._lists_that_actions_edit.update(self._all_members if moves else [wlist.text(1)])
 
     def _edit_list(self, name: str, operation: str, wells: list[str]) -> None:
-        for other in self._lists if operation == "MOV" else [name]:
+        removed_from = list(self._lists) if operation == "MOV" else [name]
+        for other in removed_from:
             self._lists[other] = [well for well in self._lists.get(other, []) if well not in wells]
         if operation != "DEL":
             self._lists[name] = ([] if operation == "NEW" else self._lists.get(name, [])) + wells
@@ -127,7 +133,7 @@ def _members(pattern: str, lists: dict[str, list[str]] | dict[str, dict[str, Non
 
 @dataclass(frozen=True)
 class Event:
-    """One keyword of the schedule, in its place. `names` holds only until the walk goes on."""
+    """One keyword of the schedule, with its step and day. `names` is valid only until the next event."""
 
     step: int
     day: float

@@ -1,4 +1,4 @@
-"""Where wells may be drilled. Each rule has a margin, which a repair can follow back to zero."""
+"""The constraints on where wells are drilled. Each has a margin, which is negative if it is broken."""
 
 import hashlib
 import math
@@ -39,7 +39,7 @@ class Margin:
     excess: str = ""
     """By how much the rule is broken, with its unit."""
     part: int = 0
-    """For a rule that holds for several parts of a well."""
+    """Which part of the well this margin is for, if the rule has one for each part."""
 
     @property
     def words(self) -> str:
@@ -111,7 +111,7 @@ class Constraints:
         return margins
 
     def _worst_limits(self, spec: WellSpec, geometry: Geometry) -> list[tuple[Limit, int]]:
-        """Each limit as it is in its worst realization, with the count of those before it of that rule."""
+        """Each limit in the realization where its margin is least, with its `Margin.part`."""
         worst: dict[tuple[str, int], Limit] = {}
         for realization in self._realizations:
             parts: defaultdict[str, Iterator[int]] = defaultdict(count)
@@ -197,9 +197,9 @@ def _unlisted_wells(realizations: Sequence[Realization], specs: Sequence[WellSpe
 def _with_distinct_wellbores(
     realizations: Sequence[Realization], specs: Sequence[WellSpec]
 ) -> list[Realization]:
-    """The first of each set of realizations in which every design has the same wellbores and intervals.
+    """One realization for each group in which any design has the same wellbores and open intervals.
 
-    Those that differ only in their properties are one such set, and then cost a search no more than one.
+    Realizations that differ only in their properties form one group, so their constraints are checked once.
     """
     distinct: dict[tuple[object, ...], Realization] = {}
     for each in realizations:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...grid import Grid
-from ...grid.surfaces import depths_of_rock
+from ...grid.surfaces import reservoir_depths
 from ...study.drilling import DrillingLimits
 from ...wells.curved import CurvedWell
 from ...wells.survey import Survey, angles_between
@@ -17,12 +17,12 @@ from ...wells.trajectory import Trajectory
 from ..wells.drilled_paths import DrilledPath
 from ..wells.well_spec import WellSpec
 
-_LEVEL = 80.0
-"""The inclination from which a well is level, and keeps its standoff."""
+_HORIZONTAL = 80.0
+"""The inclination, in degrees, from which a well counts as horizontal and must keep its standoff."""
 _SAMPLES_IN_AN_INTERVAL, _MOST_SAMPLES, _PARTS_OF_A_STRETCH = 6, 600, 4
 _SHARPEST_CORNER = math.radians(150)
 _SHORTEST = 0.1
-"""As a share of the dogleg's interval: the least that a search leaves between points, or perforates."""
+"""The least distance between points, and the shortest perforation, as a fraction of the dogleg interval."""
 
 
 class Limit(NamedTuple):
@@ -37,24 +37,24 @@ class Limit(NamedTuple):
 
 def drilling_limits(well: DrilledPath, given: DrillingLimits, unit: str) -> Iterator[Limit]:
     """The margins of [drilling] that do not depend on the reservoir. `unit` names the unit of length."""
-    holes = {"on the way to its heel": well.upper, "between heel and toe": well.lower}
-    holes |= {f"in branch {n}": bore for n, bore in enumerate(well.bores[1:], 1)}
-    for place, hole in holes.items():
-        if hole is None:
+    wellbores = {"on the way to its heel": well.upper, "between heel and toe": well.lower}
+    wellbores |= {f"in branch {n}": bore for n, bore in enumerate(well.bores[1:], 1)}
+    for place, wellbore in wellbores.items():
+        if wellbore is None:
             continue
-        tilt, bend = rounding_errors(hole, well.interval)
-        if hole is well.upper:  # it ends in the direction of the rows below the heel
+        tilt, bend = rounding_errors(wellbore, well.interval)
+        if wellbore is well.upper:  # it ends in the direction of the rows below the heel
             tilt = max(tilt, rounding_errors(well.lower, well.interval)[0])
-        if given.max_dogleg and (well.bends_are_known or hole is well.upper):
+        if given.max_dogleg and (well.bends_are_known or wellbore is well.upper):
             most = math.radians(given.max_dogleg) / well.interval
-            is_approach = hole is well.upper and well.wellhead is not None
+            is_approach = wellbore is well.upper and well.wellhead is not None
             allowed = math.radians(given.max_dogleg + bend) / well.interval
-            for margin, curvature in _bends(hole, allowed, well.interval, is_approach):
+            for margin, curvature in _bends(wellbore, allowed, well.interval, is_approach):
                 excess = f"{math.degrees(curvature - most) * well.interval:.3g}° in {well.interval:g} {unit}"
                 yield Limit(f"exceeds max_dogleg {place}", margin, excess)
         if given.max_inclination:
-            over = hole.max_inclination - given.max_inclination
-            lever = max(hole.length / 2, well.interval)
+            over = wellbore.max_inclination - given.max_inclination
+            lever = max(wellbore.length / 2, well.interval)
             yield Limit(
                 f"exceeds max_inclination {place}", -math.radians(over - tilt) * lever, f"{over:.3g}°"
             )
@@ -74,16 +74,16 @@ def standoff_limits(well: DrilledPath, standoff: float, grid: Grid, unit: str) -
         bore, top, base = interval
         count = min(math.ceil(_SAMPLES_IN_AN_INTERVAL * (base - top) / well.interval), _MOST_SAMPLES)
         samples = well.stations(interval, np.linspace(top, base, max(count + 1, _PARTS_OF_A_STRETCH)))
-        clear = (samples.points[:, 2:] - depths_of_rock(grid, samples.points[:, :2])) * [1, -1] - standoff
-        is_in_rock = (clear >= -standoff).all(axis=1)
+        clear = (samples.points[:, 2:] - reservoir_depths(grid, samples.points[:, :2])) * [1, -1] - standoff
+        is_in_reservoir = (clear >= -standoff).all(axis=1)
         clear = np.nan_to_num(clear, nan=well.interval)  # beside the reservoir, it has no top or base
         # A stretch that is not horizontal may cross them, so steepening is a way to meet the rule too.
         lever = (well.bores[bore] if bore else well.lower).length
-        steep = np.radians(np.abs(samples.inclinations - 90) - (90 - _LEVEL)) * lever
+        steep = np.radians(np.abs(samples.inclinations - 90) - (90 - _HORIZONTAL)) * lever
         margins = np.where(steep[:, None] > 0, np.maximum(clear, steep[:, None]), clear)
         remedy = ""
         if not bore and well.lower.first_row is not None and margins.min() < 0:
-            holds = is_in_rock & (margins >= 0).all(axis=1)
+            holds = is_in_reservoir & (margins >= 0).all(axis=1)
             remedy = _standoff_remedy(well.heel_md + samples.md, holds, unit)
         for part in np.array_split(margins, _PARTS_OF_A_STRETCH):
             for side, margin in zip(("top", "base"), part.min(axis=0).tolist(), strict=True):
@@ -92,7 +92,7 @@ def standoff_limits(well: DrilledPath, standoff: float, grid: Grid, unit: str) -
 
 
 def shape_limits(well: Trajectory, spec: WellSpec, unit: str) -> Iterator[Limit]:
-    """The bounds of a well's points and length, and what keeps a search from folding it up."""
+    """The margins of the bounds on a well's points and length, and of the rules against degenerate shapes."""
     values = well.parameters
     is_curved = isinstance(well.course, CurvedWell)
     for name, (low, high) in spec.bounds.items():
@@ -111,7 +111,7 @@ def shape_limits(well: Trajectory, spec: WellSpec, unit: str) -> Iterator[Limit]
 
 
 def _standoff_remedy(md: np.ndarray, holds: np.ndarray, unit: str) -> str:
-    """For a well that follows a survey: the longest run of these measured depths that keeps the standoff."""
+    """Advice for a message: the longest interval of measured depth in which a survey keeps the standoff."""
     edges = np.flatnonzero(np.diff(np.concatenate([[False], holds, [False]]))).reshape(-1, 2)
     runs = [(math.ceil(md[first]), math.floor(md[end - 1]), first) for first, end in edges]
     top, base, first = max(runs, key=lambda run: run[1] - run[0], default=(0, 0, 0))
@@ -123,14 +123,18 @@ def _standoff_remedy(md: np.ndarray, holds: np.ndarray, unit: str) -> str:
     )
 
 
-def _bends(hole: Survey, most: float, interval: float, is_approach: bool) -> list[tuple[float, float]]:
-    """Margins that are nearly linear in the well's points, each with its curvature."""
+def _bends(wellbore: Survey, most: float, interval: float, is_approach: bool) -> list[tuple[float, float]]:
+    """The dogleg margins as lengths, each with its curvature. `most` is the limit, in radians per length.
+
+    They are scaled to be nearly linear in the well's points, which helps a repair to converge.
+    """
     if is_approach:
-        curvature = float(hole.curvatures.max())
+        curvature = float(wellbore.curvatures.max())
         return [(1 / max(curvature, most / 2) - 1 / most, curvature)]
-    # Between an arc's angle, by which a repair overshoots, and its bulge, by which it shrinks the arc.
-    margins = (most - hole.curvatures) * np.diff(hole.md) ** 1.5 * math.sqrt(interval)
-    return list(zip(margins.tolist(), hole.curvatures.tolist(), strict=True))
+    # The power lies between that of an arc's angle (1), with which a repair overshoots, and that of its
+    # distance from its chord (2), with which a repair shrinks the arc.
+    margins = (most - wellbore.curvatures) * np.diff(wellbore.md) ** 1.5 * math.sqrt(interval)
+    return list(zip(margins.tolist(), wellbore.curvatures.tolist(), strict=True))
 
 
 def _folds(well: Trajectory) -> Iterator[Limit]:
@@ -140,14 +144,15 @@ def _folds(well: Trajectory) -> Iterator[Limit]:
         np.vstack([bore.points[0], each.points])
         for bore, each in zip(well.bores[1:], well.branches, strict=True)
     ]
-    for points in lines if well.point_names else ():
-        chords = np.diff(points, axis=0)
-        spans = np.maximum(np.linalg.norm(chords, axis=1), 1e-300)
-        yield from (Limit("has two points in one place", span - shortest) for span in spans.tolist())
-        for before, after in pairwise(chords / spans[:, None]):
-            yield Limit(
-                "doubles back", float(_SHARPEST_CORNER - angles_between(before, after)) * well.interval
-            )
+    if well.point_names:
+        for points in lines:
+            chords = np.diff(points, axis=0)
+            spans = np.maximum(np.linalg.norm(chords, axis=1), 1e-300)
+            yield from (Limit("has two points in one place", span - shortest) for span in spans.tolist())
+            for before, after in pairwise(chords / spans[:, None]):
+                yield Limit(
+                    "doubles back", float(_SHARPEST_CORNER - angles_between(before, after)) * well.interval
+                )
     for top, base in well.perforations:
         yield Limit("has a perforation of no length", (base - top) * well.lower.length - shortest)
     for (_, base), (top, _) in pairwise(well.perforations):

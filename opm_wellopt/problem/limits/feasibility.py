@@ -27,7 +27,7 @@ def is_within_bounds(well: WellDesign, parameter: str, bounds: tuple[float, floa
     return any(low - slack <= same <= high + slack for same in values)
 
 
-def is_wholly_in_rock(spec: WellSpec, well: WellDesign, realizations: Sequence[Realization]) -> bool:
+def is_wholly_in_reservoir(spec: WellSpec, well: WellDesign, realizations: Sequence[Realization]) -> bool:
     """Whether all of a drilled well is in active cells of its layers, in every realization (§4.4.4)."""
     assert well.geometry
     for realization in realizations:
@@ -63,7 +63,8 @@ def broken_totals(study: Study, specs: Sequence[WellSpec], design: Design) -> It
 def with_totals_met(study: Study, specs: Sequence[WellSpec], design: Design) -> Design:
     """The design with its candidates' rates scaled to the totals that the study fixes.
 
-    A search lowers rates that BHP limits cut. Raised again, those wells give what they can.
+    A search lowers the rates that a BHP limit cuts. With their targets raised again, those wells flow at the
+    limit.
     """
     factors = {
         index: wanted / total
@@ -80,8 +81,10 @@ def with_totals_met(study: Study, specs: Sequence[WellSpec], design: Design) -> 
 
 def _missed_totals(study: Study, specs: Sequence[WellSpec], design: Design) -> dict[int, tuple[float, float]]:
     """The wanted total and the design's, by set of candidates."""
+    if study.optimizer.elimination.initialize:
+        return {}
     missed = {}
-    for index, candidates in enumerate(() if study.optimizer.elimination.initialize else study.candidates):
+    for index, candidates in enumerate(study.candidates):
         wanted = candidates.control.rate or 0.0
         total = sum(
             w.rate or 0.0 for spec, w in zip(specs, design, strict=True) if spec.candidate_set == index

@@ -10,7 +10,7 @@ from ...errors import InputError
 _SAMPLES = 9
 """Points along a well at which its depth inside a polygon is measured."""
 _LEAST_BREACH = 1e-6
-"""The margin of a well that only touches what it must not."""
+"""The least violation that is reported, for a well that only touches a boundary."""
 
 
 def checked_polygon(points: Sequence[tuple[float, float]], place: str) -> shapely.Polygon:

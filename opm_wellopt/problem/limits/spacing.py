@@ -21,10 +21,10 @@ def distances(segments: np.ndarray, others: np.ndarray) -> np.ndarray:
 
 
 def gaps(well: DrilledPath, others: list[DrilledPath], spacing: float) -> list[float]:
-    """How near a well comes to each of the others.
+    """The least distance from a well to each of the others, in the deck's length unit.
 
-    Wells from one platform start side by side. Each counts from where it is first `spacing` from the other,
-    and at the latest from its heel.
+    Wells from one platform start side by side. For such a pair, each well is checked only from where it is
+    first `spacing` away from the other, or from its heel if that comes first.
     """
     if others and all(path.is_one_segment for path in (well, *others)):  # candidates, which come in thousands
         return list(distances(well.segments, np.concatenate([path.segments for path in others]))[0].tolist())
@@ -45,7 +45,7 @@ def _gap(first: DrilledPath, second: DrilledPath, spacing: float) -> float:
 
 
 def _share_a_platform(first: DrilledPath, second: DrilledPath, spacing: float) -> bool:
-    """By its name. A survey file names none, so there two wellheads within `spacing` are of one platform."""
+    """Whether two wells share a platform: by its name or, without one, by wellheads within `spacing`."""
     if first.wellhead and second.wellhead:
         return first.wellhead.platform == second.wellhead.platform
     if first.upper is None or second.upper is None:

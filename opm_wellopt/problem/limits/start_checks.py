@@ -17,9 +17,9 @@ from .feasibility import is_within_bounds
 from .off_grid import far_points
 
 _MOST_PSEUDO_WELL_ANGLE = 15.0
-"""Degrees off a grid axis. Beyond that, rows of cells no longer stand for the well."""
+"""The largest angle to a grid axis, in degrees, at which rows of cells can still represent a well."""
 _FARTHEST_BOUND_METRES = 1e6
-"""From the start, for a length, a depth or a point. Bounds on x and y end at the grid anyway."""
+"""How far a bound on a length, depth or point may be from its starting value. The grid limits x and y."""
 _WIDEST_BORE_METRES = 1.0
 """No well is drilled wider in a reservoir, so more is likely to be inches."""
 _NOTABLE_SCALING = 0.1
@@ -46,15 +46,15 @@ def start_problems(spec: WellSpec, realizations: list[Realization], well_model: 
                     f"the bounds on {name} ({low:g}, {high:g}) pass the limit of {limit:,.0f} {units.length} "
                     "from its start. Narrow them."
                 )
-    misses = [missed_rock(spec, realization, len(realizations) > 1) for realization in realizations]
+    misses = [reservoir_miss(spec, realization, len(realizations) > 1) for realization in realizations]
     if all(misses):
         yield f"{misses[0]} Move it."
     elif spec.movable:
         yield from _shape_problems(spec, realizations[misses.index(None)], well_model)
 
 
-def missed_rock(spec: WellSpec, realization: Realization, name_it: bool) -> str | None:
-    """A sentence, if the well starts outside the reservoir of this realization."""
+def reservoir_miss(spec: WellSpec, realization: Realization, name_it: bool) -> str | None:
+    """A message if the well starts outside this realization's reservoir. `name_it` adds the label."""
     if spec.start.geometry is None or is_untouched(spec, spec.start, None):
         return None
     if connected_wells(spec, spec.start, realization, None):

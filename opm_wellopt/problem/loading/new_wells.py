@@ -111,9 +111,11 @@ def placed(
 
 def allowed_layers(layers: tuple[int, int] | None, realizations: list[Realization]) -> tuple[int, int] | None:
     """`layers`, once it is known that every realization has active cells in them."""
-    for realization in realizations if layers else ():
+    if not layers:
+        return layers
+    for realization in realizations:
         count = realization.grid.shape[2]
-        if layers and (layers[1] > count or not np.any(realization.within(layers).ijk >= 0)):
+        if layers[1] > count or not np.any(realization.within(layers).ijk >= 0):
             raise InputError(
                 f"layers {list(layers)} are not active layers of the grid's {count}. Change them."
             )

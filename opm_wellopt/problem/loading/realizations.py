@@ -206,8 +206,8 @@ def _deck_warnings(deck: Deck, ignored: dict[str, str]) -> Iterator[str]:
             "to the main grid, as in Flow. If they are meant for the refinement, put ENDFIN after them."
         )
     for name, what in (("GSATPROD", "production"), ("GSATINJE", "injection")):
-        for keyword in deck.all(name)[:1] if name not in ignored else ():
+        if name not in ignored and (keywords := deck.all(name)):
             yield (
-                f"{keyword.place}: Flow adds the satellite {what} of {name} to the field's totals, so it "
-                "counts in NPV and in the volumes. It is the same for every design."
+                f"{keywords[0].place}: Flow adds the satellite {what} of {name} to the field's totals, so "
+                "it counts in NPV and in the volumes. It is the same for every design."
             )

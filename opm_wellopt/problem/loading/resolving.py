@@ -8,7 +8,7 @@ from ...study import Study
 from ...study.wells import Well
 from ..design import CONTROL_PARAMETERS
 from ..limits.feasibility import is_within_bounds
-from ..limits.start_checks import missed_rock, start_problems, start_warnings
+from ..limits.start_checks import reservoir_miss, start_problems, start_warnings
 from ..wells.well_spec import WellSpec
 from .listed_deck_wells import deck_well_spec
 from .new_wells import new_well_spec
@@ -49,7 +49,7 @@ def resolve_well(
     if problems := list(start_problems(spec, used, study.well_model)):
         raise InputError(*problems)
     warnings = list(start_warnings(spec, everything))
-    if misses := [miss for each in everything if (miss := missed_rock(spec, each, name_it=True))]:
+    if misses := [miss for each in everything if (miss := reservoir_miss(spec, each, name_it=True))]:
         where = "that realization" if len(misses) == 1 else f"{len(misses)} realizations"
         warnings.append(f"{misses[0]} It starts as a dry hole in {where}, and is paid for all the same.")
     # A parameter that is not varied may still change, as depth does with the structure. Its bounds then hold.
@@ -58,7 +58,7 @@ def resolve_well(
         unmet = [key for key in unmet if key in CONTROL_PARAMETERS]
     warnings += [f"{key} is not varied and starts outside its bounds, so they do not apply." for key in unmet]
     bounds = {key: spec.bounds[key] for key in spec.bounds if key not in unmet}
-    frame = next(each for each in used if not missed_rock(spec, each, name_it=False))
+    frame = next(each for each in used if not reservoir_miss(spec, each, name_it=False))
     return replace(spec, bounds=bounds, frame=frame), warnings
 
 

@@ -18,7 +18,7 @@ _MOST_SHARED_DATES = 24
 
 
 class Calendar:
-    """Worked out from the study and the span of its deck, before the wells are resolved."""
+    """The dates of a study's rigs and periods, which are computed before its wells are resolved."""
 
     def __init__(self, study: Study, deck: Deck, decision_day: float) -> None:
         self._study, self._schedule = study, deck.schedule
@@ -48,7 +48,8 @@ class Calendar:
     def report_dates(self, deck_wells: Mapping[str, DeckWell]) -> list[date]:
         """The dates within the forecast on which every design of the study has a report step.
 
-        Flow's steps change NPV by as much as an order does, so all orders are given the same ones.
+        A change of time steps can alter NPV as much as a change of drilling order, so all orders get the same
+        steps.
         """
         study = self._study
         dates = {well.open_date for well in (*study.wells, *study.candidates) if well.open_date}
@@ -90,7 +91,7 @@ class Calendar:
 
 
 def date_of(ordinal: int) -> date:
-    """The date of a rig's day, or the last that there is: a study with later ones must get its message."""
+    """The date of an ordinal day, capped so that a study with absurd dates still gets a clear error."""
     return date.fromordinal(min(ordinal, date.max.toordinal()))
 
 

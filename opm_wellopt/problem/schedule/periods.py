@@ -19,12 +19,13 @@ def with_periods(
 ) -> WellSpec:
     """The spec of a well that has `periods` or `controls`. Raises InputError if it cannot have them."""
     _check_targets(well)
-    for realization in realizations if spec.in_deck else ():
-        if place := action_that_sets_targets(realization.deck, spec.name):
-            raise InputError(
-                f"an ACTIONX may set its rates or pressures ({place}), on a day that no one knows "
-                "beforehand. Leave out its periods, or take the well out of that action."
-            )
+    if spec.in_deck:
+        for realization in realizations:
+            if place := action_that_sets_targets(realization.deck, spec.name):
+                raise InputError(
+                    f"an ACTIONX may set its rates or pressures ({place}), on a day that no one knows "
+                    "beforehand. Leave out its periods, or take the well out of that action."
+                )
     first = realizations[0]
     dates = calendar.period_dates(well, first.wells)
     if dates and dates[-1] >= calendar.end:

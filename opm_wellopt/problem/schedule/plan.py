@@ -18,7 +18,7 @@ Order = tuple[int, ...]
 
 @dataclass(frozen=True, eq=False)
 class PlanChoices:
-    """Wells are known by their position in a design."""
+    """The choices of drilling order and optional wells, and the limits on rates. Wells are design indices."""
 
     rigs: Rigs
     optional: tuple[int, ...]
@@ -74,7 +74,7 @@ class PlanChoices:
         }
 
     def extremes(self, specs: Sequence[WellSpec]) -> Iterator[Design]:
-        """Designs with the other kinds of edit that the search may make to the deck's own wells."""
+        """Designs in reverse order or without optional wells, to prove such edits of the deck's wells."""
         start = tuple(spec.start for spec in specs)
         order = self.order(start)
         if self.has_order and any(specs[n].in_deck for n in self.rigs.ordered_wells):

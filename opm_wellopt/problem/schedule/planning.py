@@ -110,11 +110,11 @@ def _planned(
     for each, origin in spec.origins.items():
         if well.optional and origin.is_sunk:
             raise InputError(f"{why_sunk(origin.well, each)}, so it cannot be left out. Remove optional.")
-    for each in realizations if rig and well.control and not spec.in_deck else ():
-        assert well.control
-        check_lift(
-            well.control, spec.injector, day_of(each.deck, calendar.earliest_opening(well)), each, True
-        )
+    if rig and well.control and not spec.in_deck:
+        for each in realizations:
+            check_lift(
+                well.control, spec.injector, day_of(each.deck, calendar.earliest_opening(well)), each, True
+            )
     spec = replace(spec, start=replace(spec.start, rig=rig)) if rig else spec
     return with_periods(spec, well, calendar, realizations) if well.has_periods else spec
 

@@ -10,7 +10,7 @@ from .rig_jobs import Booking, Job
 from .rig_solver import solve_programme
 
 _MOST_STATES = 20_000
-"""Of a rig's calendar, that are looked at to list its opening days. That takes a fraction of a second."""
+"""The most states of a rig's calendar that `opening_days` explores, which takes a fraction of a second."""
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Rigs:
     jobs: Mapping[int, Job]
     """By the well's position in the study."""
     last_day: int = date.max.toordinal()
-    """The last on which a well may open."""
+    """The last day on which a well may open."""
 
     @property
     def ordered_wells(self) -> list[int]:
@@ -31,10 +31,10 @@ class Rigs:
 
     @cached_property
     def programme(self) -> dict[int, Booking]:
-        """The bookings that a search starts from: in the order of listing if that fits, and else in another.
+        """The bookings that a search starts from: in the listed order if that fits, and otherwise in another.
 
-        If no programme keeps the rules, this one would, with its own days as the fixed dates and with a
-        forecast that is long enough for it.
+        If no programme keeps the rules, the result shows a remedy. It would be valid if its days were the
+        fixed dates and the forecast were long enough.
         """
         listed = self.book_greedily(self.jobs)
         if self._keeps_dates(listed):
@@ -182,7 +182,7 @@ class Rigs:
         return solve_programme(self.available, {**jobs, well: job}, self.last_day)
 
     def _in_turn(self, wells: Iterable[int], booked: Mapping[int, Booking]) -> dict[int, Booking]:
-        """`booked`, and each well that it lacks with the best offer that is left at its turn."""
+        """`booked` plus the remaining wells, each booked in turn on the rig that can open it first."""
         booked = dict(booked)
         for well in wells:
             if well not in booked:

@@ -24,7 +24,7 @@ class DrilledWell:
     realization: Realization
     path: DrilledPath
     life_if_connected: Life
-    """It has the day of payment, which is the same for a dry hole, without the work of finding the cells."""
+    """Its life if it is not a dry hole. This gives the day of payment without computing connections."""
 
     @cached_property
     def is_dry(self) -> bool:

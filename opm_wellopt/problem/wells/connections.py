@@ -13,7 +13,7 @@ from ...wells.distributed import distributed_connections
 from ...wells.exact import exact_connections
 from ...wells.factors import Connections, Wellbore
 from ...wells.geometry import Geometry, straight_course
-from ...wells.in_rock import reaches_rock
+from ...wells.in_reservoir import reaches_reservoir
 from ...wells.path import WellPath
 from ...wells.pseudo import pseudo_wells
 from ...wells.trajectory import Trajectory
@@ -28,7 +28,7 @@ class Smoothing:
 
     model: WellModel
     everything: bool = False
-    """Also for wells that could move, but that the search leaves where they are."""
+    """Whether to smooth all wells that could move, even those that the search leaves in place."""
 
     def applies_to(self, spec: WellSpec) -> bool:
         """Whether this well is smooth. Candidates are always real."""
@@ -40,11 +40,11 @@ class ConnectedWell:
     """A well as Flow gets it. Several stand for one well only if pseudo-wells share a rate."""
 
     connections: Connections
-    """In cells of the well's allowed layers."""
+    """Its cells are rows of the grid that is restricted to the well's allowed layers."""
     sources: np.ndarray | None = None
     """For a well of the deck: for each connection, a position in its origin's `cells`."""
     share: float = 1.0
-    """Of the well's rate."""
+    """The fraction of the well's rate that it takes."""
 
 
 def is_untouched(spec: WellSpec, well: WellDesign, smoothing: Smoothing | None) -> bool:
@@ -83,21 +83,25 @@ def is_connected(spec: WellSpec, well: WellDesign, realization: Realization) -> 
     if is_untouched(spec, well, None):
         return True
     is_plain = not (spec.in_deck or spec.perforated or spec.top_to_base)
-    if is_plain and isinstance(well.geometry, Trajectory) and _reaches_rock(spec, well.geometry, realization):
+    if (
+        is_plain
+        and isinstance(well.geometry, Trajectory)
+        and _reaches_reservoir(spec, well.geometry, realization)
+    ):
         return True
     return bool(_connected_wells(spec, well.geometry, realization, None, well.rate is not None))
 
 
 @lru_cache(maxsize=1024)
-def _reaches_rock(spec: WellSpec, geometry: Trajectory, realization: Realization) -> bool:
-    return reaches_rock(realization.within(spec.layers), geometry.path)
+def _reaches_reservoir(spec: WellSpec, geometry: Trajectory, realization: Realization) -> bool:
+    return reaches_reservoir(realization.within(spec.layers), geometry.path)
 
 
 @lru_cache(maxsize=8192)
 def _connected_wells(
     spec: WellSpec, geometry: Geometry, realization: Realization, model: WellModel | None, has_rate: bool
 ) -> tuple[ConnectedWell, ...]:
-    """Without any well that could never flow."""
+    """The cached part of `connected_wells`. Wells that could never flow are left out."""
     grid = realization.within(spec.layers)
     placed = spec.drilled_in(realization, geometry)
     if placed is None or not (placed.coarse_path if model else placed.path).legs:
@@ -132,7 +136,7 @@ def _smooth_wells(
     def spread(bore: Wellbore) -> list[tuple[float, Connections]]:
         if model.smooth == "distributed":
             return [(1.0, distributed_connections(grid, path, bore, model.alpha, model.epsilon))]
-        # Each takes its share of the productivity too, or nine wells would hold a rate that one cannot.
+        # Productivity is split too. Otherwise nine wells could sustain a rate that the real one cannot.
         nine = pseudo_wells(grid, path, bore, model.kh_average, model.alpha)
         shared = [(beta, found.scaled(beta)) for beta, found in nine]
         if has_rate or not shared:

@@ -1,4 +1,4 @@
-"""The cells that a well may perforate, by their layer, their rock and their initial saturations."""
+"""The cells that a well may perforate, by their layer, properties and initial saturations."""
 
 from functools import lru_cache
 

@@ -24,7 +24,7 @@ _NULL_MOVE_TOLERANCE = 1e-6
 def deck_origin(
     well: DeckWell, realization: Realization, formula: Formula, is_controlled: bool
 ) -> DeckOrigin:
-    """Where one realization has the well, and when it is drilled. Raises InputError if it is in no rock."""
+    """The well's path and drilling day in one realization. Raises InputError if it has no active cell."""
     grid = realization.grid
     connections = _deck_connections(well, grid, formula)
     cells, axes, flows = connections.found.cells, connections.found.axis, connections.flows
@@ -47,9 +47,9 @@ def deck_origin(
 def made_movable(
     origin: DeckOrigin, realization: Realization, diameter: float | None, skin: float | None
 ) -> DeckOrigin:
-    """The origin with what it takes to move the well, at the study's diameter and skin if it gives them.
+    """The origin, prepared for moving the well, with the study's diameter and skin if it gives them.
 
-    Raises Immovable unless a move of zero gives back the deck's own connections.
+    Raises Immovable if the well cannot be moved, or if a move of zero would change the deck's connections.
     """
     well, grid = origin.well, realization.grid
     if well.obstacle:
@@ -97,7 +97,7 @@ def deck_segments(well: DeckWell, grid: Grid) -> np.ndarray:
 
 
 def wellbore_segments(well: DeckWell, grid: Grid) -> np.ndarray:
-    """The same, with the blank stretches between its completions."""
+    """The segments of `deck_segments`, and those of the blank intervals between the well's completions."""
     cells = [cell for ijk in well.cells if (cell := grid.cell(*ijk)) is not None]
     links = [blank_links(grid, np.array(cells))] if len(cells) > 1 else []
     return np.concatenate([deck_segments(well, grid), *links])

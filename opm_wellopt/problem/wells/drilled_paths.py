@@ -65,7 +65,7 @@ class DrilledPath:
 
     @property
     def bends_are_known(self) -> bool:
-        """Whether it has a dogleg below its heel that can be measured. A row of cells does not tell that."""
+        """Whether its dogleg below the heel is known. It is not for a bent well known only by its cells."""
         return True
 
     @cached_property
@@ -90,7 +90,7 @@ class DrilledPath:
     @property
     def drilled_length(self) -> float:
         """The measured depth of its toe, and the length of its branches."""
-        return self.geometry.hole_length
+        return self.geometry.drilled_length
 
     def stations(self, interval: Interval, md: np.ndarray | None = None) -> Survey:
         """Stations along an interval: at the measured depths `md` from the heel, or enough to draw it."""
@@ -130,7 +130,7 @@ class DrilledPath:
 
     @property
     def _cell_segments(self) -> np.ndarray:
-        """Those through cells that it is connected to and that its lines may pass by."""
+        """Segments through connected cells that `lines` may miss, as (n, 2, 3)."""
         return np.zeros((0, 2, 3))
 
     def _points(self, bore: Survey) -> np.ndarray:
@@ -233,7 +233,7 @@ class _MovedDeckWell(_PartlyOpen):
     @property
     def drilled_length(self) -> float:
         bends = (self._spec.origins[self._realization].tortuosity - 1) * self.lower.length
-        return self.geometry.hole_length + bends
+        return self.geometry.drilled_length + bends
 
     @property
     def is_one_segment(self) -> bool:
@@ -241,7 +241,7 @@ class _MovedDeckWell(_PartlyOpen):
 
     @property
     def _cell_segments(self) -> np.ndarray:
-        """After a short move, a bent well is still connected to the deck's own cells."""
+        """Segments through those of the deck's cells that a bent well is still connected to."""
         origin = self._spec.origins[self._realization]
         if origin.path.is_straight:
             return super()._cell_segments

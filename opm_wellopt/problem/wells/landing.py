@@ -1,4 +1,4 @@
-"""Where the wells of a design may really land."""
+"""Random errors in where the wells of a design are landed."""
 
 from dataclasses import replace
 
@@ -9,7 +9,7 @@ from ..design import Design
 from ..problem import Problem
 
 _PURPOSE = 1001
-"""Sets these random numbers apart from the methods' own."""
+"""A second seed, which makes these random numbers independent of the optimizers'."""
 
 
 def has_landing_errors(problem: Problem) -> bool:
@@ -19,10 +19,11 @@ def has_landing_errors(problem: Problem) -> bool:
 
 
 def landed_designs(problem: Problem, design: Design, count: int) -> list[Design]:
-    """`count` designs in which each well that the study places is shifted whole, by a normal error.
+    """`count` copies of the design, with each movable well shifted by a normally distributed error.
 
-    The errors come from the study's seed, in opposite pairs, and are the same for every design, so that a
-    few tell designs apart. A landed design may break limits, and a well of it may miss the rock.
+    The errors come from the study's seed in antithetic pairs. Every design gets the same errors, so a few
+    samples are enough to compare designs. A shifted design may break limits, and its wells may miss the
+    reservoir.
     """
     given = problem.study.drilling
     sizes = np.array([given.lateral_error or 0.0] * 2 + [given.vertical_error or 0.0])

@@ -17,18 +17,20 @@ Piping = tuple[tuple[Segment, ...], tuple[Attachment, ...]]
 """A well's segments, and where each of its connections meets them."""
 
 _SEGMENTS_IN_A_BORE = 20
-"""The same however long it is, so that friction changes smoothly as the well grows."""
+"""The number of segments in each bore. It is fixed, so that friction changes smoothly with length."""
 _SHORTEST = 1e-3
 """A segment's least length, as a share of the dogleg's interval."""
 _RISER_WIDENING = 30.0
-"""Flow has no segment without friction. One that is this much wider has about a millionth of it, or less."""
+"""The factor on the diameter of the segment from the datum. Flow has no frictionless segment, and this cuts
+its friction to a millionth or less."""
 
 
 def new_piping(well: Trajectory, pipe: Pipe, datum: float, grid: Grid, found: Connections) -> Piping:
-    """Equal segments along each bore, under one that leads straight up or down to the datum.
+    """The segments of a new multisegment well, and the attachments of its connections.
 
-    That one has weight but no friction, so friction counts from the heel, or from a junction above it.
-    A connection has its cell's depth, as in a standard well.
+    Each bore has segments of equal length. One more leads vertically to the datum, with hydrostatic head but
+    no friction, so friction counts from the heel or from a junction above it. A connection has its cell's
+    depth, as in a standard well.
     """
     start = min([well.heel_md, *(float(bore.md[0]) for bore in well.bores[1:])])
     start_depth = float(well.bores[0].at(np.array([start])).points[0, 2])
@@ -82,10 +84,10 @@ def carried_piping(
         outlet, moved_outlet = old[each.outlet], new[each.outlet]
         along, down = each.md - outlet.md, each.depth - outlet.depth
         if each.branch == MAIN_BRANCH:
-            in_the_rock = max(min(each.md, toe) - max(outlet.md, heel), 0.0)
+            in_reservoir = max(min(each.md, toe) - max(outlet.md, heel), 0.0)
             steepened = each.depth + sunk(each.md) - moved_outlet.depth
             # No pipe can drop by more than its length.
-            along = max(along + (stretch - 1) * in_the_rock, abs(steepened) - max(abs(down) - along, 0.0))
+            along = max(along + (stretch - 1) * in_reservoir, abs(steepened) - max(abs(down) - along, 0.0))
             down = steepened
         new[each.number] = each._replace(md=moved_outlet.md + along, depth=moved_outlet.depth + down)
 
@@ -111,7 +113,7 @@ def _runs_backward(origin: DeckOrigin, grid: Grid) -> bool:
 
 
 def _rounded(segments: list[Segment], attachments: list[Attachment]) -> Piping:
-    """So that designs which differ only by round-off are one simulation."""
+    """The piping with rounded depths, so that designs which differ only by round-off share a simulation."""
 
     def short(value: float) -> float:
         return round(float(value), 5)

@@ -37,7 +37,7 @@ class DeckOrigin:
     path: CellPath
     """Its own path through those cells, with any bends and branches."""
     bore: Wellbore
-    """That of its strongest connection."""
+    """The diameter and skin of its open connection with the largest CF."""
     cells: tuple[Cell, ...]
     """Its connections in cells that can flow, in Flow's order."""
     drilled_day: float | None
@@ -49,7 +49,7 @@ class DeckOrigin:
 
     @property
     def tortuosity(self) -> float:
-        """The length of its own path, over that of the straight well through its cells."""
+        """The length of its own path, divided by that of the straight well through its cells."""
         return 1.0 if self.path.is_straight else self.path.length / self.geometry.length
 
 
@@ -87,7 +87,7 @@ class WellSpec:
     group: str | None = None
     """For a new well, the group that the study names."""
     datum: float | None = None
-    """For a new well. It is fixed, because a datum that followed the top connection would make NPV jump."""
+    """A new well's BHP datum depth. It is fixed, because NPV would jump if it followed the top connection."""
     pipe: Pipe | None = None
     """For a new multisegment well."""
 
@@ -156,9 +156,9 @@ class WellSpec:
         return replace(geometry, course=geometry.course.through(points) if order == 1 else CurvedWell(points))
 
     def drilled_in(self, realization: Realization, geometry: Geometry) -> Geometry | None:
-        """The same, but a well that is open from the reservoir's top takes that realization's top.
+        """Like `geometry_in`, but a well that is open from the top starts at this realization's top.
 
-        None for a well from top to base where the realization has no reservoir.
+        Returns None for a well from top to base at a place where this realization has no reservoir.
         """
         if not self.in_deck and isinstance(geometry, Trajectory):
             geometry = open_from_the_top(geometry, realization.within(self.layers))

@@ -1,4 +1,4 @@
-"""How much of a path lies in the rock."""
+"""How much of a well's path lies in the reservoir."""
 
 import numpy as np
 
@@ -9,14 +9,15 @@ from .path import WellPath
 _FADE = 0.25
 """How far outside a face, in cells, a stretch of well still counts in part."""
 _BINS, _BINS_OF_A_SHORT_LEG = 200, 20
-"""Pieces into which a leg is cut for that. Finer ones cost time and change nothing that a search sees."""
+"""The number of pieces into which a leg is cut to compute the fade. More would not change a search."""
 
 
-def length_in_rock(grid: Grid, path: WellPath) -> float:
-    """The length inside active cells, for Eq. 5.29.
+def length_in_reservoir(grid: Grid, path: WellPath) -> float:
+    """The length of the path inside active cells, for Eq. 5.29, made continuous at the reservoir's edge.
 
-    That length jumps when a well slides sideways out of the reservoir, so a stretch that runs just outside
-    a face, and along it, still counts in part. A well that leaves through a face gains next to nothing.
+    The true length jumps when a well slides sideways out of the reservoir. An interval that runs along a
+    face, just outside it, therefore still counts in part. A well that exits through a face gains almost
+    nothing.
     """
     leg, passage = path.passage(grid)
     inside = np.bincount(leg, passage.leave - passage.enter, len(path.legs))
@@ -35,8 +36,8 @@ def length_in_rock(grid: Grid, path: WellPath) -> float:
     return float(np.where(is_whole, path.lengths, inside).sum() + outside[leg, bins] @ nearness)
 
 
-def reaches_rock(grid: Grid, path: WellPath) -> bool:
-    """Whether it crosses a cell that can flow. This is much quicker than finding all its connections."""
+def reaches_reservoir(grid: Grid, path: WellPath) -> bool:
+    """Whether the path crosses a permeable cell. This is much quicker than finding its connections."""
     middle = len(path.legs) // 2
     for part in (path.legs[middle : middle + 1], path.legs):
         passage = WellPath(part).passage(grid)[1]
@@ -47,7 +48,10 @@ def reaches_rock(grid: Grid, path: WellPath) -> bool:
 
 
 def _nearness(grid: Grid, points: np.ndarray, wells: np.ndarray) -> np.ndarray:
-    """For points outside the rock: 1 on a face, fading to 0. `wells` is the well's length along each."""
+    """A weight for each point outside the reservoir, which is 1 on a cell's face and fades to 0.
+
+    `wells` holds, for each point, the well's direction there times the well's total length.
+    """
     reach = grid.mean_size[:2].max()
     cells = grid.cells_of(np.unique(grid.columns_near(points[:, :2] - reach, points[:, :2] + reach)[1]))
     margin = _FADE * (grid.boxes[cells, 1] - grid.boxes[cells, 0])
