@@ -17,9 +17,9 @@ from ..progress import Progress, watched_by
 
 _SECONDS_BETWEEN_LINES = 5
 _SECONDS_BEFORE_FLOW_IS_SHOWN = 5
-"""Since the last run ended. Where runs are shorter than this, their count is progress enough."""
+"""The seconds after a run ends before Flow's own progress is shown. Shorter runs are only counted."""
 _SECONDS_BETWEEN_FLOW_LINES = 60
-"""In a log file. A terminal is renewed every second."""
+"""The seconds between lines on Flow's progress in a log file. A terminal is updated every second."""
 
 
 def _console() -> Console:

@@ -72,7 +72,7 @@ class Keyword:
 
     @classmethod
     def of(cls, name: str, records: Iterable[Record], *, closed: bool = True) -> "Keyword":
-        """`closed` adds the lone slash that ends a keyword with any number of records."""
+        """A keyword with these records. `closed` adds the lone slash that ends a list of records."""
         return cls(name, "".join(map(str, records)) + ("/\n" if closed else ""))
 
     @cached_property

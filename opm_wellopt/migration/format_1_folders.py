@@ -1,4 +1,4 @@
-"""What the traces of the first release in a journal tell of its folder. Nothing here changes the journal."""
+"""Reads the state of a first-release search from its journal, without changing the journal."""
 
 import json
 import sqlite3
@@ -31,7 +31,10 @@ def has_a_start_out_of_order(journal: Path) -> bool:
 
 
 def _rows(journal: Path, query: str, *values: object) -> list[Any]:
-    """No rows if the journal lacks the table, or cannot be read. Whoever opens it in earnest says why."""
+    """The rows of a query. There are none if the journal lacks the table or cannot be read.
+
+    Such errors are reported later, when the journal is opened for use.
+    """
     try:
         with closing(sqlite3.connect(journal, timeout=60)) as connection:
             return connection.execute(query, values).fetchall()

@@ -1,8 +1,8 @@
-"""The key under which the first release stored a run, so that a journal of format 1 is still of use.
+"""Finds the runs in a journal of format 1, by the keys under which the first release stored them.
 
-That release hashed the `repr` of its requests, which is rebuilt here. It is rebuilt from what is now known
-of each well, so a run with a wrong datum, type or connection factor simply is not found. The other checks
-rule out the runs whose decks were wrong in ways that their keys do not show.
+That release hashed the `repr` of its requests, which is rebuilt here from the present, correct description of
+each well. A run that had a wrong datum, type or connection factor is therefore not found. Further checks
+reject the runs whose decks were wrong in ways that their keys do not show.
 """
 
 import hashlib
@@ -33,15 +33,17 @@ from ..wells.distributed import distributed_connections
 from ..wells.exact import exact_connections
 
 _LONGEST_SWEPT_NAME = 8
-"""Wells with longer names got derivatives of zero."""
+"""The first release's adjoint gave derivatives of zero for wells with longer names than this."""
 _PHYSICS_NOT_SWEPT = """
     VAPOIL VAPPARS DRVDT ENDSCALE SWATINIT EHYSTR IMBNUM ROCKCOMP ROCKTAB OVERBURD THPRES AQUNUM
     GCONPROD GCONINJE VFPPROD VFPINJ WELSEGS WDFAC WDFACCOR WELPI WPIMULT
 """
-"""That release's adjoint left these out. Today's has them, and so no longer checks its derivatives."""
+"""Keywords that the first release's adjoint ignored. Its derivatives for such decks cannot be reused, because
+the present code would trust them without a check."""
 _SATURATION_TABLE_ITEM, _D_FACTOR_ITEM = 7, 12  # of COMPDAT
 _SAME_FACTOR = 1e-3
-"""A moved well of the deck then had our factors unscaled. A change this small does not show in NPV."""
+"""The relative change in connection factors up to which an old run is reused, as it does not show in NPV. The
+first release did not scale a moved well's factors to the deck's productivity."""
 
 
 class Format1Runs:
@@ -88,7 +90,7 @@ def _old_key(
     design: Design,
     smoothing: Smoothing | None,
 ) -> str | None:
-    """None if the first release would have run another deck for this request."""
+    """The first release's key for this request, or None if that release would have run a different deck."""
     wells = {spec.name: (spec, well) for spec, well in zip(specs, design, strict=True)}
     new_wells = tuple(edit.name for edit in request.edits if edit.name not in realization.wells)
     if any(edit.segments for edit in request.edits) or not _is_deck_sound(realization, new_wells):
@@ -190,7 +192,7 @@ def _deck_well_repr(
 
 
 def _datum(origin: DeckOrigin, realization: Realization) -> float | None:
-    """A defaulted datum was the depth of a cell's centre, to all the digits that the grid gave."""
+    """The BHP datum as the first release had it. A default was a cell centre's depth, without rounding."""
     datum, grid = origin.well.last.datum, realization.grid
     if datum is None or origin.well.has_given_datum:
         return datum
@@ -202,7 +204,7 @@ def _datum(origin: DeckOrigin, realization: Realization) -> float | None:
 def _unscaled(
     edit: WellEdit, spec: WellSpec, well: WellDesign, realization: Realization, smoothing: Smoothing | None
 ) -> tuple[Completion, ...] | None:
-    """The connections that a moved well had, if they are as good as those that it has now."""
+    """A moved well's connections as the first release computed them, or None if today's differ notably."""
     assert well.geometry
     grid, path = realization.within(spec.layers), well.geometry.path
     if smoothing and smoothing.applies_to(spec):
@@ -219,7 +221,7 @@ def _unscaled(
 
 @lru_cache(maxsize=4096)
 def _is_plainly_completed(well: DeckWell, realization: Realization) -> bool:
-    """Whether all its connections are open and alike, since a moved well then had one record for all."""
+    """Whether all its connections are open and alike. The first release moved only such wells correctly."""
     kinds = set()
     for event in walk(realization.deck):
         for record in event.well_records:
@@ -232,7 +234,10 @@ def _is_plainly_completed(well: DeckWell, realization: Realization) -> bool:
 
 @lru_cache(maxsize=4096)
 def _is_plainly_controlled(well: DeckWell, realization: Realization) -> bool:
-    """Whether it stays open and of one type, without lift, since a control then took away all of that."""
+    """Whether the well stays open and of one type, and has no lift table.
+
+    In the first release, a study's control overrode all three, so only such wells were simulated correctly.
+    """
     day = realization.decision_day
     forecast = well.states[max(realization.deck.schedule.index(day), well.completed_step or 0) : -1]
     types = {change.injects is None for change in well.controls_from(day + SAME_DAY)}

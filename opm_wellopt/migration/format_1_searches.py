@@ -61,9 +61,10 @@ def import_format_1_search(evaluator: Evaluator, journal: Journal, last_result: 
 
 
 def _requests(problem: Problem, runs: list[Format1Run]) -> list[StoredRequest]:
-    """The runs of one design were charged one after another, in any order of their realizations.
+    """The old runs grouped into requests, one for each design.
 
-    Returns none if a realization has since been renamed, and so cannot be told.
+    The runs of a design were charged one after another, with their realizations in any order. The list is
+    empty if a realization has since been renamed, because its runs cannot then be identified.
     """
     labels, used = list(problem.by_label), len(problem.realizations)
     requests: list[StoredRequest] = []
@@ -91,7 +92,8 @@ def _well_json(stored: dict[str, float] | None) -> dict[str, Any]:
 def _chosen_calibration(evaluator: Evaluator, keys: set[str]) -> tuple[Any, set[str]]:
     """The old search's fidelities as JSON, and the keys of the checks that chose them.
 
-    It checked in the first realization alone. A budget with no room repeats just the checks that it made.
+    That release checked in the first realization only. The calibration is replayed with a budget of zero,
+    which allows just the runs that were already paid for.
     """
     problem, budget = evaluator.problem, Budget(evaluator, limit=0, paid=dict.fromkeys(keys, 1.0))
     first = Request(problem.start, first_fidelity(problem), problem.realizations[:1])
@@ -101,7 +103,7 @@ def _chosen_calibration(evaluator: Evaluator, keys: set[str]) -> tuple[Any, set[
 
 
 def _real_fidelities(evaluator: Evaluator) -> list[Fidelity]:
-    """Those at which an old search may have run real wells: from the beginning, or from a restart."""
+    """The fidelities at which an old search may have run real wells: from START, or from a restart."""
     first = first_fidelity(evaluator.problem)
     keys = tuple(evaluator.prepare(Request(evaluator.problem.start, first)).keys.values())
     can_restart = first.keep_state and evaluator.has_states(keys)
@@ -109,7 +111,10 @@ def _real_fidelities(evaluator: Evaluator) -> list[Fidelity]:
 
 
 def _reported_npvs_are_sound(evaluator: Evaluator, requests: list[StoredRequest]) -> bool:
-    """Whether asking anew for each of the real runs leads to that very run, and the start ran everywhere."""
+    """Whether each old run of real wells has the key that it would get today, and the first is the start.
+
+    The start must also have run in every realization.
+    """
     problem, fidelities = evaluator.problem, _real_fidelities(evaluator)
     everything = list(problem.by_label.values())
     for n, stored in enumerate(request for request in requests if request.kind == "real"):
@@ -124,7 +129,11 @@ def _reported_npvs_are_sound(evaluator: Evaluator, requests: list[StoredRequest]
 
 
 def _answer_requests(evaluator: Evaluator, journal: Journal, answers: list[Any]) -> list[StoredRequest]:
-    """The old answers. A run has only the first design that led to it, perhaps another in its cells."""
+    """Requests for the old search's answers.
+
+    They are needed because a run was stored only with the first design that led to it, and the answer may be
+    another design with the same connections.
+    """
     problem, finished = evaluator.problem, journal.order().keys()
     found = []
     for answer in answers:

@@ -33,9 +33,9 @@ def write_answer(
     leader: LeadingDesign | None,
     runs: int,
 ) -> None:
-    """Write the answer's files, the history and any unconfirmed `leader` after so many `runs`.
+    """Write the answer's files, the history, and any unconfirmed `leader` as it stood after `runs` runs.
 
-    Files of an earlier answer go; no others are touched.
+    Files that remain from an earlier answer are deleted. No other file is touched.
     """
     files = dict(_decks(problem, best)) | dict(_summaries(journal, problem, best))
     files |= dict(_surveys(best))

@@ -108,7 +108,7 @@ def _paths(study: Study, given: Table) -> Table:
 
 
 def _in_toml(value: Any, depth: int) -> Any:
-    """With tables inside tables on one line, as a person would write them."""
+    """The value as a TOML item, with nested tables inline, as a person would write them."""
     if isinstance(value, dict):
         table = tomlkit.inline_table() if depth else tomlkit.table()
         table.update({str(key): _in_toml(item, depth + 1) for key, item in value.items()})

@@ -79,7 +79,7 @@ def cash_flow_fields(problem: Problem, trial: ValuedDesign) -> dict[str, Any]:
 
 
 def _payments(problem: Problem, wells: Iterable[DrilledWell], production: Production) -> dict[str, _Payments]:
-    """All that counts in one realization, by column."""
+    """The payments that count toward one realization's NPV, by column of the cash flow."""
     prices = problem.valuation.prices.up_to_limit(production)
     # Steps are cut where a price changes, so that each year gets the money of its own days.
     steps = production.days

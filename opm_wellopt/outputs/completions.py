@@ -28,7 +28,7 @@ def written_wells(
 def starting_connections(
     spec: WellSpec, realization: Realization, smoothing: Smoothing | None
 ) -> list[Connection]:
-    """A drilled well's connections that are ever open, with its pseudo-wells'. A dry hole has none."""
+    """A starting well's connections that are ever open, pseudo-wells included. A dry hole has none."""
     origin = spec.origins.get(realization)
     if origin and is_untouched(spec, spec.start, smoothing):
         flowing = origin.well.flowing_cells.intersection(origin.cells)

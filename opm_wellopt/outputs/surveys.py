@@ -10,11 +10,12 @@ from ..wells.straight import StraightWell
 from ..wells.survey import Survey
 
 _CLOSEST_ROWS = 0.02
-"""As a share of the dogleg's interval. Between closer rows, rounding would show as a dogleg."""
+"""The least distance between rows, as a fraction of the dogleg interval. Between closer rows, rounding would
+show as a dogleg."""
 
 
 def well_paths(wells: Iterable[DrilledWell]) -> str:
-    """ResInsight's ASCII well path format: x, y, TVD and MD."""
+    """The wells' paths in ResInsight's ASCII format, with rows of x, y, TVD and MD."""
     lines = []
     for well in wells:
         for name, rows in _bores(well):

@@ -16,11 +16,11 @@ _COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", 
 _NOTICEABLE = 0.5
 """A change of less than this, in the deck's length or in degrees, gets no sentence of its own."""
 _STEEP = 10.0
-"""Degrees from the vertical. Below this, a well's azimuth means little."""
+"""The inclination, in degrees, below which a change of azimuth is not reported."""
 _MOST_PERIODS_TO_NAME = 3
 """More changed periods than this are left to the table of periods."""
 _DECIMALS = 6
-"""Of any number of a well. Scaling it for the search and back can change the digits after these."""
+"""The decimals to which wells are compared. Scaling for the search and back can change later digits."""
 
 
 def what_changed(before: PlacedWell | None, after: PlacedWell, units: Units) -> str:

@@ -13,7 +13,7 @@ _DELIMITERS = (";", "\t", "|", ",", SPACES)
 _LINES_TO_SAMPLE = 400
 _MOST_LINES_IN_A_CELL = 10
 _COMMENT = re.compile(r'\s*"?(#(?!N/A|[A-Z/0]+[!?])|--|//|!)')
-"""A spreadsheet's error, such as #VALUE!, is a cell and no comment."""
+"""The mark that starts a comment. A spreadsheet's error value, such as #VALUE!, is not a comment."""
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _NO_VALUE = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none", "undef"}
 

@@ -7,11 +7,12 @@ from .cells import Fault
 LONGEST_WELL_METRES = 50_000.0
 """Over three times the longest well that has been drilled."""
 _WIDEST_MAP_METRES = 1e8
-"""An easting that begins with the number of its zone has eight digits."""
+"""The largest map coordinate. An easting that begins with the number of its zone has eight digits."""
 ROUNDING_METRES = 0.2
 """How far a rounded row may be from its true place."""
 _LEAST_MD_BY_CHORD, _MOST_MD_BY_CHORD = 0.98, 1.6
-"""A wellbore is no shorter than its chord, but for a map's scale factor, and no longer than half a circle."""
+"""The limits on measured depth divided by the straight distance between two rows. The lower allows for a
+map's scale factor, and the upper for half a circle."""
 
 
 def check_sizes(values: np.ndarray, lines: np.ndarray, name: str, metres: float) -> None:

@@ -12,12 +12,12 @@ LENGTHS = {
     "cm": 0.01,
     "km": 1000.0,
 }
-"""In metres."""
+"""The size of each unit of length, in metres."""
 ANGLES = {
     **dict.fromkeys(("deg", "degree", "degrees", "dega"), 1.0),
     **dict.fromkeys(("rad", "radian", "radians"), math.degrees(1)),
 }
-"""In degrees."""
+"""The size of each unit of angle, in degrees."""
 
 _RIG_FLOOR = ("rkb", "kb", "rt", "brt", "df")
 _SEA_LEVEL = ("ss", "msl", "subsea")
@@ -83,7 +83,7 @@ class Column(NamedTuple):
 
 
 Columns = dict[str, Column]
-"""By meaning."""
+"""A table's columns, keyed by their meaning, such as "md" or "tvdss"."""
 
 
 def columns_of(names: list[str]) -> Columns:

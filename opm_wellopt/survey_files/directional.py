@@ -9,7 +9,7 @@ _LONGEST_CHORD_METRES = 31.0
 _STRAIGHT = 1e-4
 """In radians: an arc that turns less than this is a line."""
 _AGREEMENT = 2e-3
-"""As a share of an arc's length: how near its end must come to the file's next position."""
+"""How near an arc must end to the file's next position, as a fraction of the arc's length."""
 
 
 def unit_vectors(inclinations: np.ndarray, azimuths: np.ndarray) -> np.ndarray:

@@ -16,7 +16,7 @@ _NEAR_A_NULL = 100.0
 
 @dataclass
 class Listing:
-    """The cells stay text until they are asked for, so that a fault in another well or column is no bar."""
+    """One well's rows. Cells are parsed on demand, so that errors in unused wells or columns do no harm."""
 
     stated: Stated
     columns: Columns
@@ -51,7 +51,7 @@ class Listing:
         return np.where(is_null | (values == self.stated.null), np.nan, values)
 
     def complete_values(self, meaning: str) -> np.ndarray:
-        """The same, for a column that needs a value in every row."""
+        """Like `values`, but raises Fault if any row has no value."""
         values = self.values(meaning)
         if np.isnan(values).any():
             line = self.rows[int(np.isnan(values).argmax())].number

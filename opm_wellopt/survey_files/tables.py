@@ -62,7 +62,7 @@ def _blocks(lines: list[Line], delimiter: str) -> Iterator[_Block]:
 
 
 def _is_row(line: Line, is_title: bool) -> bool:
-    """`is_title` says that the table's header is still to come, so that only bare numbers are a row."""
+    """Whether the line is a row of data. Before the header (`is_title`), only bare numbers count as one."""
     count = line.count_of_numbers
     if line.is_comment or _ends_a_well(line):
         return False
@@ -117,7 +117,7 @@ def _begun(before: _Block | None, above: list[Line]) -> _Block:
 
 
 def _with_bare_name(block: _Block) -> Stated:
-    """ResInsight takes the last line of text above the rows as their well's name."""
+    """The block's statements. If they name no well, the last line of text does, as in ResInsight."""
     text = [line for line in block.text if not line.is_comment]
     return replace(block.stated, name=bare_name(text[-1])) if text and not block.stated.name else block.stated
 

@@ -27,7 +27,7 @@ def can_be_dense_gas(deck: Deck) -> bool:
 
 
 def as_dense_gas(deck: Deck) -> Deck:
-    """One unit of the deck's gas volume then stands for one unit of its oil."""
+    """The deck with its oil written as gas. One unit of gas volume stands for one unit of oil."""
     swof = tables(deck, "SWOF", 4)
     oil_curves = [np.column_stack([1 - t[::-1, 0], t[::-1, 2], np.zeros(len(t))]) for t in swof]
     fluids = tables(deck, "PVDO", 3) or [_sampled(table[0]) for table in tables(deck, "PVCDO", 5)]

@@ -39,13 +39,13 @@ class DeckWell:
     states: tuple[WellState | None, ...]
     """For each step of the schedule. None before the well is defined."""
     states_as_completed: tuple[WellState | None, ...]
-    """The same, with the connection factors that COMPDAT gave, before any multiplier."""
+    """Like `states`, but with the connection factors that COMPDAT gave, before any multiplier."""
     place: str = ""
     head: tuple[int, int] = (0, 0)
     skins: dict[Cell, float] = field(default_factory=dict)
-    """From the first COMPDAT of each cell."""
+    """The skin of each cell, from its first COMPDAT."""
     controls: list[ControlChange] = field(default_factory=list)
-    """Those outside actions, in order."""
+    """The well's control keywords outside actions, in order."""
     has_given_datum: bool = False
     has_history: bool = False
     has_lift_table: bool = False
@@ -56,7 +56,7 @@ class DeckWell:
     needs_numbers: bool = False
     """Whether its completion numbers matter: COMPLUMP sets them, or an action goes by them."""
     pipe: DeckSegments = field(default_factory=DeckSegments)
-    """Empty for a standard well."""
+    """The segments of a multisegment well. Empty for a standard well."""
     obstacle: str | None = None
     """Why the well cannot be moved without changing what the deck says about it."""
 

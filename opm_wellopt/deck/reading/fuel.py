@@ -90,7 +90,7 @@ def _field_rates(deck: Deck) -> Iterator[tuple[int, float]]:
 
 
 def _fuel_rate(gconsump: Record) -> float | None:
-    """None if a UDQ gives it."""
+    """The fuel rate of a GCONSUMP record, in the deck's units, or None if a UDQ gives it."""
     try:
         return gconsump.number(_FUEL_ITEM)
     except ValueError:

@@ -59,7 +59,7 @@ class Source:
         return next(filter(None, (_in_any_case(folder / name, place) for folder in folders)), None)
 
     def _gather(self, path: Path, parents: tuple[Path, ...]) -> bool:
-        """Add a file. False once END is met."""
+        """Append a file and its includes to the text. Returns False once END is met."""
         text = read_text(path, MAX_CHARACTERS)
         self._characters += len(text)
         if self._characters > MAX_CHARACTERS:

@@ -132,7 +132,7 @@ def _keywords(parsed: Any, source: Source) -> Iterator[Keyword]:
 
 
 def _in_capitals(keyword: Keyword) -> Keyword:
-    """Flow takes keywords in any letter case, but not all of their options."""
+    """The keyword with its options in capitals, since Flow does not accept all of them in lower case."""
     first = _FIRST_OPTION.get(keyword.name)
     if first is None or not re.search(r"'[^'\n]*[a-z]", keyword.body):
         return keyword

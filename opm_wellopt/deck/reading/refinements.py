@@ -24,7 +24,7 @@ _LOCAL_VECTORS = ("LB", "LC", "LW")
 
 
 def without_refinements(deck: Deck) -> Deck:
-    """The main grid alone."""
+    """The deck without its local grid refinements."""
     if not deck.all(*_ABOUT_REFINEMENTS):
         return deck
     sections = {name: tuple(_of_main_grid(deck, keywords)) for name, keywords in deck.sections.items()}

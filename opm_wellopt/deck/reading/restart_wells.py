@@ -96,7 +96,7 @@ def _gas_consumption(groups: list[str], sgrp: np.ndarray) -> list[Keyword]:
 
 
 def _lists(arrays: dict[str, np.ndarray], wells: list[str]) -> list[Keyword]:
-    """ZWLS has, for each well, the names of the lists that it is in."""
+    """The WLIST keyword for the restart file's lists. ZWLS names, for each well, the lists that it is in."""
     most_wells = max(int(arrays["INTEHEAD"][_MOST_WELLS]), len(wells))
     if "ZWLS" not in arrays or len(arrays["ZWLS"]) % most_wells:
         return []

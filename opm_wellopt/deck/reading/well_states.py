@@ -18,7 +18,7 @@ from .refinements import without_refinements
 
 _READER = str(Path(__file__).with_name("_schedule_reader.py"))
 _ONLY_CONTROLS = ("WCONHIST", "WCONINJH", "WCONPROD", "WCONINJE", "WELTARG", "WEFAC")
-"""Most of a long schedule. They leave a well's connections as they are."""
+"""Keywords that change no connection, so that none need be read again. They are most of a long schedule."""
 _KEPT_BY_SKIPREST = ("VFPPROD", "VFPINJ", "UDQ")
 
 
@@ -129,11 +129,11 @@ def _by_step(changes: list[Any], deck: Deck) -> WellStates:
 def _connection(
     units: Units, cell: Cell, is_open: bool, cf: float, kh: float, diameter: float, *rest: Any
 ) -> ConnectionState:
-    """From opm's SI units."""
+    """A connection in the deck's units, from opm's values in SI units."""
     cf, kh, diameter = cf / units.kh_in_si * units.darcy, kh / units.kh_in_si, diameter / units.metres
     return ConnectionState(cell, is_open, _rounded(cf), _rounded(kh), _rounded(diameter), *rest)
 
 
 def _rounded(value: float) -> float:
-    """To the digits that a deck is written with, so that a value comes back from SI as it was given."""
+    """The value rounded to a deck's digits, so that it comes back from SI units as the user gave it."""
     return float(number(value))

@@ -40,7 +40,7 @@ class Step:
 
 @dataclass(frozen=True)
 class Schedule:
-    """Times are days after `origin`, the moment of START."""
+    """A deck's report steps. Times are days after `origin`, the moment of START."""
 
     origin: datetime
     units: Units
@@ -106,7 +106,7 @@ class Schedule:
         return longer.refined(_QUARTER, self.end)
 
     def refined(self, longest: float, after: float) -> "Schedule":
-        """No step after the day `after` is longer than `longest` days."""
+        """The schedule with the steps from day `after` on split to about `longest` days or less."""
         steps: list[Step] = []
         for step in self.steps:
             length = step.end - step.start

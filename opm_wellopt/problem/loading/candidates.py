@@ -29,7 +29,8 @@ def candidate_specs(
 ) -> list[WellSpec]:
     """The wells of every [[candidates]] entry, each with an equal share of its entry's rate.
 
-    A column of a pattern is passed over if it is taken, tight or breaks a constraint. A listed one raises.
+    In a regular pattern, a column is skipped if it holds a well, is impermeable or breaks a constraint. If
+    the study lists such a column in `cells`, this raises InputError.
     """
     specs, taken = list(listed), occupied_columns(used, listed)
     names = {name.upper() for each in used + held_out for name in each.wells} | {

@@ -38,7 +38,7 @@ def drillable_grid(arrays: dict[str, np.ndarray], deck: Deck) -> tuple[Grid, fro
 
 
 def _on_the_map(corners: np.ndarray, deck: Deck) -> np.ndarray:
-    """By the deck's MAPAXES, which is in double precision: a distant origin needs that."""
+    """The corners in map coordinates. MAPAXES is read from the deck, to keep its double precision."""
     if not deck.all("MAPAXES") or deck.record("GRIDUNIT").text(2).upper() == "MAP":
         return corners
     metres = _METRES_BY_INITIAL.get(deck.record("MAPUNITS").text(1)[:1].upper(), deck.units.metres)

@@ -22,7 +22,7 @@ from .trajectories import platform_of, starting_trajectory
 _ONLY_FOR_NEW_WELLS = ("branches", "perforate", "multisegment", "datum")
 _PLACING = (*GEOMETRY, "cell", "diameter", "skin", "platform", "heel_md")
 _SAME_DEPTH = 1e-5
-"""As a share of a measured depth that a result gave, and that may have been rounded."""
+"""The relative tolerance for a measured depth that was copied from a result, and may be rounded."""
 
 
 def deck_well_spec(well: Well, name: str, study: Study, realizations: list[Realization]) -> WellSpec:
@@ -93,7 +93,10 @@ def _spec(well: Well, name: str, study: Study, realizations: list[Realization]) 
 
 
 def _without_what_the_deck_says(well: Well, name: str, study: Study, first: Realization) -> Well:
-    """A result's well that is put back in a study repeats its deck's datum, opening date and bends."""
+    """The study's well without the keys that only repeat its deck's datum, opening date and bends.
+
+    A well that is copied from a result into a study has such keys, and they must not count as changes.
+    """
     known = first.wells.get(name)
     if well.datum is None or known is None or well.datum != known.last.datum:
         return well

@@ -110,7 +110,7 @@ def placed(
 
 
 def allowed_layers(layers: tuple[int, int] | None, realizations: list[Realization]) -> tuple[int, int] | None:
-    """`layers`, once it is known that every realization has active cells in them."""
+    """`layers`, checked. Raises InputError unless every realization has active cells in them."""
     if not layers:
         return layers
     for realization in realizations:

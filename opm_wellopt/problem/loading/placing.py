@@ -79,7 +79,7 @@ def with_freedom(
 
 
 def _spelled_out(wanted: set[str], geometry: Geometry) -> set[str]:
-    """With the parameters that "points", "branches" and "perforations" stand for."""
+    """`wanted`, plus the parameters that "points", "branches" and "perforations" stand for."""
     for word, prefix in (("branches", "branch"), ("perforations", "perforation")):
         wanted |= {name for name in geometry.parameters if word in wanted and name.startswith(prefix)}
     if not (isinstance(geometry, Trajectory) and isinstance(geometry.course, CurvedWell)):

@@ -35,7 +35,7 @@ _FIRST_STRICT_RELEASE = 2023
 _FIRST_RELEASE_WITH_FUEL = 2025
 """From this release on, Flow's summary has the gas that GCONSUMP burns."""
 _MOST_LISTED_END_POINTS = 200_000
-"""For each condition. Flow sets memory aside for that many."""
+"""The most bad end points that Flow is asked to list for each condition. It reserves memory for them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,9 +130,10 @@ def _load(study: Study, files: RealizationFiles, simulator: Simulator, children:
 def _initialized(
     deck: Deck, simulator: Simulator, children: Children, timeout: float | None
 ) -> tuple[Simulator, dict[str, np.ndarray], dict[str, str]]:
-    """Have Flow set the deck up.
+    """Run Flow's initialization of the deck, without simulating.
 
-    Returns the simulator with what that showed of it, the grid's arrays, and a warning by ignored keyword.
+    Returns the simulator with the release and options that this showed it to need, the grid's arrays, and a
+    warning for each keyword that Flow ignores.
     """
     probe = with_init(quiet(with_room(deck)))
     listed = 0  # how many refused end points Flow is asked to list, once its own sample proves too small

@@ -89,7 +89,7 @@ def _read(well: Well, folder: Path, site: DrillingSite | None, units: Units) -> 
 
 
 def _evenly_spaced(well: Well, rows: np.ndarray, interval: float) -> np.ndarray:
-    """With more rows along long lines, so that the heel is near the reservoir and a corner shows as one."""
+    """The rows, with more along long legs, so that the heel is near the reservoir and corners stay sharp."""
     intervals = np.diff(rows[:, 3]) / interval
     if well.varies_its_course:
         return filled(rows, np.maximum(intervals // 2 * 2, 1))
@@ -97,7 +97,7 @@ def _evenly_spaced(well: Well, rows: np.ndarray, interval: float) -> np.ndarray:
 
 
 def _starts_at(site: DrillingSite, top: np.ndarray, interval: float) -> bool:
-    """Whether the first row is at a platform that stays, or straight below it, within the spread of slots."""
+    """Whether the survey starts at a fixed platform or straight below it, to within a dogleg interval."""
     kickoff = site.z if site.kickoff is None else site.kickoff
     is_near = math.dist(top[:2], (site.x, site.y)) <= interval and top[2] <= kickoff + interval
     return bool(is_near and not site.vary)

@@ -25,9 +25,9 @@ from .surveyed_wells import SAME_MD_METRES, surveyed_course
 MAX_SURVEY_BYTES = 50_000_000
 _USUAL_DOGLEG = 3.0
 _INSIDE_THE_LIMIT = 1 + 1e-4
-"""Arcs are this much wider than the limit, so that a rounded survey keeps it too."""
+"""The factor by which an arc's radius exceeds the least allowed, so that a rounded survey keeps the limit."""
 _ROUND_OFF = 1e-4
-"""As a share of the well: a perforation may end this far beyond it, as a rounded measured depth does."""
+"""How far a rounded perforation may reach past the heel or toe, as a fraction of the well's length."""
 
 
 def starting_trajectory(
