@@ -132,7 +132,7 @@ def _keywords(parsed: Any, source: Source) -> Iterator[Keyword]:
 
 
 def _in_capitals(keyword: Keyword) -> Keyword:
-    """Flow takes keywords in any letter case, but not all of their options."""
+    """The keyword with its options in capitals, since Flow does not accept all of them in lower case."""
     first = _FIRST_OPTION.get(keyword.name)
     if first is None or not re.search(r"'[^'\n]*[a-z]", keyword.body):
         return keyword
@@ -171,7 +171,9 @@ def _shortened(line: str, keyword_name: str) -> str:
 
 
 def _decimal_commas(source: Source) -> Iterator[str]:
-    for match in _DECIMAL_COMMA.finditer(source.text) if "," in source.text else ():
+    if "," not in source.text:  # much quicker than the pattern
+        return
+    for match in _DECIMAL_COMMA.finditer(source.text):
         before = source.text[source.text.rfind("\n", 0, match.start()) + 1 : match.start()]
         if not re.search(r"--|/|[A-Za-z]{2}.*[a-z]", before):
             place = source.place(source.text.count("\n", 0, match.start()) + 1)
