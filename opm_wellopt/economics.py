@@ -42,18 +42,21 @@ class Prices:
     """Days after the deck's START. Earlier cash is sunk, and later cash is discounted to this day."""
     gas_injection: float = 0.0
     operating: float = 0.0
-    """For a year in which any well flows."""
+    """The operating cost, in money per year during which any well flows."""
     changes: tuple[PriceChange, ...] = ()
-    """In order of time."""
+    """Later changes of price, in order of time."""
     economic_limit: bool = False
     """Whether a run counts only as far as the peak of its cumulative discounted cash flow."""
     last_day: float | None = None
-    """Later cash does not count. `up_to_limit` sets it."""
+    """Cash after this day does not count. `up_to_limit` sets it."""
     sells_fuel: bool = False
     """Whether gas that is burnt also earns the gas price. `turnover` sets it."""
 
     def discount(self, days: np.ndarray) -> np.ndarray:
-        """What money earned in the time steps that end on `days` is worth on the decision day."""
+        """The discount factor to the decision day for each time step that ends on one of `days`.
+
+        It is zero for steps that end by the decision day or after `last_day`.
+        """
         days = np.asarray(days, dtype=float)
         elapsed = days - self.decision_day
         counted = elapsed > _TIME_ROUNDING * self.decision_day
@@ -94,9 +97,9 @@ class Prices:
         )
 
     def up_to_limit(self, production: "Production") -> "Prices":
-        """The same prices, with the economic limit, if there is one, fixed on the day that this run has it.
+        """The same prices, with any economic limit replaced by the day on which this run reaches it.
 
-        NPV is at a maximum in that day, so its derivatives are those with the day held.
+        That day maximizes NPV, so holding it fixed does not change the derivatives of NPV.
         """
         if not self.economic_limit:
             return self
@@ -115,14 +118,17 @@ class Prices:
         return replace(prices, oil=0.0, gas=self.oil, changes=changes)
 
     def turnover(self) -> "Prices":
-        """Prices whose present value is all the money that moves: every cost counts as income."""
+        """Prices whose present value is the gross cash flow: every cost counts as income."""
         prices = replace(self, economic_limit=False, sells_fuel=True)
         for name, (_, sign) in STREAMS.items():
             prices = prices.mapped(name, abs if sign > 0 else lambda cost: -cost)
         return prices
 
     def key_content(self) -> dict[str, Any]:
-        """What a sweep's derivatives depend on, in JSON's types, less later settings that are off."""
+        """The prices as they enter a swept run's key, in JSON's types.
+
+        Settings that later releases added are left out while they are off, so that stored keys stay valid.
+        """
         content = asdict(self)
         # The operating cost does not change with any rate. It can only move the economic limit.
         if not self.economic_limit:

@@ -15,11 +15,11 @@ class Progress:
     finished: int
     planned: int
     simulated: float
-    """Those of the finished runs that did not come from the journal."""
+    """The cost of the finished runs that were simulated now, and not read from the journal."""
     leaders: dict[str, float]
     """The highest NPV so far of each kind of run: real, quick, smooth and lumped."""
     estimated_gain: float | None = None
-    """That of the leading design over the start, while it is not confirmed."""
+    """The estimated gain in NPV of the leading design over the start, while it is not confirmed."""
 
 
 Listener = Callable[[Progress], None]
@@ -47,7 +47,7 @@ class ProgressMeter:
     """Counts runs as they end, and tells the listener of the block in which it was made."""
 
     def __init__(self, planned: int) -> None:
-        """With nothing planned, it keeps quiet."""
+        """`planned` is the budget, in runs of the full model. If it is zero, the listener is never called."""
         self._planned, self._listener = planned, _listener.get()
         self._finished: dict[str, float] = {}
         self._simulated = 0.0
@@ -68,13 +68,13 @@ class ProgressMeter:
             self._tell()
 
     def count_npv(self, kind: str, npv: float) -> None:
-        """Take in the NPV of a design over all realizations."""
+        """Record the NPV of a design over all realizations."""
         with self._lock:
             self._leaders[kind] = max(npv, self._leaders.get(kind, npv))
             self._tell()
 
     def count_leader(self, estimated_gain: float | None) -> None:
-        """Take in the gain over the start of the design that leads, or None if no unconfirmed one does."""
+        """Record the leader's estimated gain over the start, or None if no unconfirmed design leads."""
         with self._lock:
             if estimated_gain != self._estimated_gain:
                 self._estimated_gain = estimated_gain

@@ -30,7 +30,7 @@ class Aquifer:
     """Rows of dimensionless time and pressure; None for Fetkovich."""
 
     def coefficients(self, step: Step) -> tuple[float, float]:
-        """`index` and `depletion` in this step."""
+        """The coefficients `index` and `depletion` of the module's influx formula, for this step."""
         if self.influence is None:
             depletion = -np.expm1(-step.length / self.time_constant) / step.length
             return self.capacity * depletion, depletion
@@ -77,7 +77,10 @@ def _connections(
 
 
 def _influence(deck: Keywords, table: int) -> np.ndarray:
-    """Table 1 is the infinite radial aquifer, here by Edwardson's fit to van Everdingen and Hurst."""
+    """An influence function, as rows of dimensionless time and pressure.
+
+    Table 1 is the infinite radial aquifer, here by Edwardson's fit to van Everdingen and Hurst.
+    """
     if table > 1:
         return deck.tables("AQUTAB", 2)[table - 2]
     # Flow's own table spans these times, and it too is continued in a straight line.

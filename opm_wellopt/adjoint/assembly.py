@@ -45,7 +45,7 @@ def assemble(
     own[0] += aquifer_index * cells.phase_pressure[0].slope
     well_own += equations.direct + np.einsum("ecw,cuw->euw", equations.by_rate, wells.by_well(rates.by_well))
 
-    # Weighted by the room that each component takes, a cell's equations lose their saturation terms.
+    # Weighting a cell's equations by each component's reservoir volume cancels their saturation terms.
     volume = cofactors(storage, 0)
     volume *= cells.pore_volume.value / (volume * [content.value for content in cells.content]).sum(axis=0)
     well_volume = cofactors(well_own, 0)

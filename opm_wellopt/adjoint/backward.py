@@ -1,9 +1,11 @@
-"""The backward sweep.
+"""The backward sweep, which solves the adjoint equations from the last report step to the first.
 
-With R = 0 for a step's equations and μ for their multipliers, NPV − Σ μ·R is made stationary in every
-step's unknowns, last step first. Its derivative for a control is then that of NPV itself. The derivative
-of NPV for any quantity is called its worth. In a cell, μ is the worth of one more unit of rate of that
-component throughout the step.
+Let R = 0 be a step's equations, and μ their adjoint variables (Lagrange multipliers). The sweep chooses μ so
+that NPV − Σ μ·R is stationary in every step's unknowns. The partial derivative of that sum with respect to a
+control is then the total derivative of NPV.
+
+A name such as `d_objective_d_state` is the derivative of NPV with respect to that quantity. In a cell, μ is
+the NPV gained by adding one unit of surface rate of that component throughout the step.
 """
 
 from dataclasses import replace
@@ -25,7 +27,7 @@ from .sensitivities import Sensitivities
 from .wells.completions import sum_by
 from .wells.couplings import Couplings
 from .wells.factors import ConnectionSums, FactorDerivatives
-from .wells.flow_worth import flow_worth
+from .wells.flow_derivative import flow_derivative
 from .wells.model import WellModel, WellStep
 from .wells.wellbore import pull_back_head
 
@@ -39,7 +41,7 @@ def sweep(case: Path, prices: Prices) -> Sensitivities:
     with opened(Path(case)) as run:
         steps = [step for step in run.steps if prices.discount(step.days).any()]
         backward = _Sweep(run, prices, steps)
-        # Of the state before the first step only the values count, since no control can change it.
+        # No control can change the state before the first step, so only its values are used.
         states = [replace(step, after=step.before) for step in steps[:1]] + steps
         last_first = (evaluate_cells(run.reservoir, state) for state in reversed(states))
         for position, (cells, before) in zip(reversed(range(len(steps))), pairwise(last_first), strict=True):
@@ -53,12 +55,12 @@ class _Sweep:
         self._reservoir = reservoir = run.reservoir
         self._aquifers, self._well_model = read_aquifers(run), WellModel(run)
 
-        # What the steps already taken, which come later in time, would pay for a change in this one's ...
+        # Derivatives of NPV with respect to what this step hands on to the later steps.
         count = len(reservoir.phases)
-        self._state_worth = np.zeros((count + len(reservoir.memories), reservoir.size))
-        self._influx_worth = np.zeros(len(self._aquifers))
-        self._head_worth = ConnectionSums()
-        self._density_worth = np.zeros(len(run.wells))
+        self._d_objective_d_state = np.zeros((count + len(reservoir.memories), reservoir.size))
+        self._d_objective_d_influx = np.zeros(len(self._aquifers))
+        self._d_objective_d_head = ConnectionSums()
+        self._d_objective_d_density = np.zeros(len(run.wells))
 
         self._rate, self._bhp, self._flow = np.zeros((3, len(run.wells), len(steps)))
         self._factors = FactorDerivatives(run)
@@ -66,59 +68,71 @@ class _Sweep:
         self._multipliers = Multipliers((count, reservoir.size + len(run.wells)), len(steps))
 
     def take(self, position: int, cells: Cells, before: Cells) -> None:
-        """Solve one step, given the cells at its end and at its start."""
+        """Solve one step's adjoint equations, given the cells at its end and at its start."""
         step, reservoir, size = self._steps[position], self._reservoir, self._reservoir.size
         model = self._well_model.linearized(step, cells, before)
         wells, rates, couplings = model.wells, model.inflow.rates, model.couplings
         keys = self._factors.keys(wells)
 
-        # The worth of each connection's rates: cash now, and the weight of the wellbore fluid next step.
+        # A connection's rates earn cash now, and set the weight of the wellbore fluid in the next step.
         time = step.length * float(step.shares @ self._prices.discount(step.days))
         revenue, injection_cost = self._prices_in(step)
         price = np.where(wells.injector, injection_cost[:, None], revenue[:, None])
-        rate_worth, head_worth, bhp_worth = pull_back_head(
-            reservoir, wells, model.inflow.idle, self._head_worth.at(keys), self._density_worth
+        d_objective_d_rate, d_objective_d_head, d_objective_d_bhp = pull_back_head(
+            reservoir,
+            wells,
+            model.inflow.idle,
+            self._d_objective_d_head.at(keys),
+            self._d_objective_d_density,
         )
-        rate_worth += (time * wells.efficiency * price)[:, wells.well]
-        rate_worth, through_segments = couplings.with_segments(rate_worth)
-        right = couplings.to_unknowns(rate_worth, bhp_worth + through_segments)
-        right[:, :size] += self._state_worth
+        d_objective_d_rate += (time * wells.efficiency * price)[:, wells.well]
+        d_objective_d_rate, through_segments = couplings.with_segments(d_objective_d_rate)
+        right = couplings.to_unknowns(d_objective_d_rate, d_objective_d_bhp + through_segments)
+        right[:, :size] += self._d_objective_d_state
 
         aquifer_index = np.zeros(size)
         coefficients = [aquifer.coefficients(step) for aquifer in self._aquifers]
-        for aquifer, (index, _), worth in zip(self._aquifers, coefficients, self._influx_worth, strict=True):
+        for aquifer, (index, _), d_objective_d_total_influx in zip(
+            self._aquifers, coefficients, self._d_objective_d_influx, strict=True
+        ):
             share = np.bincount(aquifer.cell, aquifer.share * index, size)
             aquifer_index += share
-            right[:, :size] -= worth * step.length * share * cells.phase_pressure[0].slope
+            right[:, :size] -= (
+                d_objective_d_total_influx * step.length * share * cells.phase_pressure[0].slope
+            )
 
         jacobian = assemble(reservoir, step, cells, wells, rates, model.equations, aquifer_index)
         ties = couplings.transposed_product if couplings.far_reaching else None
         multipliers = self._multipliers.solve(step, cells, jacobian, right[: len(revenue)], ties)
         in_cells, in_controls = multipliers[:, :size], multipliers[0, size:]
 
-        # From here on, the worth of a connection's rates includes all that they set off.
-        rate_worth += couplings.rate_worth(multipliers)
+        # From here on, the derivative includes the rates' effect through this step's equations.
+        d_objective_d_rate += couplings.d_objective_d_rate(multipliers)
         self._rate[:, position] = -in_controls * model.controls.by_rate_target
         self._bhp[:, position] = -in_controls * model.controls.by_bhp_target
-        self._flow[:, position] = flow_worth(model, rate_worth, in_controls)
-        self._factors.add(wells, rates, model.drag, rate_worth)
+        self._flow[:, position] = flow_derivative(model, d_objective_d_rate, in_controls)
+        self._factors.add(wells, rates, model.drag, d_objective_d_rate)
         self._map.add(cells, in_cells, time * revenue, time * injection_cost[0])
 
-        # The rest is what this step takes from the one before.
-        self._state_worth = self._worth_of_state(step, jacobian, couplings, right, multipliers, before)
-        head_worth += (rate_worth * rates.by_well[:, 0]).sum(axis=0)
-        self._density_worth = -in_controls * model.controls.by_density
-        head_worth += self._pull_back_targets(position, model, in_controls)
-        self._head_worth = ConnectionSums()
-        self._head_worth.add(keys, head_worth * (wells.segment == 0))
+        # Pass the derivatives back to the quantities that this step takes from the one before.
+        self._d_objective_d_state = self._pull_back_state(
+            step, jacobian, couplings, right, multipliers, before
+        )
+        d_objective_d_head += (d_objective_d_rate * rates.by_well[:, 0]).sum(axis=0)
+        self._d_objective_d_density = -in_controls * model.controls.by_density
+        d_objective_d_head += self._pull_back_targets(position, model, in_controls)
+        self._d_objective_d_head = ConnectionSums()
+        self._d_objective_d_head.add(keys, d_objective_d_head * (wells.segment == 0))
         if rescaled := self._factors.rescaled(step, is_first=position == 0):
-            self._state_worth += self._factors.pull_back_welpi(rescaled, wells, model.sandface_before())
+            self._d_objective_d_state += self._factors.pull_back_welpi(
+                rescaled, wells, model.sandface_before()
+            )
         for n, (aquifer, (_, depletion)) in enumerate(zip(self._aquifers, coefficients, strict=True)):
-            influx_worth = self._influx_worth[n] * step.length + in_cells[0, aquifer.cell]
-            self._influx_worth[n] -= depletion * aquifer.share @ influx_worth
+            d_objective_d_influx = self._d_objective_d_influx[n] * step.length + in_cells[0, aquifer.cell]
+            self._d_objective_d_influx[n] -= depletion * aquifer.share @ d_objective_d_influx
 
     def _prices_in(self, step: Step) -> tuple[np.ndarray, np.ndarray]:
-        """By phase, what a unit earns if it is produced during the step, and what it costs to inject."""
+        """The revenue per surface volume produced and the cost per surface volume injected, by phase."""
         days = np.append(step.start * self._reservoir.units.days, step.days)
         prices = self._prices.averaged(days, step.shares * self._prices.discount(step.days))
         revenue = {WATER: -prices.water_production, OIL: prices.oil, GAS: prices.gas}
@@ -126,7 +140,7 @@ class _Sweep:
         phases = self._reservoir.phases
         return np.array([revenue[phase] for phase in phases]), np.array([cost[phase] for phase in phases])
 
-    def _worth_of_state(
+    def _pull_back_state(
         self,
         step: Step,
         jacobian: Jacobian,
@@ -135,44 +149,55 @@ class _Sweep:
         multipliers: np.ndarray,
         before: Cells,
     ) -> np.ndarray:
-        """[unknown, cell]: the worth of the state before the step, as content and as memories."""
+        """The derivative of NPV with respect to the state before the step, as [unknown, cell].
+
+        That state acts through the cells' contents, and through history variables such as turning points.
+        """
         size, count = self._reservoir.size, len(multipliers)
-        worth = np.zeros_like(self._state_worth)
+        d_objective_d_state = np.zeros_like(self._d_objective_d_state)
         for in_cells, content in zip(multipliers[:, :size], before.content, strict=True):
-            worth += in_cells / step.length * content.slope
+            d_objective_d_state += in_cells / step.length * content.slope
         if before.remembered and couplings.far_reaching:
             right = right - couplings.transposed_product(multipliers)
         for slope, memory in enumerate(before.remembered, count):
-            worth += (right[slope] - jacobian.transposed_product(multipliers, slope))[:size] * memory.slope
-        return worth
+            d_objective_d_memory = right[slope] - jacobian.transposed_product(multipliers, slope)
+            d_objective_d_state += d_objective_d_memory[:size] * memory.slope
+        return d_objective_d_state
 
     def _pull_back_targets(
         self, position: int, model: WellStep, in_controls: np.ndarray
     ) -> np.ndarray | float:
-        """Pass on the worth of the volume factors and the guide rates, and return that of the heads."""
+        """Propagate derivatives back through the RESV volume factors, the guide rates and the potentials.
+
+        Returns their part of the derivative of NPV with respect to each connection's hydrostatic head.
+        """
         wells = model.wells
-        mean_worth = -model.controls.by_means @ in_controls
-        head_worth: np.ndarray | float = 0.0
+        d_objective_d_means = -model.controls.by_means @ in_controls
+        d_objective_d_head: np.ndarray | float = 0.0
         if model.shares:
             potentials, terms = model.shares.potentials, model.shares.allocation.terms
             assert model.controls.by_terms is not None
-            worth = -in_controls @ model.controls.by_terms
-            mean_worth += worth[terms.means]
+            d_objective_d_terms = -in_controls @ model.controls.by_terms
+            d_objective_d_means += d_objective_d_terms[terms.means]
             by_formula = self._well_model.formula.pull_back(
-                self._steps[position], worth[terms.guides], model.shares.groups, wells, potentials.rate
+                self._steps[position],
+                d_objective_d_terms[terms.guides],
+                model.shares.groups,
+                wells,
+                potentials.rate,
             )
-            rate_worth, limit_worth, density_worth = potentials.pull_back(
-                worth[terms.potentials] + by_formula
+            d_objective_d_rate, d_objective_d_bhp_limit, d_objective_d_density = potentials.pull_back(
+                d_objective_d_terms[terms.potentials] + by_formula
             )
-            self._bhp[:, position] += limit_worth
-            self._density_worth += density_worth
-            self._factors.add(wells, potentials.connections, model.drag, rate_worth)
-            by_cell = np.einsum("cj,cuj->uj", rate_worth, potentials.connections.by_cell)
-            self._state_worth += sum_by(wells.cell, by_cell, self._reservoir.size)
-            head_worth = (rate_worth * potentials.connections.by_well[:, 0]).sum(axis=0)
+            self._bhp[:, position] += d_objective_d_bhp_limit
+            self._d_objective_d_density += d_objective_d_density
+            self._factors.add(wells, potentials.connections, model.drag, d_objective_d_rate)
+            by_cell = np.einsum("cj,cuj->uj", d_objective_d_rate, potentials.connections.by_cell)
+            self._d_objective_d_state += sum_by(wells.cell, by_cell, self._reservoir.size)
+            d_objective_d_head = (d_objective_d_rate * potentials.connections.by_well[:, 0]).sum(axis=0)
         if model.voidage:
-            self._state_worth += model.voidage.pull_back(mean_worth)
-        return head_worth
+            self._d_objective_d_state += model.voidage.pull_back(d_objective_d_means)
+        return d_objective_d_head
 
     def result(self) -> Sensitivities:
         """The derivatives, once all steps are taken."""

@@ -1,7 +1,7 @@
 """The fluids in every cell at the end of a step, with derivatives for the cell's own unknowns.
 
-The unknowns are pressure, then Sw if there is water, and then Sg, Rs or Rv if there are oil and gas. One
-more slope follows for each of `Reservoir.memories`, which earlier steps have settled.
+The unknowns are pressure, then Sw if there is water, and then Sg, Rs or Rv if there are oil and gas. One more
+derivative follows for each history variable in `Reservoir.memories`, which earlier steps have fixed.
 """
 
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from .run import Step
 
 _WATER_FILLED = 1.0 - 1e-6
 _FREE_GAS = 1e-7  # the Sg above which DRSDT with the option FREE holds
-# The memories that are an extreme so far: of what, and whether the highest (1) or the lowest (-1).
+# History variables that record an extreme: the quantity, and 1 for its maximum or -1 for its minimum.
 _EXTREMES = {
     "SOMAX": (OIL, 1.0),
     "SOMIN": (OIL, -1.0),
@@ -28,7 +28,10 @@ _EXTREMES = {
 
 @dataclass(frozen=True)
 class Cells:
-    """Lists follow `Reservoir.phases`. A component is a phase as it is at the surface."""
+    """The state and fluid properties of all active cells, in the deck's units.
+
+    Lists follow `Reservoir.phases`. A component is a phase as it is at surface conditions.
+    """
 
     pressure: Dual
     sw: Dual
@@ -135,7 +138,10 @@ def _vanished(reservoir: Reservoir, sw: np.ndarray, sg: np.ndarray) -> tuple[np.
 def _ratio(
     reservoir: Reservoir, step: Step, name: str, saturated: Dual, so: Dual, memory: dict[str, Dual]
 ) -> Dual:
-    """Flow's RS or RV, with the slopes of whatever bounds it where both oil and gas are present."""
+    """Flow's RS or RV, with the derivatives of the limit that sets it where both oil and gas are present.
+
+    That limit is the saturated ratio, reduced by any VAPPARS, or else the cap of DRSDT or DRVDT.
+    """
     ratio, most = step.after[name], saturated
     if exponent := reservoir.fluids.propensity[name]:
         # VAPPARS, with Flow's own floors.

@@ -1,4 +1,4 @@
-"""What a deck must keep to for the adjoint's gradient to be trusted without a check."""
+"""The conditions under which the adjoint's gradient can be trusted without a check against Flow."""
 
 from collections.abc import Iterator
 
@@ -8,7 +8,7 @@ from . import known
 
 
 def longest_step(horizon: float) -> float:
-    """The longest report step that gives a good gradient over `horizon`, the days that NPV counts.
+    """The longest report step, in days, that gives a good gradient over a forecast of `horizon` days.
 
     The sweep sees the state only at report steps, so what matters is how many the forecast has.
     """
@@ -23,8 +23,9 @@ def uncovered(deck: Deck) -> list[str]:
     """
     found: list[str] = []
     for section, keywords in deck.sections.items():
-        for keyword in keywords if section != "SUMMARY" else ():
-            found += _before_schedule(keyword)
+        if section != "SUMMARY":
+            for keyword in keywords:
+                found += _before_schedule(keyword)
     quantities = {record.text(2) for keyword in deck.all("UDQ") for record in keyword.records}
     in_action = False
     for keyword in deck.schedule.keywords():
@@ -68,14 +69,16 @@ def _items(keyword: Keyword, limits: dict[str, dict[int, tuple[str, ...]]]) -> I
 
 
 def _combinations(deck: Deck) -> Iterator[str]:
-    """What is covered alone, but not together with something else."""
+    """Name the features that the adjoint covers separately, but not in the combination that the deck has."""
     completions = [record for keyword in deck.all("COMPDAT") for record in keyword.records]
     if deck.all("SATOPTS") and any(record.integer(7) for record in completions):
         yield "COMPDAT item 7 with SATOPTS"
     if deck.all("WDFAC", "WDFACCOR") or any(record.number(12) for record in completions):
         yield from (f"D-factors with {keyword.name}" for keyword in deck.all("WPIMULT", "WELPI"))
+    if not deck.all("WELPI"):
+        return
     rescaled: set[str] = set()
-    for keyword in deck.all("WELPI", "COMPDAT") if deck.all("WELPI") else ():
+    for keyword in deck.all("WELPI", "COMPDAT"):
         wells = {record.text(1) for record in keyword.records}
         if keyword.name == "WELPI":
             rescaled |= wells

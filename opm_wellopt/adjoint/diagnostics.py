@@ -34,13 +34,13 @@ class Residuals:
     storage: np.ndarray
     """How fast the cell's content grows."""
     outflow: np.ndarray
-    """To other cells."""
+    """The net flow to other cells."""
     wells: np.ndarray
-    """Into wells, by the adjoint's own model of a connection."""
+    """The flow into wells, by the adjoint's own model of a connection."""
     reported_wells: np.ndarray
     """The same as Flow reported it."""
     storage_rounding: np.ndarray
-    """How well `storage` is known from states in single precision."""
+    """The round-off error in `storage`, since Flow writes its states in single precision."""
     outflow_rounding: np.ndarray
     """The same for `outflow`. Between thin layers it can exceed the flow itself."""
     fed: np.ndarray

@@ -36,14 +36,14 @@ class Faces:
             self.threshold = by_pair[region[self.first], region[self.second]]
 
     def transmissibility(self, report: int) -> np.ndarray:
-        """By face, in the step that ends with that report."""
+        """Each face's transmissibility in the step that ends with this report number."""
         events = [event for event in self._events if event.follows < report]
         if len(events) != self._latest[0]:
             self._latest = len(events), self._transmissibility * self._multipliers(events)
         return self._latest[1]
 
     def _multipliers(self, events: list[Event]) -> np.ndarray:
-        """By face, the product of all that these keywords ask for."""
+        """Each face's combined transmissibility multiplier from these schedule keywords."""
         by_side = np.ones((2, 3, *self._shape))  # [towards lower indices, axis, k, j, i]
         for backward, axis, box, factor in self._changes(events):
             inside = by_side[backward, axis][box]

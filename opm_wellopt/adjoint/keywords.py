@@ -47,7 +47,7 @@ class Keywords:
         return name in self._deck
 
     def first(self, *names: str) -> str:
-        """Whichever of these alternatives the deck has."""
+        """The first of these keywords that the deck has. Raises SimulationError if it has none."""
         for name in names:
             if name in self:
                 return name

@@ -53,9 +53,10 @@ OPERATIONS = {
 
 BEFORE_SCHEDULE = _names(_BOOKKEEPING, _PASSIVE, _GRID, _PHYSICS, _MULTIPLIERS, *OPERATIONS)
 IN_ACTIONS = _names(_BOOKKEEPING, _PASSIVE, _WELLS)
-"""The restart file shows what these did, whenever that was."""
+"""The keywords covered inside an ACTIONX. The restart file shows their effect, whenever they acted."""
 IN_SCHEDULE = IN_ACTIONS | _names(_MULTIPLIERS, "DRSDT DRVDT VFPPROD VFPINJ GUIDERAT WELPI WDFAC WDFACCOR")
-"""For the others the adjoint reads the deck, which tells when they act only outside an ACTIONX."""
+"""The keywords covered in SCHEDULE. The adjoint takes the added ones from the deck, which gives their date
+only outside an ACTIONX."""
 
 _INJECTED = ("WATER", "WAT", "GAS")
 _ZERO = ("", "0")

@@ -1,4 +1,4 @@
-"""Find each step's multipliers, and go on past a step whose equations cannot be solved."""
+"""Find each step's adjoint variables (multipliers), and go on past a step that cannot be solved."""
 
 import numpy as np
 
@@ -9,16 +9,19 @@ from .linear.solver import TOLERANCE, Ties, TransposedSolver
 from .run import Step
 
 _USABLE_ERROR = 1e-2  # a step with a larger one takes the multipliers of the step after it instead
-_MOST_SKIPPED = 0.1  # of all steps, beyond which the gradient is no longer worth having
+_MOST_SKIPPED = 0.1  # of all steps, beyond which the gradient is too inaccurate to use
 
 
 class Multipliers:
-    """Takes a run's `steps` steps last first. Multipliers are arrays of that `shape`: [equation, node]."""
+    """Solves for the adjoint variables of a run with `steps` report steps, from the last step to the first.
+
+    They are arrays of the given `shape`, indexed [equation, node].
+    """
 
     def __init__(self, shape: tuple[int, int], steps: int) -> None:
         self._solver: TransposedSolver | None = None
         self._latest, self._trend = np.zeros((2, *shape))
-        """The multipliers of the step taken last, for each unit of its length, and how fast they change."""
+        """The multipliers of the step solved last, divided by its length, and their trend in time."""
         self._latest_length = 0.0
         self._skips_left = min(max(int(_MOST_SKIPPED * steps), 1), steps - 1)
         self.warnings: list[str] = []
@@ -30,7 +33,7 @@ class Multipliers:
         """The μ that solves Jᵀ μ = `right`. Raises SimulationError once too many steps have failed."""
         if not (self._solver and self._solver.fits(jacobian)):
             self._solver = TransposedSolver(jacobian)
-        # Multipliers are compared as money for each reservoir volume, so that gas does not go unnoticed.
+        # Errors are measured in money per reservoir volume, so that those of gas count as much as the others.
         size = np.array([[1.0 / b.value.mean()] for b in cells.shrinkage]).repeat(right.shape[1], axis=1)
         size[0, len(cells.pressure.value) :] = 1.0
         guess = (self._latest + self._trend * min(step.length, self._latest_length)) * step.length

@@ -1,4 +1,4 @@
-"""What a little injection or production would be worth in each column of the grid."""
+"""The derivative of NPV with respect to a small injection or production rate in each grid column."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from .reservoir import Reservoir
 
 
 class OpportunityMap:
-    """Sums, step by step, the worth of one unit of surface rate shared among a column's cells."""
+    """Sums over the steps the NPV gained per unit of surface rate, shared among a column's cells."""
 
     def __init__(self, reservoir: Reservoir) -> None:
         self._reservoir = reservoir
@@ -19,16 +19,20 @@ class OpportunityMap:
         # Without oil, the gas is what a producer is drilled for, so it counts towards the unit.
         self._counted = [phase != GAS or OIL not in reservoir.phases for phase in reservoir.phases]
 
-    def add(self, cells: Cells, worth: np.ndarray, revenue: np.ndarray, injection_cost: float) -> None:
-        """Per unit of rate through this step: `worth`[component, cell] in the rock, `revenue` if sold."""
+    def add(self, cells: Cells, multipliers: np.ndarray, revenue: np.ndarray, injection_cost: float) -> None:
+        """Add one step's contribution to both maps.
+
+        `multipliers`[component, cell] are the cells' adjoint variables. `revenue`[component] and
+        `injection_cost` are the discounted cash for one unit of surface rate throughout the step.
+        """
         kh = self._reservoir.kh
         mobility = [phase.value for phase in cells.mobility]
         if WATER in self._reservoir.phases:
             total = sum(own / b.value for own, b in zip(mobility, cells.shrinkage, strict=True))
             intake = kh * total * cells.shrinkage[0].value
-            self.injection += self._ratio(intake * (worth[0] - injection_cost), intake)
+            self.injection += self._ratio(intake * (multipliers[0] - injection_cost), intake)
         rates = kh * np.array(self._reservoir.fluids.by_component(mobility, cells.rs.value, cells.rv.value))
-        gain = (rates * (revenue[:, None] - worth)).sum(axis=0)
+        gain = (rates * (revenue[:, None] - multipliers)).sum(axis=0)
         self.production += self._ratio(gain, rates[self._counted].sum(axis=0))
 
     def _ratio(self, gain: np.ndarray, rate: np.ndarray) -> np.ndarray:

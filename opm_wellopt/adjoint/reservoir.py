@@ -12,7 +12,10 @@ from .properties.saturation import SaturationFunctions
 
 
 class Reservoir:
-    """Cell arrays are over the active cells, in Flow's order. `phases` keeps the order water, oil, gas."""
+    """The grid and the rock and fluid properties of a run, in the deck's units.
+
+    Cell arrays are over the active cells, in Flow's order. `phases` keeps the order water, oil, gas.
+    """
 
     def __init__(
         self, deck: Keywords, egrid: Arrays, init: Arrays, reports: list[Arrays], phases: tuple[str, ...]
@@ -49,7 +52,7 @@ class Reservoir:
         }
         remembers |= dict.fromkeys(self.saturation_functions.turning_points, True)
         self.memories = tuple(name for name, needed in remembers.items() if needed)
-        """What a cell's properties need from earlier steps, by the name that a restart file has for it."""
+        """The history variables that a cell's properties depend on, by their names in a restart file."""
 
     def cell_at(self, ijk: np.ndarray) -> np.ndarray:
         """Active cell numbers for rows of one-based i, j, k."""

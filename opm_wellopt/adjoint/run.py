@@ -28,21 +28,21 @@ class Step:
     follows: int
     """The number of the report that it starts from."""
     number: int
-    """That of the report that ends it."""
+    """The number of the report that ends it."""
     start: float
-    """In the deck's unit of time, as is `length`."""
+    """Its start, in the deck's unit of time (days, or hours in LAB units), as is `length`."""
     length: float
     earlier: list[Arrays]
     """All reports up to its start."""
     after: Arrays
     days: np.ndarray
-    """When each of Flow's own time steps within this one ended."""
+    """The day on which each of Flow's own time steps within this report step ended."""
     shares: np.ndarray
     """The fraction of the step that each of them took."""
     controls: np.ndarray
     """WMCTL by time step and well."""
     status: np.ndarray
-    """WSTAT by well, in the last of them."""
+    """WSTAT by well, in the last time step."""
     group_controls: np.ndarray | None
     """[time step, production or water or gas injection, group]: GMCTP, GMCTW and GMCTG, if written."""
 

@@ -13,7 +13,7 @@ class Sensitivities:
     """Derivatives of NPV, in the deck's units, for changes that last from the decision day to the end."""
 
     rate: dict[str, float]
-    """For each well's rate target, in whichever mode, over the time in which that target holds it."""
+    """With respect to each well's rate target, in whichever mode, while the well is controlled by it."""
     bhp: dict[str, float]
     """The same for its BHP target or limit. Under group control, the limit acts through the potential."""
     connections: dict[str, dict[int, float]]
@@ -32,11 +32,14 @@ class Sensitivities:
     bhp_by_step: dict[str, list[float]] = field(default_factory=dict)
     """The same for `bhp`."""
     flow_by_step: dict[str, list[float]] = field(default_factory=dict)
-    """The same for a factor on all of a well's flow: on its connections and its rate target together."""
+    """The same for a multiplier on all of a well's flow: its connection factors and its rate target."""
     warnings: list[str] = field(default_factory=list)
     """One for each step whose equations could not be solved to the usual tolerance."""
 
-    def connection_worth(self, well: str, cells: np.ndarray) -> np.ndarray:
-        """The derivative for the well's connection factor in each of `cells`. Zero where it has none."""
+    def connection_derivatives(self, well: str, cells: np.ndarray) -> np.ndarray:
+        """The derivative of NPV with respect to the well's connection factor in each of `cells`.
+
+        Cells are numbered i + nx (j + ny k), from zero. The derivative is zero where there is no connection.
+        """
         by_cell = self.connections.get(well, {})
         return np.array([by_cell.get(int(cell), 0.0) for cell in cells], dtype=float)

@@ -1,4 +1,4 @@
-"""What the runs of a realization share at each fidelity, made once."""
+"""The base decks that all runs of a realization share, built once for each fidelity."""
 
 import threading
 from collections.abc import Callable, Hashable
@@ -23,7 +23,7 @@ _FIRST_RELEASE_THAT_CHECKS = 2025
 
 
 class BaseDecks:
-    """Safe to use from several threads."""
+    """A cache of base decks. It is safe to use from several threads."""
 
     def __init__(self, used: tuple[Realization, ...], journal: Journal) -> None:
         """`used` are the realizations that the search sees. The others have no state to restart from."""
@@ -35,7 +35,10 @@ class BaseDecks:
     def of(
         self, realization: Realization, restart: Restart | None = None, lumping: BlockPlan | None = None
     ) -> BaseDeck:
-        """A lumped one takes Flow a few seconds, and raises SimulationError if Flow cannot set it up."""
+        """The base deck of a realization, for the full model or, with `lumping`, for a coarse model.
+
+        Building a coarse model takes a few seconds, and raises SimulationError if Flow cannot set it up.
+        """
         restart = restart and replace(restart, is_exact=True) if realization in self._used else None
         if lumping is None:
             return self._once((realization, restart), lambda: self._full(realization, restart))
@@ -62,7 +65,7 @@ class BaseDecks:
         return BaseDeck(model.deck, full.wells, simulator, full.decision_day, lumped=model)
 
     def _once(self, key: Hashable, make: Callable[[], T]) -> T:
-        """Threads that want the same thing wait for the first, and others go on."""
+        """Call `make` once for each key. Threads that ask for the same key wait for that result."""
         own: Future[T] = Future()
         with self._lock:
             made = self._made.setdefault(key, own)

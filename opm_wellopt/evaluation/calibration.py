@@ -18,11 +18,11 @@ from .fidelity import FULL, Fidelity, Restart
 from .panels import part_of
 from .trials import Trial
 
-# How far a shortcut may change NPV, as a share of all the money that moves.
+# How far a shortcut may change NPV, as a fraction of the gross cash flow.
 _RESTART_FOR_ANSWER = 1e-3
 _RESTART_FOR_SEARCH = 2e-2  # a restart may take other time steps, which shifts all designs alike
 _QUICK = 5e-3
-# A check is a design's worth of runs, which a search with less than this left would not earn back.
+# A check costs one run in each realization, which a search with less budget left would not earn back.
 _FEWEST_DESIGNS_TO_RESTART = 3
 _FEWEST_RUNS_TO_LOOSEN = 8
 
@@ -32,12 +32,12 @@ class Calibration:
     """The fidelities that a search has chosen."""
 
     real: Fidelity = FULL
-    """The cheapest whose NPV can be reported."""
+    """The cheapest fidelity whose NPV can be reported."""
     quick: Fidelity = FULL
-    """The cheapest that can guide the search, with real wells."""
+    """The cheapest fidelity that can guide the search, with real wells."""
     warnings: tuple[str, ...] = ()
     lumped: Fidelity | None = None
-    """That of lumped runs with real wells, if the search makes any."""
+    """The fidelity of coarse-model runs with real wells, if the search makes any."""
 
     def to_json(self) -> dict[str, Any]:
         """In JSON's types."""
@@ -60,7 +60,7 @@ class Calibration:
 
 
 def first_fidelity(problem: Problem) -> Fidelity:
-    """That of a search's first run: the full one, which also keeps its state if there is history to skip."""
+    """The fidelity of a search's first run: the full model, keeping its state if history can be skipped."""
     first = problem.realizations[0]
     has_history = first.decision_day > first.deck.first_day
     # Without SKIPREST, a deck that itself restarts has no schedule for the reports before its own start.
@@ -100,7 +100,10 @@ def flow_steps(trial: Trial) -> tuple[float, ...]:
 
 
 def _with_restart(evaluator: Evaluator, budget: Budget, initial: Trial) -> Steps[tuple[Calibration, Trial]]:
-    """Also returns the run of the starting design that further shortcuts should match."""
+    """Check whether runs can restart from the decision date.
+
+    Returns the calibration, and the run of the starting design that further shortcuts should match.
+    """
     state_keys = tuple(evaluator.prepare(Request(initial.design, initial.fidelity)).keys.values())
     if not (initial.fidelity.keep_state and evaluator.has_states(state_keys)):
         return Calibration(), initial
@@ -126,10 +129,10 @@ def _quickest(evaluator: Evaluator, budget: Budget, reference: Trial, plain: Fid
     choices = [replace(loose, dense_gas=True)] if suits_dense_gas(evaluator, loose) else []
     if all(each.simulator.release for each in problem.realizations):  # else it is not Flow
         choices.append(loose)
-    is_worth_a_check = budget.designs_left * len(problem.realizations) >= _FEWEST_RUNS_TO_LOOSEN
+    check_pays_off = budget.designs_left * len(problem.realizations) >= _FEWEST_RUNS_TO_LOOSEN
     for fidelity in choices:
         request = _same_but_for(fidelity, reference, problem)
-        can_check = budget.is_free(request) or (is_worth_a_check and budget.designs_left)
+        can_check = budget.is_free(request) or (check_pays_off and budget.designs_left)
         if can_check and npv_gap(problem, reference, *(yield [request])) <= _QUICK:
             return fidelity
     return plain
@@ -150,7 +153,10 @@ def _same_but_for(fidelity: Fidelity, trial: Trial, problem: Problem) -> Request
 
 
 def npv_gap(problem: Problem, reference: Trial, trial: Trial) -> float:
-    """The worst realization's change in NPV, over all the money that moves: NPV itself may be near zero."""
+    """The largest change in NPV in any realization, as a fraction of its gross cash flow.
+
+    NPV itself is no scale, since it may be near zero. The result is infinite if a run failed.
+    """
     turnover = problem.valuation.prices.turnover()
     gaps = []
     for new, old, outcome in zip(trial.npvs, reference.npvs, reference.outcomes, strict=True):

@@ -27,7 +27,8 @@ from .trials import Trial, lacks_opening_days, valued
 
 logger = logging.getLogger("opm_wellopt")
 _TIMEOUT_IN_FIRST_RUNS, _LEAST_TIMEOUT_SECONDS = 20, 60.0
-"""A smooth well with a sweep's report steps may take ten times as long as the first run. Longer, it hangs."""
+"""The default timeout as a multiple of the first runs' time, and its minimum in seconds. A swept run with
+smooth wells may take ten times as long as the first."""
 
 EarlierKey = Callable[[BaseDeck, RunRequest, Realization, Design, Smoothing | None], str | None]
 """The key under which an earlier release stored a run, if the journal has it so."""
@@ -40,7 +41,7 @@ class Request:
     design: Design
     fidelity: Fidelity = FULL
     realizations: tuple[Realization, ...] | None = None
-    """By default all that the search sees."""
+    """The realizations to run it in. By default, all that the search sees."""
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ class PlannedRun:
 
     label: str
     position: int
-    """That of the realization among all the problem's."""
+    """The index of the realization among all the problem's."""
     base: BaseDeck
     request: RunRequest
     key: str
@@ -82,7 +83,7 @@ class PreparedRequest:
 
 
 class Evaluator:
-    """Safe to use from several threads."""
+    """Simulates designs and computes their NPVs, reusing stored runs. It is thread-safe."""
 
     def __init__(
         self,
@@ -108,7 +109,10 @@ class Evaluator:
         return self._base_decks.of(realization, fidelity.restart, fidelity.lumping)
 
     def cost(self, fidelity: Fidelity, realizations: Sequence[Realization]) -> float:
-        """That of a design in these realizations, in runs of the full model. Lumps them side by side."""
+        """The cost of simulating one design in these realizations, in runs of the full model.
+
+        Any coarse models that are still missing are built in parallel.
+        """
         with ThreadPoolExecutor(self.jobs) as pool:
             return math.fsum(pool.map(lambda each: self.base_deck(each, fidelity).cost, realizations))
 
@@ -160,7 +164,7 @@ class Evaluator:
         return self.run([self.prepare(request)])[0]
 
     def forget_failures(self, request: Request) -> None:
-        """Have the request's runs that failed before be made again."""
+        """Delete the request's failed runs from the journal, so that they are simulated again."""
         for run in self.prepare(request).runs:
             if (stored := self._journal.outcome(run.key)) and stored.production is None:
                 self._journal.forget(run.key)

@@ -21,7 +21,7 @@ class Restart:
 
 @dataclass(frozen=True)
 class Fidelity:
-    """By default, real wells at the deck's own accuracy, from its beginning."""
+    """The settings of a run. The default is real wells at the deck's own accuracy, from its beginning."""
 
     smoothing: Smoothing | None = None
     loose: bool = False
@@ -36,13 +36,13 @@ class Fidelity:
     keep_state: bool = False
     """The run keeps its state on the decision day, to restart from."""
     lumping: BlockPlan | None = None
-    """The model's cells are joined into blocks. With a `restart`, they begin with its state."""
+    """Run on a coarse model with these blocks. With a `restart`, the blocks begin with its state."""
     landed: bool = False
-    """The wells lie where a design's may really land. Nobody planned that, so it cannot be the answer."""
+    """The wells are displaced by landing errors. Nobody planned this design, so it cannot be the answer."""
 
     @property
     def kind(self) -> Kind:
-        """Only a "real" run gives an NPV to report."""
+        """The kind under which the journal stores the run. Only a "real" run gives an NPV to report."""
         if self.landed:
             return "landed"
         if self.lumping:
@@ -56,7 +56,7 @@ class Fidelity:
 
     @property
     def width(self) -> float:
-        """How far wells are spread, in cells. Zero for real wells."""
+        """The smoothing width, in cells. Zero for real wells."""
         return self.smoothing.model.alpha if self.smoothing else 0.0
 
 

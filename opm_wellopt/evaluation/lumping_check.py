@@ -1,4 +1,4 @@
-"""Whether a search can use lumped models, tried on the starting design against the full one."""
+"""Check whether a search can use coarse models, by comparing the starting design with the full model."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -15,32 +15,36 @@ from .panels import panel_of, part_of
 from .trials import Trial, ValuedDesign
 
 FEWEST_CELLS_TO_LUMP = 5000
-"""Below this, so much of a run's time goes on starting Flow that lumping would gain little."""
+"""With fewer active cells, starting Flow takes so much of a run that a coarse model gains little."""
 _FEWEST_BLOCKS, _LEAST_SHARE, _LARGEST_SHARE = 1500, 0.04, 0.2
 _FINER = 2.5
 _CLOSE, _USABLE, _SAME = 0.08, 0.2, 5e-3
-"""Gaps in NPV, as shares of all the money that moves. Beyond the first, finer blocks are tried."""
+"""Errors in NPV, as fractions of the gross cash flow. Above the first, finer blocks are tried, and above the
+second the coarse model is rejected. Within the third, dense gas counts as giving the same NPV."""
 _CHECKS_SHARE = 0.05
-"""Of the runs that are left."""
+"""The fraction of the remaining runs that one check of a coarse model may cost."""
 _FEWEST_LUMPED_RUNS = 4
 _ON_FULL = "so the search runs on the full model"
 
 
 def first_plan(problem: Problem) -> tuple[BlockPlan | None, list[str]]:
-    """How to lump the problem's models, or None if they are not to be, and a warning if they cannot."""
+    """The first block plan to try, or None if no coarse model is used, and a warning if the deck bars one."""
     cells = len(problem.realizations[0].grid.ijk)
     if problem.study.optimizer.lumping == "off" or cells < FEWEST_CELLS_TO_LUMP:
         return None, []
     for realization in problem.realizations:
         if cause := obstacle(realization.deck):
-            return None, [f"A lumped model cannot carry {cause}, {_ON_FULL}."]
+            return None, [f"A coarse model cannot carry {cause}, {_ON_FULL}."]
     return BlockPlan(_first_share(problem)), []
 
 
 def checked_lumping(
     evaluator: Evaluator, budget: Budget, initial: Trial
 ) -> Steps[tuple[Fidelity | None, list[str]]]:
-    """The fidelity of lumped runs with real wells, or None and why if they stray far from `initial`."""
+    """The fidelity of coarse-model runs with real wells, and any warnings.
+
+    The fidelity is None if no coarse model is wanted, can be built, or comes close to the NPV of `initial`.
+    """
     problem = evaluator.problem
     plan, warnings = first_plan(problem)
     if plan is None or budget.runs_left < len(problem.realizations) + _FEWEST_LUMPED_RUNS * plan.share:
@@ -58,27 +62,27 @@ def checked_lumping(
         except MachineError:
             raise
         except SimulationError as error:
-            return None, [f"The model cannot be lumped, since {error}, {_ON_FULL}."]
+            return None, [f"No coarse model can be built, since {error}, {_ON_FULL}."]
         (trial,) = yield [Request(initial.design, fidelity, among)]
         if trial.error:
-            return None, [f"Flow cannot run the lumped model, {_ON_FULL}. {trial.error}"]
+            return None, [f"Flow cannot run the coarse model, {_ON_FULL}. {trial.error}"]
         tried.append((npv_gap(problem, reference, trial), trial))
         if tried[-1][0] <= _CLOSE:
             break
     if not tried:
         return None, [
-            f"The model's regions and barriers leave too many blocks for lumping to pay, {_ON_FULL}."
+            f"The model's regions and barriers leave too many blocks for a coarse model to pay, {_ON_FULL}."
         ]
     gap, trial = min(tried, key=lambda pair: pair[0])
     if gap > _USABLE:
-        return None, [f"The lumped model misses the start's cash flow by {gap:.0%}, {_ON_FULL}."]
+        return None, [f"The coarse model misses the start's cash flow by {gap:.0%}, {_ON_FULL}."]
     return (yield from _fastest(evaluator, trial)), []
 
 
 def on_chosen_blocks(
     problem: Problem, chosen: BlockPlan, lumped: Sequence[ValuedDesign], costs: Mapping[str, float]
 ) -> list[ValuedDesign]:
-    """A search's lumped trials, in the order of asking, without those on blocks that the check discarded.
+    """A search's coarse-model trials in the order of asking, less those on blocks that the check rejected.
 
     The journal knows a run's blocks only by its cost, which `costs` has by key. The check comes first, and
     runs the start on the coarser blocks and then perhaps on the finer ones.
@@ -104,7 +108,7 @@ def _first_share(problem: Problem) -> float:
 
 
 def _first_fidelity(evaluator: Evaluator, initial: Trial, plan: BlockPlan) -> Fidelity:
-    """From the full model's own state on the decision day, where that holds all that history did."""
+    """The first coarse fidelity to try. It starts on the decision day if the state there sums up history."""
     problem = evaluator.problem
     has_states = initial.fidelity.keep_state and evaluator.has_states(initial.keys)
     skips = has_states and all(can_skip_history(each.deck) for each in problem.realizations)
@@ -115,7 +119,10 @@ def _first_fidelity(evaluator: Evaluator, initial: Trial, plan: BlockPlan) -> Fi
 
 
 def _fastest(evaluator: Evaluator, lumped: Trial) -> Steps[Fidelity]:
-    """With dead oil as a dense gas if that gives the same, and with Flow's own time steps for the sweeps."""
+    """The coarse trial's fidelity, with dead oil as a dense gas if that gives the same NPV.
+
+    It also gets the days of Flow's own time steps, which place the report steps of swept runs.
+    """
     problem = evaluator.problem
     fidelity, first = lumped.fidelity, (problem.by_label[lumped.labels[0]],)
     if problem.study.simulator.shortcuts and suits_dense_gas(evaluator, fidelity):

@@ -10,11 +10,14 @@ from ..problem.problem import Problem
 from .trials import Trial, ValuedDesign, valued
 
 _WIDER_TAIL = 2.0
-"""For CVaR, a panel comes from so many times its tail, since other designs have other worst cases."""
+"""For CVaR, a panel is drawn from this multiple of the tail, since other designs have other worst cases."""
 
 
 def panel_of(problem: Problem, start: ValuedDesign, size: int) -> tuple[Realization, ...]:
-    """Up to `size` realizations, evenly spread by the NPV of the start. So are its first half and quarter."""
+    """Up to `size` realizations, evenly spread over the ranking by the starting design's NPV.
+
+    A subset is ordered so that its first half and its first quarter are evenly spread too.
+    """
     if size >= len(problem.realizations):
         return problem.realizations
     ranked = [problem.by_label[start.labels[n]] for n in np.argsort(np.array(start.npvs), kind="stable")]
@@ -26,7 +29,7 @@ def panel_of(problem: Problem, start: ValuedDesign, size: int) -> tuple[Realizat
 
 
 def part_of(problem: Problem, trial: Trial, realizations: Sequence[Realization]) -> Trial:
-    """The trial as it is in some of its realizations."""
+    """The trial restricted to some of its realizations, with the objective taken over those alone."""
     rows = [trial.labels.index(each.label) for each in realizations]
     keys, outcomes = {trial.labels[n]: trial.keys[n] for n in rows}, [trial.outcomes[n] for n in rows]
     found = valued(problem, trial.design, trial.kind, trial.width, keys, outcomes)

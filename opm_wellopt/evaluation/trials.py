@@ -13,7 +13,7 @@ from ..simulation.requests import Outcome
 from .fidelity import Fidelity
 
 _HELD_RATE = 0.995
-"""The share of its target from which a well counts as holding it."""
+"""A well that reaches this fraction of its rate target counts as holding it."""
 _PENALTY = 0.05
 """The share of NPV by which a plan with rates that cannot be held must win, to be preferred."""
 
@@ -25,7 +25,7 @@ class ValuedDesign:
     design: Design
     kind: str
     width: float
-    """That of its smooth wells, in cells. Zero for real wells, and where it was not stored."""
+    """The smoothing width, in cells. Zero for real wells, and where it was not stored."""
     labels: tuple[str, ...]
     keys: tuple[str, ...]
     outcomes: tuple[Outcome, ...]
@@ -78,7 +78,10 @@ def valued(
 
 
 def lacks_opening_days(problem: Problem, outcome: Outcome) -> bool:
-    """Whether an earlier release stored the run, without the day on which a well of the study is paid for."""
+    """Whether an earlier release stored the run without the opening days that drilling costs now need.
+
+    They are needed only if an ACTIONX opens a well of the study.
+    """
     is_old = outcome.production is not None and outcome.opening_days is None
     return is_old and any(spec.is_opened_by_action for spec in problem.wells)
 

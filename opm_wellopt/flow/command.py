@@ -15,7 +15,7 @@ _RANKS = re.compile(r"(?:^| )(?:--?np|--?n|--ntasks)[ =]?(\d{1,9})(?= |$)")
 _PASSES_ARGUMENTS_ON = re.compile(r"\$\{?[@*1]")
 _ONLY_LOOKS_AT_THEM = re.compile(r"\s*(case|if|elif|echo|printf|test|\[)")
 _LONGEST_SCRIPT = 1_000_000
-"""In bytes. No more is read of a wrapper or a parameter file."""
+"""The most bytes that are read of a wrapper script or a parameter file."""
 
 
 def names_a_file(path: Path) -> bool:
@@ -68,13 +68,14 @@ def option_name(word: str) -> str | None:
 
 
 def options_in(words: Iterable[str]) -> dict[str, str]:
-    """By Flow's name for each option that the words or their parameter file set, its last value."""
+    """The last value of each option that the words or their parameter file set, by Flow's name for it."""
     given = {name: word.partition("=")[2] for word in words if (name := option_name(word))}
     in_file = {}
-    for line in _text(Path(given["ParameterFile"])).splitlines() if "ParameterFile" in given else ():
-        key, is_setting, value = re.split("[#;]", line)[0].partition("=")
-        if is_setting and (name := option_name(f"--{key.strip()}")):
-            in_file[name] = value.strip().strip('"')
+    if "ParameterFile" in given:
+        for line in _text(Path(given["ParameterFile"])).splitlines():
+            key, is_setting, value = re.split("[#;]", line)[0].partition("=")
+            if is_setting and (name := option_name(f"--{key.strip()}")):
+                in_file[name] = value.strip().strip('"')
     return in_file | given
 
 
@@ -88,9 +89,10 @@ def wrapped_words(command: Sequence[str]) -> Iterator[str]:
     """The words of the lines with which the command's wrapper scripts pass the deck on."""
     for word in command:
         is_launcher = MPI_LAUNCHERS.fullmatch(Path(word).name)
-        for line in () if is_launcher else script_lines(Path(shutil.which(word) or word)):
-            if _PASSES_ARGUMENTS_ON.search(line) and not _ONLY_LOOKS_AT_THEM.match(line):
-                yield from (each.strip("'\"") for each in line.split())
+        if not is_launcher:
+            for line in script_lines(Path(shutil.which(word) or word)):
+                if _PASSES_ARGUMENTS_ON.search(line) and not _ONLY_LOOKS_AT_THEM.match(line):
+                    yield from (each.strip("'\"") for each in line.split())
 
 
 def mpi_ranks(words: Sequence[str]) -> int | None:

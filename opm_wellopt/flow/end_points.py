@@ -31,7 +31,10 @@ class Violations:
         return None
 
     def _nearly_holds(self, row: dict[str, str]) -> bool:
-        """A strict inequality gets no tolerance: where its sides are equal, a phase can never flow."""
+        """Whether the row meets the condition to within round-off.
+
+        A strict inequality gets no tolerance: where its sides are equal, a phase can never flow.
+        """
         parts = re.split(r" (<=?) ", self.condition)
         try:
             terms = [float(row.get(term, term)) for term in parts[::2]]

@@ -53,7 +53,7 @@ _TEST_BYTES = 2 * _DISK_BLOCK
 _SHELL_SIGNAL_OFFSET = 128
 """A shell or a launcher reports a signal as this plus its number."""
 _TICK_SECONDS, _STALL_SECONDS = 0.5, 2.0
-"""A thread that sleeps for the first and wakes after more than the second was not allowed to run."""
+"""A watcher thread sleeps for the first time. If it wakes after more than the second, the machine stalled."""
 _STALLED_SHARE = 0.1
 """A timeout does not count if the machine stood still for this share of it."""
 
@@ -150,7 +150,7 @@ def require_output(ending: Ending, folder: Path, *, with_restart: bool) -> None:
 
 
 def raise_disk_fault(error: Exception) -> None:
-    """Raise an error again if the disk caused it, and not what a file holds or that it is missing."""
+    """Re-raise an error that the disk caused. A missing file or bad content is not such an error."""
     if isinstance(error, OSError) and error.errno not in (None, errno.ENOENT):
         raise error
 

@@ -28,7 +28,7 @@ class Identity(NamedTuple):
     """A hash of the programs and the files of settings that could be found."""
 
     def matches(self, other: "Identity") -> bool:
-        """Whether nothing shows them to differ. A launcher may fail to give the version now and then."""
+        """Whether both are the same Flow. A missing version matches any, since a launcher may not give it."""
         return self.files == other.files and len({self.version, other.version} - {""}) < 2
 
 

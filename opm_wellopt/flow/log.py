@@ -19,7 +19,7 @@ _UNKNOWN_OPTIONS = re.compile(r"^.*(unused run-time specified|explicitly specifi
 
 
 def read_log(folder: Path) -> str:
-    """The start and the end of the log, which is all that tells anything."""
+    """The start and the end of Flow's log, which hold its release and its errors. Empty if unreadable."""
     try:
         with (folder / LOG).open("rb") as log:
             text = log.read(_ENDS)
@@ -66,7 +66,7 @@ def ended_by_exit(log: str) -> bool:
 
 
 def shut_wells(log: str) -> list[str]:
-    """Wells that Flow gave up on, which no engineer asked it to shut."""
+    """The wells that Flow shut or stopped because their equations did not converge."""
     pattern = (
         r"[Ww]ell (\S+) (?:will be|was|is) (?:shut|stopped) because it (?:cannot|fails to) (?:get )?converge"
     )

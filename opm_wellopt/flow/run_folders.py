@@ -64,7 +64,7 @@ def _expanded(scratch: str) -> Path:
 
 
 def _prefix() -> str:
-    """It names the host, since on a shared disk one host may not see another's locks."""
+    """The prefix of run folders. It names the host, since one host may not see another's locks."""
     return f"wellopt-{socket.gethostname()}-"
 
 

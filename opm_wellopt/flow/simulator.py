@@ -54,7 +54,7 @@ _LOOSE_SINCE_2024 = ("--tolerance-mb-relaxed=1e-3",)
 
 @dataclass(frozen=True)
 class Ending:
-    """How a process ended. As text it reads on from "Flow"."""
+    """How a process ended. Its text completes a sentence that begins with "Flow"."""
 
     exit_code: int | None
     """Negative for a signal."""
@@ -131,7 +131,7 @@ class Simulator:
         return thread_count(self._words())
 
     def with_argument(self, argument: str) -> "Simulator":
-        """The same Flow with one more argument, in place of any other value but a wrapper script's."""
+        """The same Flow with `argument` replacing any earlier value, unless a wrapper script sets it."""
         if option_name(argument) in options_in(wrapped_words(self.command)):
             return self
         others = (word for word in self.arguments if option_name(word) != option_name(argument))

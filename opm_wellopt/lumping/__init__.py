@@ -1,4 +1,4 @@
-"""Small models that stand for a large one: its cells joined into blocks, in a deck without a grid.
+"""Coarse models: the full model's cells joined into blocks, in a deck that connects them by NNCs.
 
 Wells stay on the true grid. Their connections are summed by block just before Flow gets the deck, and a
 block's derivatives go back to each of its cells.

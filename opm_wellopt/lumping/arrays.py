@@ -1,4 +1,4 @@
-"""The arrays with a value for each cell, by what a block makes of them."""
+"""The names of the cell arrays, grouped by how they are upscaled to blocks."""
 
 ROCK = ("DEPTH", "DX", "DY", "DZ", "PORO", "NTG", "PERMX", "PERMY", "PERMZ")
 STATE = ("PRESSURE", "SWAT", "SGAS", "RS", "RV")
@@ -14,5 +14,5 @@ _OTHER_REGIONS = ("EQLNUM", "PVTNUM", "ROCKNUM")
 
 
 def is_region(name: str) -> bool:
-    """Whether an array of INIT numbers regions that a lumped model must keep."""
+    """Whether an array of INIT numbers regions that a coarse model must keep."""
     return name in (*TABLE_REGIONS, *_OTHER_REGIONS) or name.startswith("FIP")

@@ -22,23 +22,25 @@ _NEAR_WELLS: Size = (1, 1, 2)
 _AROUND_WELLS: Size = (1, 1, 2)
 """How many cells either way from a well's own count as near it."""
 _IN_WATER: Size = (8, 8, 12)
-"""Away from oil and gas only the pressure changes, and that is smooth."""
+"""The block size in the water zone, where only the pressure changes, and does so smoothly."""
 _GAS, _OIL, _TRANSITION, _WATER = range(4)
 _MOSTLY_WATER, _MUCH_WATER, _GAS_CAP = 0.9, 0.55, 0.3
 """Saturations of water, and of gas in the rest of the pores, that tell the sides of a contact apart."""
 _SPECK = 0.2
-"""Of the median block's pore volume. A smaller block costs as much as any, and shortens Flow's time steps."""
+"""A block below this fraction of the median block's pore volume is a speck, and is merged into a neighbour.
+It would cost as much as any block, and shorten Flow's time steps."""
 _ACROSS_CONTACT = 0.2
-"""Only a speck this much smaller again joins other fluids, since that makes water or gas come early."""
+"""A speck is merged across a fluid contact only below this fraction of that limit, since such a merge makes
+water or gas break through early."""
 _ROUNDS_OF_JOINING = 3
 
 
 @dataclass(frozen=True)
 class BlockPlan:
-    """How to lump a model."""
+    """The resolution of a coarse model."""
 
     share: float
-    """The most blocks for each cell, not counting those added near wells."""
+    """The largest ratio of blocks to active cells, not counting the blocks added near wells."""
     refined: tuple[int, ...] = ()
     """The numbers i + nx (j + ny k) of cells around which blocks are small."""
 
@@ -62,7 +64,7 @@ def block_numbers(cells: Cells, plan: BlockPlan, mixes_tables: bool, apart: Sequ
 
 
 class _Joiner:
-    """What does not depend on the blocks' size."""
+    """Joins cells into blocks of any size. It works out once which faces may lie inside a block."""
 
     def __init__(self, cells: Cells, mixes_tables: bool, apart: Sequence[int]) -> None:
         self._cells, self._ijk, self._fluid = cells, cells.ijk, _fluids(cells)
@@ -108,7 +110,7 @@ class _Joiner:
         return ndimage.maximum_filter(box, size=2 * np.array(reach) + 1)[tuple(self._ijk)]
 
     def _without_specks(self, blocks: np.ndarray, is_refined: np.ndarray) -> np.ndarray:
-        """With each speck joined to the larger neighbour that it is best connected to."""
+        """The block numbers after merging each tiny block into its best-connected larger neighbour."""
         volume = np.bincount(blocks, self._cells.pore_volume)
         is_small = np.bincount(blocks, is_refined) > 0
         least = np.zeros(len(volume))
@@ -130,7 +132,7 @@ class _Joiner:
 
 
 def _components(pairs: np.ndarray, count: int) -> np.ndarray:
-    """Numbers that are equal for items which the (2, n) pairs connect, in the order of the first items."""
+    """The connected component of each of `count` items, given the (2, n) pairs that are linked."""
     graph = sparse.csr_array((np.ones(pairs.shape[1], dtype=bool), tuple(pairs)), (count, count))
     return connected_components(graph, directed=False)[1]
 

@@ -20,14 +20,14 @@ from ..flow.simulator import CASE, Simulator
 from .arrays import END_POINTS, ROCK, STATE, is_region
 
 _MOMENT = 1e-3
-"""Days. Flow writes its initial state only once it takes a step."""
+"""The length in days of a dummy time step. Flow writes its initial state only once it takes a step."""
 _ICAQ_WIDTH, _SCAQ_WIDTH, _IAAQ_WIDTH = 45, 46, 42
 """Positions in INTEHEAD."""
 
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """Arrays are over the active cells, in Flow's order and the deck's units."""
+    """The full model's grid and state, by active cell in Flow's order, and in the deck's units."""
 
     shape: tuple[int, int, int]
     darcy: float

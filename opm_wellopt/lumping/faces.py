@@ -6,7 +6,7 @@ from scipy import sparse
 from .cells import Cells
 
 _BARRIER = 0.02
-"""A face is a barrier if it passes less than this share of what the rock beside it would."""
+"""A face is a barrier if its transmissibility is below this fraction of what the adjacent cells imply."""
 
 
 def face_axes(cells: Cells) -> np.ndarray:
@@ -18,7 +18,7 @@ def face_axes(cells: Cells) -> np.ndarray:
 
 
 def barriers(cells: Cells) -> tuple[np.ndarray, np.ndarray]:
-    """For each face, whether it is much tighter than both its cells, and whether than one of them.
+    """Two masks of the faces: those much tighter than both their cells, and those much tighter than either.
 
     The first are sealing faults and multipliers. The second also include the edges of shales and channels.
     """
@@ -35,7 +35,7 @@ def block_faces(cells: Cells, blocks: np.ndarray) -> sparse.coo_array:
     """The transmissibility between each pair of blocks that touch, with the lower number as the row.
 
     Flow from one block's middle to the other's passes the face between them, and slices of both blocks in
-    series. So a sealing face keeps its own transmissibility, and n cells of even rock get an nth of theirs.
+    series. So a sealing face keeps its own transmissibility, and n uniform cells get an nth of theirs.
     """
     axes, ijk, count = face_axes(cells), cells.ijk, int(blocks.max()) + 1
     resistances = np.ones(len(axes))
@@ -60,8 +60,11 @@ def _slices_behind(
     transmissibility: np.ndarray,
     pore_volume: np.ndarray,
 ) -> np.ndarray:
-    """For faces from the cells `behind` to those `ahead`: the drop in pressure from the middle of the block
-    behind to the face's own slice, over the drop across the face, when the same flow passes every slice.
+    """The resistance inside a block that adds to each face's own, as a multiple of the face's own.
+
+    The faces lead from the cells `behind` to those `ahead`. The result is the pressure drop from the middle
+    of the block behind to the face's slice, over the drop across the face, when the same flow passes every
+    slice.
     """
     offset = position - position.min()
     width = int(offset.max()) + 1

@@ -1,4 +1,4 @@
-"""A lumped model, and the runs that are made of it."""
+"""A coarse model, and the runs that are made of it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -20,13 +20,14 @@ from .wells import BlockMap, LumpedWells
 _VERSION = 1
 """Raise it when the same blocks come to give other wells or derivatives, so that stored runs are not used."""
 _CHANGE_CONNECTIONS = ("WPIMULT", "WELPI", "WINJMULT", "CECON", "ACTIONX")
-"""Runs that were stored before blocks followed these, and a later COMPDAT, as Flow does must not be used."""
+"""Keywords that change connections. Earlier releases did not apply these, or a repeated COMPDAT, to blocks as
+Flow does, so their stored runs of such decks must not be reused."""
 _LIFT_TABLES = ("VFPPROD", "VFPINJ")
 
 
 @dataclass(frozen=True, eq=False)
 class LumpedModel:
-    """The blocks of one realization."""
+    """The coarse model of one realization."""
 
     deck: Deck
     """With blocks for cells, but with the schedule of the full model, so that wells can be written in."""
@@ -34,11 +35,11 @@ class LumpedModel:
     first_day: float
     """The day after START whose state it begins with."""
     kh: np.ndarray
-    """Each active cell's share in what a well would draw from its column."""
+    """Each active cell's permeability times net thickness, which weights it within its column."""
 
     @property
     def share(self) -> float:
-        """Its blocks for each active cell of the full model."""
+        """The ratio of its blocks to the full model's active cells."""
         return self.blocks.widths.shape[1] / len(self.kh)
 
     def fingerprint(self) -> bytes:
@@ -74,7 +75,10 @@ class LumpedModel:
 
 
 def lumped_model(deck: Deck, cells: Cells, plan: BlockPlan, first_day: float) -> LumpedModel:
-    """Lump a deck whose `cells` have the state of `first_day`. The deck must have no obstacle."""
+    """Build the coarse model of a deck whose `cells` have the state of `first_day`.
+
+    `obstacle(deck)` must be None.
+    """
     aquifer_cells = [
         np.ravel_multi_index([record.integer(item) - 1 for item in (2, 3, 4)], cells.shape, order="F")
         for keyword in deck.all("AQUNUM")
@@ -94,7 +98,10 @@ def lumped_model(deck: Deck, cells: Cells, plan: BlockPlan, first_day: float) ->
 
 
 def _widths(cells: Cells, blocks: np.ndarray) -> np.ndarray:
-    """For a well along each axis, the root of the cells in each block's mean slice across it."""
+    """Each block's width in cells across a well along i, j or k, as (3, blocks).
+
+    It is the square root of the mean number of cells in the block's slices across that axis.
+    """
     sizes, widths = np.bincount(blocks), []
     for position, count in zip(cells.ijk, cells.shape, strict=True):
         slices = np.bincount(np.unique(blocks.astype(np.int64) * count + position) // count)
@@ -103,7 +110,7 @@ def _widths(cells: Cells, blocks: np.ndarray) -> np.ndarray:
 
 
 def _beginning_on(deck: Deck, day: float) -> Deck:
-    """The deck with its START on `day`, when all that the schedule did before then happens at once."""
+    """The deck with its START moved to `day`. All earlier schedule keywords take effect on that day."""
     if not day:
         return deck
     schedule, first = deck.schedule, deck.schedule.index(day)

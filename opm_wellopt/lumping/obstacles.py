@@ -1,4 +1,4 @@
-"""What a lumped model cannot carry over from a deck."""
+"""What a coarse model cannot carry over from a deck."""
 
 from ..deck import Deck
 from ..deck.timeline.events import Event, walk
@@ -18,11 +18,11 @@ _REMEMBER_HISTORY = (
     *("AQUCT", "AQUFETP", "ACTIONX", "UDQ", "WECON", "SATOPTS", "ROCKCOMP"),
     *("CECON", "WELPI", "WINJMULT"),
 )
-"""With these, the cells' state on a day does not say all that happened before it."""
+"""Keywords whose effect depends on history that the cells' state on a day does not record."""
 
 
 def obstacle(deck: Deck) -> str | None:
-    """The first thing in the deck that cannot be lumped, with its place, or None."""
+    """The first thing in the deck that a coarse model cannot represent, with its place, or None."""
     for keyword in deck.all(*_OTHER_STATE, *_TIED_TO_CELLS):
         return f"{keyword.name} ({keyword.place})"
     of_cells = {k.name for k in deck.sections.get("SUMMARY", ()) if is_about_cells(k.name)}
@@ -47,7 +47,7 @@ def is_about_cells(vector: str) -> bool:
 
 
 def can_skip_history(deck: Deck) -> bool:
-    """Whether a lumped model loses nothing by starting from the cells' state on the decision date."""
+    """Whether a coarse model loses nothing by starting from the cells' state on the decision date."""
     return not deck.all(*_REMEMBER_HISTORY)
 
 

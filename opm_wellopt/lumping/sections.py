@@ -83,7 +83,10 @@ def _majority(cells: Cells, blocks: np.ndarray, region: np.ndarray) -> np.ndarra
 
 
 def _grid(cells: Cells, blocks: np.ndarray) -> Iterator[Keyword]:
-    """Cubes at the blocks' depths. Only JFUNC reads their rock, since faces and wells have their factors."""
+    """The GRID keywords: unit cubes at the blocks' depths, connected by NNCs.
+
+    Only JFUNC reads their porosity and permeability, since faces and wells have explicit factors.
+    """
     count = int(blocks.max()) + 1
     yield from (Keyword(name, f" {2 * count}*1 /\n") for name in ("DX", "DY", "DZ"))
     yield _array("TOPS", _mean(blocks, cells.arrays["DEPTH"], cells.pore_volume) - 0.5)
@@ -98,7 +101,10 @@ def _grid(cells: Cells, blocks: np.ndarray) -> Iterator[Keyword]:
 
 
 def _end_points(deck: Deck, cells: Cells, blocks: np.ndarray) -> Iterator[Keyword]:
-    """Every end point in saturation, so that a block can mix tables, and the heights that the deck sets."""
+    """The blocks' saturation end points, and any kr and capillary pressure end points that the deck sets.
+
+    All saturation end points are written, so that a block can mix saturation regions.
+    """
     if not scales_end_points(deck):
         return
     words = {k.name for k in deck.sections["PROPS"]}
@@ -110,7 +116,7 @@ def _end_points(deck: Deck, cells: Cells, blocks: np.ndarray) -> Iterator[Keywor
 
 
 def _state(deck: Deck, cells: Cells, blocks: np.ndarray) -> Iterator[Keyword]:
-    """Means that keep the volume of each phase, and of what is dissolved in it."""
+    """The blocks' initial state, averaged so as to keep the volume of each phase and what it dissolves."""
     none = np.zeros(len(blocks))
     water = cells.arrays.get("SWAT", none)
     gas = cells.arrays.get("SGAS", none if "OIL" in deck.phases else 1 - water)

@@ -41,7 +41,7 @@ class _Connection:
     is_open: bool
     completion: int
     loss: float
-    """The share of its factor that is left, once flow must also cross the rest of the block."""
+    """The fraction of its connection factor that remains once flow must also cross the rest of the block."""
 
 
 class LumpedWells:

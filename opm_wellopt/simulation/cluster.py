@@ -31,9 +31,9 @@ _SECONDS_BETWEEN_LOOKS = 1.0
 _SECONDS_FOR_AN_ANSWER = 120.0
 """A scheduler that is busy with a large model can be slow, but not this slow."""
 _FIRST_NOTICE, _LONGEST_SILENCE = 15.0, 900.0
-"""Seconds without a worker before that is said, and the most between two such notices."""
+"""The seconds without a worker before the first warning, and the most between two warnings."""
 _MOST_LOST_WORKERS = 3
-"""For one run. It may meet the end of one job by chance, but hardly that of three."""
+"""The most workers that one run may lose. It may meet the end of one job by chance, but hardly of three."""
 
 
 def open_workers(
@@ -160,7 +160,10 @@ class DaskWorkers:
         return known, self._flows[base.simulator]
 
     def _count_start(self, event: tuple[float, str]) -> None:
-        """Dask's own count of lost workers leaves out those that retire, so a run could begin for ever."""
+        """Count a run's start on a worker, and fail if it has started too often.
+
+        Dask's own count of lost workers leaves out those that retire, so a run could restart for ever.
+        """
         self._all_starts += 1
         if run := self._runs.get(event[1]):
             run.starts += 1
@@ -265,7 +268,7 @@ class DaskWorkers:
 
 
 def _cells_of_full_model(base: BaseDeck) -> int:
-    """The active cells that a lumped deck stands for, or else all cells of the deck's grid."""
+    """The active cells that a coarse deck stands for, or else all cells of the deck's grid."""
     if base.lumped:
         return len(base.lumped.kh)
     return math.prod(base.deck.record("DIMENS").integer(item) for item in (1, 2, 3))

@@ -16,7 +16,7 @@ FlowMarks = tuple[str, Identity]
 """A simulator's fingerprint, and the Flow behind its launcher, on one machine."""
 
 _checked_flows: set[FlowMarks] = set()
-"""Those of coordinators that this worker has been found to match."""
+"""The coordinators' Flow installations that this worker has been found to match."""
 
 
 def flow_marks(simulator: Simulator) -> FlowMarks:

@@ -31,7 +31,7 @@ class WatchedChildren(Children):
 
 
 def own_runs() -> list[float]:
-    """The shares done of the runs that this process has going on this machine."""
+    """The fraction completed of each run that this process has going on this machine."""
     return shares_done(_folders.copy())
 
 

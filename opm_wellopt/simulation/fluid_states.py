@@ -23,7 +23,7 @@ IN_PLACE_ARRAYS = (
 """What the mnemonic FIP adds to a restart file."""
 _FIRST_RELEASE_WITH_FIP = 2024
 _LEVELS = 50
-"""Saturations are kept in so many steps. The eye sees no more."""
+"""The number of levels to which saturations are rounded. A map shows no finer differences."""
 _HARD_TO_SAVE = ("ACTIONX", "UDQ", "PYACTION", "BRANPROP", "WSEGLINK")
 """Flow stops at a restart record that cannot hold one of these. At the run's two ends, that is harmless."""
 

@@ -12,9 +12,10 @@ since rates also miss by Flow's tolerance."""
 
 
 def lowest_rate(summary: RunSummary, edit: WellEdit, in_deck: bool) -> float:
-    """The least rate of a well while it is held back, or its target if it never is.
+    """A well's lowest surface rate while it cannot hold its target, or its target if it always can.
 
-    For a well with periods, it is the least share of its target that it held, times its highest target.
+    For a well with control periods, it is the lowest fraction of its target that it reached, times its
+    highest target. Rates are in the deck's units.
     """
     control = edit.control
     assert control

@@ -18,7 +18,7 @@ _BYTES_FOR_A_RANK, _BYTES_FOR_A_CELL_OF_A_RANK = 150 * _MEGABYTE, 2000
 _BYTES_FOR_A_GRID_CELL, _BYTES_FOR_A_LUMPED_CELL = 500, 400
 """For each active cell of a realization: its corners and rock, and what its coarse model is made from."""
 _COPIES_OF_A_DECK = 2
-"""The user's, and that of the runs."""
+"""A search holds the user's deck and the base deck of the runs."""
 MAX_JOBS = 4096
 
 
@@ -74,7 +74,7 @@ def _room_in_cgroups() -> Iterator[float]:
 
 
 def _cgroup_folders(controller: str) -> Iterator[Path]:
-    """This process's control group and all that hold it, since a limit may be set on any of them."""
+    """This process's control group and all its parents, since a limit may be set on any of them."""
     for line in _text(_OWN_GROUPS).splitlines():
         _, controllers, name = line.split(":", 2)
         if not controllers or controller in controllers.split(","):

@@ -27,7 +27,8 @@ _SECONDS_BETWEEN_QUESTIONS = 10.0
 """Spares the queue's controller, which all users share."""
 _SECONDS_FOR_A_COMMAND = 120.0
 _MOST_REFUSALS = 6
-"""In a row, from a queue that took jobs before and has none left. Its controller may be restarting."""
+"""The most refused submissions in a row, once a queue that took jobs before has none of ours left. Its
+controller may be restarting."""
 _MOST_FAILED_ROUNDS = 2
 """How often all jobs may end without a worker. Once may be a bad node."""
 _LOG_LINES = 8
@@ -38,7 +39,7 @@ class _Job:
     """A submitted job."""
 
     handle: Any
-    """dask-jobqueue's."""
+    """The job object of dask-jobqueue."""
     last_seen: float
     """When it last had a worker or, before its first, when the queue last listed it."""
     has_worked: bool = False

@@ -35,7 +35,7 @@ class QueueScheduler:
 
     settings: Cluster
     cluster: Any
-    """dask-jobqueue's, with no jobs of its own."""
+    """The cluster object of dask-jobqueue, which has no jobs of its own."""
     joined: list[str]
     """The names of the workers that have ever been connected, however briefly."""
 
@@ -54,7 +54,7 @@ class QueueScheduler:
         return self.cluster.job_cls(scheduler.contact_address or scheduler.address, name=name, **options)
 
     def worker_names(self) -> list[str]:
-        """Those of the workers that are connected."""
+        """The names of the workers that are connected."""
 
         async def names() -> list[str]:
             return [str(worker.name) for worker in self.cluster.scheduler.workers.values()]

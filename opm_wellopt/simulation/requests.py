@@ -29,11 +29,11 @@ class BaseDeck:
     state: bytes | None = None
     """The restart file of the decision day, if runs start there."""
     lumped: LumpedModel | None = None
-    """If the deck's cells are blocks."""
+    """The coarse model, if the deck's cells are blocks."""
 
     @property
     def cost(self) -> float:
-        """That of one run, in runs of the full model."""
+        """The cost of one run, in runs of the full model."""
         return self.lumped.share if self.lumped else 1.0
 
     @property
@@ -93,12 +93,12 @@ class Outcome:
     sensitivities: Sensitivities | None = None
     sweep_seconds: float = 0.0
     shut_wells: list[str] = field(default_factory=list)
-    """Those that Flow gave up on."""
+    """The wells that Flow shut or stopped because their equations did not converge."""
     opening_days: dict[str, float | None] | None = None
     """For each well that an action may open, the day on which it first was open, or None if it never was.
     Runs that an earlier release stored do not have them."""
     stopped_after: float | None = None
-    """The timeout that ended it, if one did. With a longer one it is run again."""
+    """The timeout that ended the run, in seconds, if one did. With a longer one it is run again."""
     machine_was_sound: bool = False
     """Whether the machine was ruled out as the cause of `error`. Earlier releases did not look."""
     files: dict[str, bytes] = field(default_factory=dict)

@@ -11,7 +11,7 @@ from .requests import BaseDeck, RunRequest
 
 _WELL_VECTORS = ("WOPR", "WWPR", "WGPR", "WWIR", "WGIR", "WBHP")
 _SLOW_STEP = 2.5
-"""Where the state changes slowly, steps may be this much longer: a twelfth of the forecast."""
+"""Where the state changes slowly, report steps may be this many times longer: a twelfth of the forecast."""
 
 
 def run_deck(base: BaseDeck, request: RunRequest) -> Deck:

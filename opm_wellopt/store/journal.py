@@ -33,7 +33,7 @@ _MIGRATIONS = (
     ALTER TABLE runs ADD COLUMN format INTEGER NOT NULL DEFAULT 1;
     """,
 )
-"""The nth takes a journal from format n to the next. Format 0 is an empty file."""
+"""SQL scripts, of which the nth upgrades a journal from format n to the next. Format 0 is an empty file."""
 NO_LOCKS = (
     "its file system has no locks ({cause}), which the journal needs. Choose an output folder on another "
     "disk with -o. To go on with a search, copy its folder there first."
@@ -53,9 +53,9 @@ class StoredRequest:
     keys: dict[int, str]
     """The key of each run, by the realization's position. Its name is not part of a search's identity."""
     width: float = 0.0
-    """That of its smooth wells, in cells."""
+    """The smoothing width of its wells, in cells."""
     shares: dict[str, float] = field(default_factory=dict)
-    """By key, what a run of a lumped model costs, in runs of the full one."""
+    """By key, what a run of a coarse model costs, in runs of the full one."""
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ class Format1Run:
 
 
 class Journal:
-    """Safe to use from several threads."""
+    """The store of runs, requests and notes. It is safe to use from several threads."""
 
     def __init__(self, path: Path | None = None, *, migrate: bool = True) -> None:
         """Without a path, the journal lives in memory. Without `migrate`, only its notes may be read."""

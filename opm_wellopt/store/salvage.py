@@ -49,7 +49,7 @@ def require_undamaged(path: Path) -> None:
 
 
 def _is_damaged(path: Path) -> bool:
-    """Checks the pages, and the checksum that zlib keeps in each blob."""
+    """Whether a journal fails SQLite's integrity check, or the checksum that zlib keeps in each blob."""
     try:
         with closing(sqlite3.connect(path, timeout=60)) as db:
             if db.execute("PRAGMA user_version").fetchone()[0] > FORMAT:

@@ -29,7 +29,7 @@ class StatusRecord:
     updated: float
     runs: int = 0
     simulated: float = 0.0
-    """Those of the runs that were made since `started`."""
+    """The cost of the runs that were simulated since `started`, in runs of the full model."""
     initial_npv: float | None = None
     leaders: dict[str, float] = field(default_factory=dict)
     ending: str | None = None
@@ -38,7 +38,7 @@ class StatusRecord:
     study_from_folder: str | None = None
     """The study's path from the output folder, which still holds when both are moved."""
     estimated_gain: float | None = None
-    """That of the leading design over the start, while it is not confirmed."""
+    """The estimated gain in NPV of the leading design over the start, while it is not confirmed."""
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from ..wells.straight import StraightWell
 from ..wells.trajectory import Trajectory
 from .ranges import Variable
 
-_STEEPEST_CLIMB = 100.0
+_MAX_INCLINATION = 100.0
 """An inclination, in degrees. A well that points up more steeply is drilled from its other end."""
 
 
@@ -35,12 +35,12 @@ def fitting_angles(
 
 
 def heel_first(geometry: StraightWell, spec: WellSpec) -> StraightWell:
-    """The same line in drilling angles, and not drilled steeply upward."""
+    """The same line with an inclination of 0° to 180°, reversed where allowed if it points steeply upward."""
     azimuth, inclination = geometry.azimuth, geometry.inclination
     if not 0 <= inclination <= 180:
         azimuth, inclination = azimuth + 180, -inclination % 360
     may_reverse = "azimuth" in spec.free and not spec.bounds.keys() & {"azimuth", "inclination"}
-    if inclination > _STEEPEST_CLIMB and may_reverse and not has_a_heel(spec):
+    if inclination > _MAX_INCLINATION and may_reverse and not has_a_heel(spec):
         azimuth, inclination = azimuth + 180, 180 - inclination
     is_as_bounded = "azimuth" in spec.bounds and azimuth == geometry.azimuth
     return replace(geometry, azimuth=azimuth if is_as_bounded else azimuth % 360, inclination=inclination)

@@ -1,4 +1,7 @@
-"""From the adjoint's derivatives, for rates, pressures and connection factors, to a search's gradient."""
+"""The chain rule from the adjoint's derivatives to the gradient in a search's variables.
+
+The adjoint gives derivatives of NPV for rates, BHPs and connection factors.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -19,7 +22,7 @@ from .controls import control_derivative
 from .space import Space
 
 _NUDGE = 1e-4
-"""In cells, for differences of connection factors. Those cost no simulation, and have no noise."""
+"""The step, in cells, for finite differences of connection factors. They need no run and have no noise."""
 
 
 def adjoint_gradient(problem: Problem, space: Space, u: np.ndarray, trial: Trial) -> np.ndarray | None:
@@ -33,8 +36,8 @@ def adjoint_gradient(problem: Problem, space: Space, u: np.ndarray, trial: Trial
     drilled = dict(zip(realizations, trial.wells, strict=True))
 
     @cache
-    def first_order_worth(well: int, design: WellDesign, only_cost: bool) -> float | None:
-        """The NPV that this well's connections are worth to first order, less its cost.
+    def linearized_npv(well: int, design: WellDesign, only_cost: bool) -> float | None:
+        """The linearized contribution of this well's connections to NPV, less its drilling cost.
 
         None if the well has left the reservoir of a realization in which the trial has it connected.
         """
@@ -49,7 +52,7 @@ def adjoint_gradient(problem: Problem, space: Space, u: np.ndarray, trial: Trial
             if not connected:
                 return None
             cells = realization.within(spec.layers).index[connected[0].connections.cells]
-            total += weight * connected[0].connections.cf @ sweep.connection_worth(spec.name, cells)
+            total += weight * connected[0].connections.cf @ sweep.connection_derivatives(spec.name, cells)
         return total
 
     def cost(well: int, design: WellDesign, realization: Realization, stays_in_place: bool) -> float:
@@ -61,7 +64,7 @@ def adjoint_gradient(problem: Problem, space: Space, u: np.ndarray, trial: Trial
     def geometric_derivative(n: int, well: int) -> float:
         values: dict[float, float] = {}
         geometry = trial.design[well].geometry
-        # A platform moves no connection, unless a branch leaves the hole above the heel.
+        # A platform moves no connection, unless a branch leaves the wellbore above the heel.
         only_cost = space.variables[n].name in PLATFORM_PARAMETERS and not (
             isinstance(geometry, Trajectory) and any(branch.junction < 0 for branch in geometry.branches)
         )
@@ -70,11 +73,12 @@ def adjoint_gradient(problem: Problem, space: Space, u: np.ndarray, trial: Trial
         own = space.shaping(well)
         has_points = isinstance(geometry, Trajectory) and geometry.point_names
         has_moved = has_points and (u[own] != space.start[own]).mean() > 0.5
-        for side in (0.0, _NUDGE, -_NUDGE) if has_moved else (-_NUDGE, _NUDGE, 0.0):
+        sides = (0.0, _NUDGE, -_NUDGE) if has_moved else (-_NUDGE, _NUDGE, 0.0)
+        for side in sides:
             if len(values) < 2 and -1e-9 <= u[n] + side <= space.upper[n] + 1e-9:
                 nudged = space.well_design(well, u + side * (np.arange(len(u)) == n))
-                if (worth := first_order_worth(well, nudged, only_cost)) is not None:
-                    values[side] = worth
+                if (npv := linearized_npv(well, nudged, only_cost)) is not None:
+                    values[side] = npv
         if len(values) < 2:
             return 0.0
         (a, at_a), (b, at_b) = values.items()
@@ -96,7 +100,7 @@ def adjoint_gradient(problem: Problem, space: Space, u: np.ndarray, trial: Trial
 
 
 def opportunity_map(valuation: Valuation, trial: ValuedDesign) -> np.ndarray | None:
-    """What a unit of rate is worth in each column i + nx j of the first grid, as (2, nx ny).
+    """The derivative of NPV for a unit of rate in each column i + nx j of the first grid, as (2, nx ny).
 
     The rows are for injecting and for producing. Returns None if the trial was not swept.
     """

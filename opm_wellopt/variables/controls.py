@@ -9,7 +9,7 @@ from ..problem.design import WellDesign
 from ..problem.wells.well_spec import WellSpec
 
 _STEPS_IN_A_RANGE = 10
-"""A rate or a pressure has no cell to be measured by."""
+"""The number of scaled units in the range of a rate or a BHP, which has no cell size to scale it by."""
 
 
 def control_ranges(

@@ -20,17 +20,17 @@ from .simplex import perturbations, simplex_gradient
 from .space import Space
 
 PROBE = 0.25
-"""In cells, for differences through Flow. Its time steps make NPV too rough for smaller ones."""
+"""The step, in cells, for finite differences through Flow. NPV is too noisy for smaller ones."""
 MOST_PERTURBATIONS = 10
 """The runs that a search spends on one ensemble gradient."""
 _CLOSE_ENOUGH = 0.25
-"""How far the adjoint may miss a difference through Flow, which is itself about that rough."""
+"""The relative error allowed between the adjoint and a finite difference, which is about that noisy."""
 _TRIGGERED_EVENTS = ("ACTIONX", "CECON", "GECON", "WECON")
 """The keywords that act when the state meets a condition. The adjoint holds their days fixed."""
 
 
 def designs_for_a_step(variables: int, by_adjoint: bool) -> int:
-    """How many designs a value and its gradient take."""
+    """The number of designs to simulate for one value of the objective and its gradient."""
     return 1 if by_adjoint else 1 + min(2 * variables, MOST_PERTURBATIONS)
 
 
@@ -54,9 +54,11 @@ class Gradients:
     def verify(
         self, space: Space, u: np.ndarray, trial: Trial, steps_gain: Callable[[], Steps[bool]] | None = None
     ) -> Steps[None]:
-        """Give up the adjoint if it failed at `u`, or if what it may lack makes it disagree with Flow.
+        """Check the adjoint at `u`, and switch to ensemble gradients if it cannot be trusted.
 
-        If it is right in direction and wrong in size, it is kept if `steps_gain` finds that it gains.
+        That is so if the sweep failed, or if the deck has features that the adjoint does not cover and a
+        finite difference through Flow disagrees with it. An adjoint with the right sign but the wrong size is
+        kept if `steps_gain` finds that steps along it raise NPV.
         """
         if self.source != "adjoint" or trial.npv is None or not len(u):
             return
@@ -65,8 +67,9 @@ class Gradients:
             self._give_up(next(outcome.error for outcome in trial.outcomes if outcome.error))
             return
         for outcome in trial.outcomes:
-            for warning in outcome.sensitivities.warnings[:1] if outcome.sensitivities else ():
-                self._warn(warning)
+            if outcome.sensitivities:
+                for warning in outcome.sensitivities.warnings[:1]:
+                    self._warn(warning)
         if not (lacking := self._uncovered(trial)):
             return
         ahead, behind = _probes(u, gradient, space.upper)
@@ -149,7 +152,7 @@ class Gradients:
 
 
 def _probes(u: np.ndarray, gradient: np.ndarray, upper: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The vectors a probe ahead and a probe behind, along the gradient where bounds allow."""
+    """The two points of a central difference at `u`, along the gradient as far as the bounds allow."""
     inside = np.where((u <= 0) | (u >= upper), 0.0, gradient)
     direction = next((way for way in (inside, gradient) if way.any()), np.ones(len(u)))
     step = PROBE * direction / np.abs(direction).max()

@@ -1,4 +1,4 @@
-"""Follow the margins of a study's limits back to zero, by Newton steps."""
+"""Restore feasibility by Newton steps on the constraints' margins, which are negative if broken."""
 
 from collections import Counter
 
@@ -10,16 +10,19 @@ from .projection import shortest_step
 from .space import Space
 
 NUDGE = 1e-3
-"""In cells, for the slope of a margin. A step also overshoots by twice this, to end inside."""
+"""The finite-difference step, in cells. Newton steps overshoot by twice this, to end inside the limit."""
 _STEPS_FOR_A_WELL, _STEPS_FOR_A_TRAJECTORY, _SPARE_STEPS = 3, 8, 6
-"""The spare ones are for wells that push each other."""
+"""The Newton steps allowed per straight well and per trajectory, and extra ones for wells that interact."""
 _NO_SLOPE = 1e-6
 
 
 def pushed_out(
     constraints: Constraints, space: Space, moving: list[int], u: np.ndarray, only: int | None = None
 ) -> np.ndarray:
-    """The vector after steps on its worst margin, of all wells or `only` one. So it slides on limits."""
+    """Move `u` towards feasibility by Newton steps on its most violated constraint, and return it.
+
+    Only the wells in `moving` are moved or, with `only`, that one well. The result may still be infeasible.
+    """
     each = _STEPS_FOR_A_TRAJECTORY if constraints.limits_shapes else _STEPS_FOR_A_WELL
     stuck: set[tuple[int, ...]] = set()
     steps: Counter[tuple[int, ...]] = Counter()

@@ -17,9 +17,10 @@ from ..wells.trajectory import PLATFORM_PARAMETERS, Trajectory
 from .ranges import Variable, map_range
 
 _LONGEST_IN_CELLS = 6
-"""The least that a curved well may grow to, however short it starts."""
+"""By default a curved well may grow to at least this many cells, however short it starts."""
 _STEP_OF_A_POINT = 0.4
-"""As a share of its distance from the well's middle. Along both axes at once, that turns the well by 30°."""
+"""A point's longest step, as a fraction of its distance from the well's middle. Along both axes at once, that
+turns the well by 30°."""
 
 
 def trajectory_variable(
@@ -108,9 +109,10 @@ def turned(well: Trajectory, angle: float, stretch: float) -> dict[str, float]:
     """Each point's x and y when a curved well is turned about its middle, in radians, and made longer."""
     cosine, sine = stretch * math.cos(angle), stretch * math.sin(angle)
     (middle_x, middle_y, _), values = well.centre, dict[str, float]()
-    for x, y, _ in well.point_names if isinstance(well.course, CurvedWell) else ():
-        east, north = well.parameters[x] - middle_x, well.parameters[y] - middle_y
-        values |= {x: middle_x + cosine * east + sine * north, y: middle_y - sine * east + cosine * north}
+    if isinstance(well.course, CurvedWell):
+        for x, y, _ in well.point_names:
+            east, north = well.parameters[x] - middle_x, well.parameters[y] - middle_y
+            values |= {x: middle_x + cosine * east + sine * north, y: middle_y - sine * east + cosine * north}
     return values
 
 

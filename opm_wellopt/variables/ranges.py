@@ -10,13 +10,13 @@ from ..problem.wells.well_spec import WellSpec
 from ..wells.straight import StraightWell, top_to_base
 
 _WIDEST_ANGLE_STEP = 36.0
-"""Degrees. §5.4 takes a fifth of the range."""
+"""The largest scale of an angle, in degrees. §5.4 takes a fifth of the range."""
 _STEPS_IN_A_RANGE = 10
-"""For the length of a well that may turn, which has no cell to be measured by."""
+"""The most scaled units in the range of a tilting well's length, which has no one cell size to scale by."""
 _EDGE_INSET = 1e-3
-"""In cells. It keeps a well off the grid's outermost faces."""
+"""The distance, in cells, that keeps a well off the grid's outermost faces."""
 _LONGEST_IN_CELLS = 3
-"""The least that a well may grow to, however short it starts."""
+"""A well that is not upright may grow to at least this many cells, however short it starts."""
 
 
 @dataclass(frozen=True)

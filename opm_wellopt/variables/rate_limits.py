@@ -1,4 +1,4 @@
-"""Keep a vector within the largest changes and the totals of rates, and let a search slide along them."""
+"""Linear limits on rates and BHPs (largest changes and totals), and projection onto them."""
 
 import numpy as np
 
@@ -9,9 +9,9 @@ from .projection import shortest_step
 from .space import Space
 
 _ROUND_OFF = 1e-9
-"""In a variable's units, of which its range has ten."""
+"""The tolerance in scaled units, of which a rate's range has ten."""
 _LOOK_AHEAD = 0.1
-"""In the same units. A limit that is nearer than this already turns a gradient."""
+"""A limit nearer than this, in scaled units, counts as active when a gradient is projected."""
 
 
 class RateLimits:
@@ -47,7 +47,7 @@ class RateLimits:
         return self._with(u, np.where(moved < _ROUND_OFF, 0.0, np.minimum(moved, self._upper)))
 
     def along(self, u: np.ndarray, gradient: np.ndarray) -> np.ndarray:
-        """The gradient at `u` less what would only push against the limits."""
+        """The gradient at `u`, projected so that it does not point out of the active limits."""
         largest = np.abs(gradient[self._limited]).max(initial=0.0)
         if not largest:
             return gradient

@@ -4,7 +4,10 @@ import numpy as np
 
 
 def perturbations(sizes: np.ndarray, most: int, rng: np.random.Generator) -> np.ndarray:
-    """At most `most` steps: along each axis and back if they suffice for that, else in random directions."""
+    """Up to `most` perturbations, one in each row.
+
+    They are central differences if `most` allows that, else one-sided ones, else random directions.
+    """
     axes = np.diag(sizes)[sizes > 0]
     if len(axes) <= most:
         return np.concatenate([axes, -axes]) if 2 * len(axes) <= most else axes
@@ -12,5 +15,5 @@ def perturbations(sizes: np.ndarray, most: int, rng: np.random.Generator) -> np.
 
 
 def simplex_gradient(steps: np.ndarray, gains: np.ndarray) -> np.ndarray:
-    """The shortest gradient that best explains the gains."""
+    """The least-squares gradient for the `gains` that `steps` gave. If several fit, it is the shortest."""
     return np.linalg.lstsq(steps, gains, rcond=1e-6)[0]

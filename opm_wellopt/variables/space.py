@@ -38,8 +38,8 @@ class Space:
     ) -> None:
         """`free` names each well's parameters that vary. The others are as in `base`, by default the start.
 
-        With `true_depth`, depth is a plain coordinate. `turn` is how far angles go either way: at 90° each
-        line is there once, but between walls.
+        With `true_depth`, depth is a plain coordinate. `turn` is how many degrees angles may change either
+        way. At 90° every direction of a line occurs once, but a search cannot turn it past the bounds.
         """
         self.specs, self.base, self._true_depth = problem.wells, base or problem.start, true_depth
         self._first, self.turn = problem.realizations[0], turn
@@ -82,7 +82,7 @@ class Space:
         return (self.specs[well].frame or self._first).within(self.specs[well].layers)
 
     def design(self, u: np.ndarray) -> Design:
-        """The design of a vector. A well with no rock beneath its centre comes out as not drilled."""
+        """The design of a vector. A well whose centre is off the reservoir's map comes out as not drilled."""
         return tuple(
             self.well_design(n, u) if n in self._shaping else well for n, well in enumerate(self.base)
         )
@@ -125,9 +125,9 @@ class Space:
                 continue
             azimuth, inclination = angle_scales(geometry.length, self.grid(each.well).mean_size)
             # A steep well's ends move sideways, not up and down.
-            levelness = max(abs(math.sin(math.radians(geometry.inclination))), 1e-3)
+            horizontal_part = max(abs(math.sin(math.radians(geometry.inclination))), 1e-3)
             steps[n] = (
-                azimuth if each.name == "azimuth" else min(inclination / levelness, azimuth)
+                azimuth if each.name == "azimuth" else min(inclination / horizontal_part, azimuth)
             ) / each.scale
         return steps
 

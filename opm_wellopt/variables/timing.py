@@ -5,19 +5,22 @@ import numpy as np
 from ..adjoint import Sensitivities
 
 _SAME_REPORT = 0.01
-"""In days. A sweep's days come from a restart file."""
+"""The tolerance, in days, for matching a report date. A sweep's days come from a restart file."""
 _FIRST_DAYS = 14.0
-"""A shorter step would show only the burst with which a well starts."""
+"""The days over which a new well's flow is averaged. Fewer would show only its initial transient."""
 
 
-def worth_of_earlier_day(sweep: Sensitivities, well: str, open_day: float) -> float:
-    """What opening the well a day earlier would add to NPV: a day more of its first weeks' flow."""
+def gain_per_day_earlier(sweep: Sensitivities, well: str, open_day: float) -> float:
+    """The NPV gained by opening the well one day earlier, estimated from its first weeks of flow."""
     flow, days = sweep.flow_by_step.get(well, []), sweep.days
     first = int(np.searchsorted(days, open_day - _SAME_REPORT))
     last = min(int(np.searchsorted(days, open_day + _FIRST_DAYS)), len(flow))
     return sum(flow[first:last]) / (days[last] - days[first]) if first < last else 0.0
 
 
-def worth_of_flow(sweep: Sensitivities, well: str) -> float:
-    """All the well's flow at the worth of its last barrel. As a rule, the well adds more than that."""
+def d_objective_d_flow(sweep: Sensitivities, well: str) -> float:
+    """The derivative of NPV with respect to a multiplier on all of the well's flow, in money.
+
+    It values every barrel like the marginal one, so as a rule the well adds more NPV than this.
+    """
     return sum(sweep.flow_by_step.get(well, ()))

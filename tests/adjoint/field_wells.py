@@ -110,7 +110,7 @@ GROUP_TUBING = GROUP_LIQUID.with_well("P", bhp=50.0, thp=15.0).adding(
 
 
 def _segments(name, diameter, valve=""):
-    """A stem from far above the rock, and then one segment in each layer."""
+    """A stem from far above the reservoir, and then one segment in each layer."""
     i, j, top = {"P": (6, 4, 2016.5), "I": (1, 1, 2001.5)}[name]
     depths = [top - 60.0, *(top + 4.0 + 8.0 * k for k in range(3))]
     rows = "".join(

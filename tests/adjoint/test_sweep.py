@@ -168,7 +168,7 @@ def test_steps_without_any_well_are_swept_too(flow):
     assert sweep(flow.run(model).case, PRICES).rate["Z"] == pytest.approx(expected, rel=0.01)
 
 
-def test_without_wells_a_unit_of_oil_is_worth_its_price(flow):
+def test_without_wells_the_derivative_for_oil_is_its_price(flow):
     prices = replace(PRICES, water_production=0.0, discount_rate=0.0)
     found = sweep(flow.run(replace(OIL_WATER, wells=())).case, prices)
     assert found.rate == {}
@@ -190,7 +190,7 @@ def test_a_tiny_connection_has_the_derivative_for_widening_it(flow):
 
 
 @pytest.mark.parametrize("injects", ["WATER", ""], ids=["injection", "production"])
-def test_opportunity_is_the_worth_of_a_small_new_well(flow, injects):
+def test_opportunity_is_the_gain_from_a_small_new_well(flow, injects):
     # Factors in the ratio of kh, and so small that the drawdown dwarfs all differences between the layers.
     model = replace(
         BLACK_OIL, grid="EQUALS\n PERMX 50 3 3 2 2 1 3 /\n PERMY 50 /\n PERMY 200 3 3 2 2 3 3 /\n/\n"
@@ -209,9 +209,9 @@ def test_opportunity_is_nan_only_where_a_column_has_no_active_cell(flow):
         grid="ACTNUM\n 72*1 /\nEQUALS\n ACTNUM 0 2 2 3 3 1 3 /\n ACTNUM 0 4 4 2 2 1 2 /\n/\n"
     )
     found = pickle.loads(pickle.dumps(sweep(flow.run(model).case, PRICES)))
-    for worth in (found.injection, found.production):
-        assert worth.shape == (NX * NY,)
-        assert np.flatnonzero(np.isnan(worth)).tolist() == [cell(2, 3, 1)]
+    for by_column in (found.injection, found.production):
+        assert by_column.shape == (NX * NY,)
+        assert np.flatnonzero(np.isnan(by_column)).tolist() == [cell(2, 3, 1)]
     assert list(found.connections["P"]) == [cell(6, 4, k) for k in (1, 2, 3)]
 
 

@@ -47,7 +47,7 @@ def test_faces_are_those_of_layers_in_parallel_and_in_series(field):
     resistance = 20 / (DARCY * 0.1 * LAYERS * 600 * 600)
     pressure = np.cumsum(resistance) - resistance / 2
     assert faces[0, 8] == pytest.approx(1 / (pressure[4:].mean() - pressure[:4].mean()), rel=1e-3)
-    # Two faces' worth of rock, and the fault.
+    # The resistance of two ordinary faces, and that of the fault.
     assert faces[2, 3] == pytest.approx(3 * along_layers / (2 + 1 / 0.001), rel=1e-3)
 
 

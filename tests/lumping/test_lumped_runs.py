@@ -1,4 +1,4 @@
-"""With one cell to a block, a lumped model must give what Flow gives for the deck itself."""
+"""With one cell to a block, a coarse model must give what Flow gives for the deck itself."""
 
 from dataclasses import replace
 

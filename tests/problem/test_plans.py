@@ -24,7 +24,7 @@ from opm_wellopt.search.choices.plans import with_undrilled_from
 from opm_wellopt.variables.chain_rule import adjoint_gradient
 from opm_wellopt.variables.rate_limits import RateLimits
 from opm_wellopt.variables.space import Space
-from opm_wellopt.variables.timing import worth_of_earlier_day
+from opm_wellopt.variables.timing import gain_per_day_earlier
 from opm_wellopt.workflows.inspection import open_evaluator
 
 MONEY = PRICES | {"discount_rate": 0.1}
@@ -76,7 +76,7 @@ def test_derivatives_by_period_and_for_an_earlier_day_are_those_of_flow(flood):
             assert gradient[n] == pytest.approx(difference / 0.4, rel=0.05)
         well = flood.start[2]
         later = with_well(flood.start, 2, replace(well, open_day=well.open_day + 20))
-        worth = worth_of_earlier_day(trial.outcomes[0].sensitivities, "I2", well.open_day)
+        worth = gain_per_day_earlier(trial.outcomes[0].sensitivities, "I2", well.open_day)
         assert worth == pytest.approx((trial.npv - npv(later)) / 20, rel=0.1)
 
 

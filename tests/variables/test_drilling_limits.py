@@ -42,7 +42,7 @@ def setup(problem):
 
 
 def holes_by_wellpathpy(problem, design):
-    """Each hole's points every 10 ft, inclinations and doglegs, from its survey table's angles alone."""
+    """Each wellbore's points every 10 ft, inclinations and doglegs, from its survey table's angles alone."""
     for name, text in survey_tables(problem.drilled(design, problem.realizations[0]).values()):
         table = survey_columns(text)
         log = wellpathpy.deviation(table["md"], table["inclination"], table["azimuth"]).minimum_curvature(100)

@@ -56,11 +56,11 @@ def test_the_opportunity_map_prices_a_small_well(tmp_path):
     study = write_study(tmp_path, [], deck_text(steps=STEPS))
     found = opm_wellopt.gradient(study, output=tmp_path)
     (column,) = (column for column in found.opportunity if (column.i, column.j) == (6, 5))
-    for kind, worth in (("injector", column.injection), ("producer", column.production)):
+    for kind, derivative in (("injector", column.injection), ("producer", column.production)):
         small = NEW | {"type": kind, "cell": [6, 5], "control": {"rate": 3.0}}
         assert (
             opm_wellopt.evaluate(opm_wellopt.load_study(study, wells=[small])).npv - found.npv
-        ) / 3 == pytest.approx(worth, rel=0.1)
+        ) / 3 == pytest.approx(derivative, rel=0.1)
     assert len((tmp_path / "opportunity.csv").read_text().splitlines()) == 37
 
 

@@ -16,7 +16,7 @@ def gauss_seidel(matrix: sparse.csr_matrix, x: np.ndarray, right: np.ndarray, fo
 
 
 class PressureSolver:
-    """Raises RuntimeError if the matrix, or its coarsest level, is singular.
+    """Solves a pressure equation. Raises RuntimeError if the matrix, or its coarsest level, is singular.
 
     `thorough` coarsening takes twice as long to set up. Without it, thin layers that are tied to each other
     far more strongly than along themselves are interpolated badly: Drogon takes ten times the iterations.

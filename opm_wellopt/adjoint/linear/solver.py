@@ -18,7 +18,7 @@ from .incomplete import IncompleteFactorization
 from .multigrid import PressureSolver, gauss_seidel
 
 TOLERANCE = 1e-5
-"""Of the preconditioned residual, which is close to the relative error in μ."""
+"""The relative tolerance on the preconditioned residual, which is close to the relative error in μ."""
 _RESTART = 30
 _SMOOTHED_CYCLES, _FACTORIZED_CYCLES = 3, 6
 _REBUILD_COST = 12  # iterations
@@ -28,16 +28,16 @@ _SLOW = 15  # iterations with a new pressure solver, above which it is coarsened
 _DRIFT_OF_FACTORS, _DRIFT_OF_MULTIGRID = 0.5, 3.0
 _INFLATION = 10.0  # how much larger than μ itself the first estimate of μ may be
 _LAST_RESORT_UNKNOWNS = 60_000
-_WORTH_PRUNING = 500_000  # entries, above which dropping a matrix's zeros saves more than it costs
+_PRUNING_THRESHOLD = 500_000  # entries, above which dropping a matrix's zeros saves more than it costs
 
 Ties = Callable[[np.ndarray], np.ndarray]
-"""From μ to a part of Jᵀ μ that the blocks leave out. Both are [equation or unknown, node]."""
+"""A function from μ to the part of Jᵀ μ that the blocks leave out. Both are [equation or unknown, node]."""
 Improve = Callable[[np.ndarray, bool], np.ndarray]
 """One preconditioned iteration on a flat μ, in place: for the right side if true, and else for zero."""
 
 
 class TransposedSolver:
-    """Keeps its sparsity patterns, and its pressure solver for as long as that works well."""
+    """Solves Jᵀ μ = b for one step after another, reusing sparsity patterns and the pressure solver."""
 
     def __init__(self, jacobian: Jacobian) -> None:
         count, nodes = jacobian.volume.shape
@@ -160,13 +160,16 @@ class TransposedSolver:
         local = scaling.take(jacobian.unknown_node, axis=2)
         np.einsum("eub,ufb->efb", jacobian.coupling[:, :count], local, out=blocks)
         matrix = self._scaled.fill(self._values)
-        if matrix.nnz > _WORTH_PRUNING and count == 3:  # most cells of a field lack a phase
+        if matrix.nnz > _PRUNING_THRESHOLD and count == 3:  # most cells of a field lack a phase
             matrix = matrix.copy()
             matrix.eliminate_zeros()
         return matrix
 
     def _refresh(self, by_pressure: np.ndarray, system: "_System", force: bool) -> bool:
-        """Rebuild the pressure solver once its age has cost as many iterations as rebuilding does."""
+        """Rebuild the pressure solver if it is out of date, and return whether it was rebuilt.
+
+        It is out of date once it has drifted, or has cost as many extra iterations as a rebuild does.
+        """
         values = (by_pressure * system.volume.take(self._columns, axis=1)).sum(axis=0)
         values[: len(system.singular)] += system.singular
         matrix = self._pressure_matrix.fill(values)
@@ -193,7 +196,7 @@ class _System:
             self.volume = np.where(self.singular, 0.0, self.volume)
 
     def remainder(self, x: np.ndarray, with_right: bool) -> np.ndarray:
-        """What the blocks alone must match at the flat μ `x`: the right side or zero, less the ties."""
+        """The right-hand side (or zero), less the well and group couplings at the flattened μ `x`."""
         right = self.right * with_right
         return right - self.ties(x.reshape(-1, len(right)).T)[: len(right)] if self.ties else right
 

@@ -57,7 +57,7 @@ class Stretch:
 
     @classmethod
     def through(cls, points: np.ndarray, images: np.ndarray) -> "Stretch":
-        """The map that takes two or three `points`[point, cell] to their `images`."""
+        """The piecewise linear map that takes two or three `points`[point, cell] to their `images`."""
 
         def line(start: int, end: int) -> tuple[np.ndarray, np.ndarray]:
             width, rise = points[end] - points[start], images[end] - images[start]

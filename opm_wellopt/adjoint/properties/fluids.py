@@ -18,7 +18,7 @@ Field = TypeVar("Field", Dual, np.ndarray)
 
 @dataclass(frozen=True)
 class RateLimit:
-    """DRSDT or DRVDT, from the report that it `follows` on."""
+    """A DRSDT or DRVDT limit, which applies after the report whose number is `follows`."""
 
     follows: int
     rate: float
@@ -63,7 +63,7 @@ class Fluids:
         return self.tables[phase](pressure, rv if phase == GAS else rs, region)
 
     def by_component(self, by_phase: list[Field], rs: Field, rv: Field) -> list[Field]:
-        """From the surface volume of each phase's own component to that of each component in all phases."""
+        """Convert surface volumes by phase to totals by component, adding dissolved gas and vaporized oil."""
         components = list(by_phase)
         if self.live_oil:
             components[-1] = components[-1] + rs * by_phase[-2]

@@ -10,7 +10,7 @@ from .tables import Table, extrapolate
 
 
 class Rock:
-    """The rock of all active cells. `initial` is the first report of the run."""
+    """The rock compressibility and compaction of all active cells. `initial` is the run's first report."""
 
     def __init__(self, deck: Keywords, init: Arrays, initial: Arrays) -> None:
         _, stored, numbering, *_ = deck.words("ROCKOPTS") if "ROCKOPTS" in deck else ("", "", "PVTNUM")
@@ -31,7 +31,10 @@ class Rock:
                 self._table_origin[inside] = extrapolate(init["DEPTH"][inside], *table.T)
 
     def multipliers(self, pressure: Dual, lowest: Dual) -> tuple[Dual, Dual | None]:
-        """Those of pore volume and, if it changes, of transmissibility. Tables are read at `lowest`."""
+        """The pore volume multiplier, and the transmissibility multiplier or None without ROCKTAB.
+
+        ROCKTAB is read at the pressure `lowest`, which differs from `pressure` if compaction is irreversible.
+        """
         elastic = expansion(pressure, self._reference, self._compressibility)
         if self._table is None:
             return elastic, None

@@ -41,7 +41,10 @@ class SaturationFunctions:
     def read(
         cls, deck: Keywords, init: Arrays, reports: list[Arrays], phases: tuple[str, ...]
     ) -> "SaturationFunctions":
-        """Those of all active cells. The run's `reports` have the capillary pressures of SWATINIT."""
+        """Read the saturation functions of all active cells.
+
+        The run's `reports` hold the capillary pressures as SWATINIT has scaled them.
+        """
         tables, region = read_curve_tables(deck), init.regions("SATNUM")
         ends = EndPoints.read(deck, init, tables, region)
         if "SWATINIT" in deck and "PPCW" in reports[-1]:
@@ -128,7 +131,7 @@ class SaturationFunctions:
         return where(self.began_imbibing, imbibing, pressure)
 
     def relative_permeabilities(self, sw: Dual, sg: Dual, memory: dict[str, Dual]) -> dict[str, Dual]:
-        """By phase. `memory` has the `turning_points` so far."""
+        """The relative permeability of each phase. `memory` has the `turning_points` so far."""
         kr = {}
         if WATER in self.phases:
             kr[WATER] = self.curves["krw"](sw)

@@ -23,8 +23,9 @@ def read_curve_tables(deck: Keywords) -> dict[str, CurveTable]:
             columns |= _oil_and_gas(deck, [table[0, 0] for table in columns.get("krw", [])])
     least = deck.records("TOLCRIT")[0, 0] if "TOLCRIT" in deck else _DEFAULT_TOLCRIT
     for name, tables in columns.items():
-        for table in tables if name.startswith("kr") else ():
-            table[table[:, 1] <= least, 1] = 0.0
+        if name.startswith("kr"):
+            for table in tables:
+                table[table[:, 1] <= least, 1] = 0.0
     displaced = ("krow", "krog") if "OIL" in deck else ("krg",)
     return {name: CurveTable(tables, name in displaced) for name, tables in columns.items()}
 

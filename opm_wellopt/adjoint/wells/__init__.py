@@ -1,1 +1,1 @@
-"""Wells and groups: what flows through each connection, and what holds each well."""
+"""Wells and groups: the flow through each connection, and the control that each well is on."""

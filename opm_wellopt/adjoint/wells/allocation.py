@@ -22,7 +22,7 @@ _RESERVOIR_RATE, _REINJECTION, _REPLACEMENT = 2, 3, 4  # values of GMCTW and GMC
 
 
 class Terms:
-    """The positions, in a row of derivatives, of all that a well's share can depend on."""
+    """The index, in a row of derivatives, of each quantity that a well's allocated rate can depend on."""
 
     def __init__(self, components: int, wells: int, groups: int) -> None:
         self.rates, self.potentials = np.arange(2 * components * wells).reshape(2, components, wells)
@@ -47,7 +47,7 @@ class Targets:
 
 @dataclass(frozen=True)
 class _Limit:
-    """One group's limit in force. Rates are what it counts, with efficiency factors."""
+    """One group's active limit. Its rates are in the limit's own mode, and include efficiency factors."""
 
     kind: int
     mode: int
@@ -81,7 +81,7 @@ class Allocation:
         self.terms = Terms(len(phases), len(wells.group), len(groups.parent))
 
     def through(self, step: Step) -> Iterator[tuple[np.ndarray, Targets]]:
-        """For each state of the controls within the step, the time steps that had it and its targets."""
+        """Yield each distinct set of controls in the step, as a mask of its time steps and its targets."""
         if step.group_controls is None:
             raise SimulationError("The adjoint needs GMCTP, GMCTW, GMCTG, FMCTP, FMCTW and FMCTG in SUMMARY.")
         states = np.hstack([step.controls < 0, step.group_controls.reshape(len(step.days), -1)])
@@ -93,7 +93,7 @@ class Allocation:
             )
 
     def _targets(self, steered: np.ndarray, modes: np.ndarray) -> Targets:
-        """Given the wells under group control, and each group's `modes`[kind of control, group]."""
+        """The wells' targets, given those under group control and the groups' `modes`[kind, group]."""
         wells = self._wells
         slope = np.zeros((len(steered), self.terms.size))
         targets = Targets(np.zeros_like(steered), np.ones_like(wells.well_rate), slope)
@@ -146,7 +146,10 @@ class Allocation:
         return (injected / produced if produced else 0.0) * (producers @ limit.slope)
 
     def _share(self, limit: _Limit, group: int, change: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
-        """From the derivatives of a group's target to those of each well that takes a share of it."""
+        """Yield each well that shares a group's target, with the derivatives of its own share.
+
+        `change` holds the derivatives of the group's target.
+        """
         wells, subgroups = self._takers(limit, group)
         holds = np.vstack([np.eye(len(limit.rate), dtype=bool)[wells], self._groups.holds[subgroups]])
         holds &= limit.held
@@ -165,7 +168,10 @@ class Allocation:
             yield from self._share(limit, subgroup, own_change)
 
     def _takers(self, limit: _Limit, group: int) -> tuple[list[int], list[int]]:
-        """The wells and subgroups that take a share. A subgroup without a guide rate is looked through."""
+        """The wells and subgroups that share a group's target.
+
+        A subgroup without a guide rate is replaced by its own wells and subgroups.
+        """
         wells = np.flatnonzero(limit.steered & (self._wells.group == group)).tolist()
         subgroups: list[int] = []
         for subgroup in np.flatnonzero((self._groups.parent == group) & ~limit.limited).tolist():

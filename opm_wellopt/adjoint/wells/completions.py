@@ -25,14 +25,17 @@ _INPUT_ORDER = 2
 
 @dataclass(frozen=True)
 class Completions:
-    """Connections are grouped by well, each well's from heel to toe. Shut ones are included."""
+    """The wells and their connections in one report, in the deck's units.
+
+    Connections are grouped by well, each well's from heel to toe. Shut ones are included.
+    """
 
     # For each well of the run, even one that is not yet defined.
     injected: np.ndarray
     """[component, well]: 1 for the component that an injector injects."""
     stopped: np.ndarray
     delivers: np.ndarray
-    """Anything passes the wellhead."""
+    """Whether the well has any surface rate."""
     crossflow: np.ndarray
     efficiency: np.ndarray
     datum: np.ndarray
@@ -60,18 +63,18 @@ class Completions:
     live: np.ndarray
     """Open, in a well that is not shut."""
     factor: np.ndarray
-    """With WPIMULT and WELPI, but without the rock's compaction."""
+    """The connection factor, with WPIMULT and WELPI applied but without rock compaction."""
     kh: np.ndarray
     resistance: np.ndarray
     """ln(r₀/rw) + skin. Zero in the output of older releases."""
     forchheimer: np.ndarray
     """The part of WDFACCOR's D-factor that does not depend on the gas."""
     saturation_table: np.ndarray
-    """From one, or zero for the cell's own."""
+    """The connection's saturation table number, from one. Zero means the cell's own table."""
     segment: np.ndarray
     depth: np.ndarray
     pressure: np.ndarray
-    """In the wellbore."""
+    """The pressure in the wellbore at the connection."""
     rate: np.ndarray
     """[component, connection]: surface rate into the well, before efficiency factors."""
 

@@ -1,4 +1,4 @@
-"""What holds each well during a step: a rate, its group, its BHP or THP, or one after the other.
+"""Each well's control equation during a step: a rate, a group target, a BHP or THP, or several in turn.
 
 A well that switched within the step responds as the time-weighted mean of its controls. Each of them is
 first scaled to a reservoir rate, like the cells' pressure equations.
@@ -22,7 +22,7 @@ class Controls:
     """The derivatives of each well's control equation."""
 
     active: np.ndarray
-    """Something can flow in the well."""
+    """Whether anything can flow in the well."""
     by_rate: np.ndarray
     """[component, well]: for its own summed rates."""
     by_bhp: np.ndarray
@@ -45,7 +45,10 @@ def evaluate_controls(
     voidage: Voidage | None,
     allocation: Allocation | None,
 ) -> Controls:
-    """`voidage` is needed if a well was on RESV, and `allocation` if one was under group control."""
+    """Linearize each well's control equation.
+
+    `voidage` is needed if a well was on RESV, and `allocation` if one was under group control.
+    """
     modes, productivity = step.controls, inflow.productivity
     time = step.shares[:, None] * (modes != 0)
     time = time / np.maximum(time.sum(axis=0), 1e-30)

@@ -1,4 +1,4 @@
-"""Ties that reach across many connections: a group's target, and the pressure drops along a segmented well.
+"""Couplings between many connections: a group's target, and the pressure drops in a multisegment well.
 
 They would fill the Jacobian with dense blocks, so the solver applies them as an operator instead.
 """
@@ -15,7 +15,7 @@ from .segments import SegmentedWell
 
 @dataclass(frozen=True)
 class Couplings:
-    """Passes worth from the connections' rates to the unknowns of a step's `size` cells and its wells."""
+    """Propagates derivatives of NPV from connection rates to the unknowns of `size` cells and the wells."""
 
     size: int
     wells: Completions
@@ -27,48 +27,58 @@ class Couplings:
 
     @property
     def far_reaching(self) -> bool:
-        """Whether there is anything that the Jacobian lacks."""
+        """Whether the step has group or segment couplings, which the Jacobian's blocks leave out."""
         return self.by_other_rates is not None or bool(self.segmented)
 
-    def to_unknowns(self, rate_worth: np.ndarray, bhp_worth: np.ndarray | float) -> np.ndarray:
-        """From the worth of rates [component, connection] and BHPs to that of [unknown, node]."""
+    def to_unknowns(
+        self, d_objective_d_rate: np.ndarray, d_objective_d_bhp: np.ndarray | float
+    ) -> np.ndarray:
+        """The derivative of NPV with respect to each [unknown, node], by the chain rule.
+
+        The arguments are its derivatives with respect to the rates [component, connection] and the BHPs.
+        """
         wells, rates = self.wells, self.rates
-        worth = np.zeros((rates.by_cell.shape[1], self.size + len(wells.datum)))
-        worth[:, : self.size] = sum_by(
-            wells.cell, np.einsum("cj,cuj->uj", rate_worth, rates.by_cell), self.size
+        d_objective_d_unknowns = np.zeros((rates.by_cell.shape[1], self.size + len(wells.datum)))
+        d_objective_d_unknowns[:, : self.size] = sum_by(
+            wells.cell, np.einsum("cj,cuj->uj", d_objective_d_rate, rates.by_cell), self.size
         )
-        worth[: len(rate_worth), self.size :] = wells.by_well(
-            np.einsum("cj,cuj->uj", rate_worth, rates.by_well)
+        d_objective_d_unknowns[: len(d_objective_d_rate), self.size :] = wells.by_well(
+            np.einsum("cj,cuj->uj", d_objective_d_rate, rates.by_well)
         )
-        worth[0, self.size :] += bhp_worth
-        return worth
+        d_objective_d_unknowns[0, self.size :] += d_objective_d_bhp
+        return d_objective_d_unknowns
 
-    def with_segments(self, rate_worth: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The worth of the rates and of the BHPs, with what they do to the heads in segmented wells."""
-        total, bhp_worth = rate_worth.copy(), np.zeros(len(self.wells.datum))
+    def with_segments(self, d_objective_d_rate: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Add to the derivative of NPV for each rate its effect on the heads in multisegment wells.
+
+        Also returns the derivative with respect to each well's BHP that acts through those heads.
+        """
+        total, d_objective_d_bhp = d_objective_d_rate.copy(), np.zeros(len(self.wells.datum))
         for well in self.segmented:
-            head_worth = (rate_worth * self.rates.by_well[:, 0])[:, well.connections].sum(axis=0)
-            total[:, well.connections] += np.tensordot(head_worth, well.by_rate, axes=1)
-            bhp_worth[well.well] = head_worth @ well.by_bhp
-        return total, bhp_worth
+            d_objective_d_head = (d_objective_d_rate * self.rates.by_well[:, 0])[:, well.connections].sum(
+                axis=0
+            )
+            total[:, well.connections] += np.tensordot(d_objective_d_head, well.by_rate, axes=1)
+            d_objective_d_bhp[well.well] = d_objective_d_head @ well.by_bhp
+        return total, d_objective_d_bhp
 
-    def rate_worth(self, multipliers: np.ndarray) -> np.ndarray:
-        """[component, connection]: the worth of all that a rate sets off in the step's equations."""
+    def d_objective_d_rate(self, multipliers: np.ndarray) -> np.ndarray:
+        """The derivative of NPV for each rate [component, connection], through the step's equations."""
         return self._far(multipliers, self._near(multipliers))[0]
 
     def transposed_product(self, multipliers: np.ndarray) -> np.ndarray:
-        """[unknown, node]: what Jᵀ `multipliers` lacks without these ties."""
+        """The part of Jᵀ `multipliers` that comes from these couplings, as [unknown, node]."""
         near = self._near(multipliers)
-        rate_worth, bhp_worth = self._far(multipliers, near)
-        return -self.to_unknowns(rate_worth - near, bhp_worth)
+        d_objective_d_rate, d_objective_d_bhp = self._far(multipliers, near)
+        return -self.to_unknowns(d_objective_d_rate - near, d_objective_d_bhp)
 
     def _near(self, multipliers: np.ndarray) -> np.ndarray:
         wells = self.wells
         in_wells = np.einsum("ew,ecw->cw", multipliers[:, self.size :], self.equations.by_rate)
         return -wells.efficiency[wells.well] * multipliers[:, wells.cell] - in_wells[:, wells.well]
 
-    def _far(self, multipliers: np.ndarray, rate_worth: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def _far(self, multipliers: np.ndarray, d_objective_d_rate: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         if self.by_other_rates is not None:
             in_groups = np.tensordot(multipliers[0, self.size :], self.by_other_rates, axes=1)
-            rate_worth = rate_worth - in_groups[:, self.wells.well]
-        return self.with_segments(rate_worth)
+            d_objective_d_rate = d_objective_d_rate - in_groups[:, self.wells.well]
+        return self.with_segments(d_objective_d_rate)

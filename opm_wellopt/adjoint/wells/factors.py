@@ -15,7 +15,7 @@ from .sandface import Sandface
 
 
 class ConnectionSums:
-    """Numbers by connection key, through steps whose connections may differ."""
+    """Running sums for each connection key, over steps whose connections may differ."""
 
     def __init__(self) -> None:
         self.keys, self.sums = np.zeros(0, dtype=np.intp), np.zeros(0)
@@ -41,7 +41,7 @@ class ConnectionSums:
 
 
 class FactorDerivatives:
-    """Takes the steps last first."""
+    """Sums the derivatives of NPV for the connection factors, from the last step to the first."""
 
     def __init__(self, run: Run) -> None:
         self._run, self._size = run, run.reservoir.size
@@ -58,11 +58,13 @@ class FactorDerivatives:
         """A number for each connection that is the same in every step."""
         return wells.well * self._size + wells.cell
 
-    def add(self, wells: Completions, rates: ConnectionRates, drag: Drag | None, worth: np.ndarray) -> None:
-        """Count in `rates`, whose worth is `worth`[component, connection]."""
-        by_logarithm = (worth * rates.per_factor).sum(axis=0) * wells.factor
+    def add(
+        self, wells: Completions, rates: ConnectionRates, drag: Drag | None, d_objective_d_rate: np.ndarray
+    ) -> None:
+        """Add the contribution of `rates`, given the derivative of NPV for each [component, connection]."""
+        by_logarithm = (d_objective_d_rate * rates.per_factor).sum(axis=0) * wells.factor
         if drag:
-            by_drag = (worth * rates.by_drag).sum(axis=0)
+            by_drag = (d_objective_d_rate * rates.by_drag).sum(axis=0)
             shared = wells.by_well(by_drag * drag.of_well_factor) / np.maximum(
                 wells.by_well(wells.factor), 1e-30
             )
@@ -84,9 +86,10 @@ class FactorDerivatives:
         return sorted({well for follows, well in self._welpi if start <= follows < step.number})
 
     def pull_back_welpi(self, rescaled: list[int], wells: Completions, before: Sandface) -> np.ndarray:
-        """Account for WELPI, and return the worth of the cells' unknowns before the step: [unknown, cell].
+        """Account for WELPI, and return the derivative of NPV for each [unknown, cell] before the step.
 
-        It scales all of a well's factors so that the sum of factor times mobility is the one asked for.
+        WELPI scales all of a well's factors so that the sum of factor times mobility is the productivity
+        index that the deck asks for.
         """
         no_drawdown, keys = np.zeros(len(wells.cell)), self.keys(wells)
         producing = total(
@@ -99,11 +102,13 @@ class FactorDerivatives:
         injector = wells.injector[wells.well]
         index = (injecting * injector + producing * ~injector) * (wells.factor * wells.open)
         well_index = wells.by_well(index.value)
-        worth = -sum_by(self._sums.keys // self._size, self._sums.sums, len(well_index))
-        chosen = np.isin(np.arange(len(worth)), rescaled) & (well_index > 0.0)
-        worth = np.divide(worth, well_index, out=np.zeros_like(worth), where=chosen)[wells.well]
-        self._sums.add(keys[wells.open], (worth * index.value)[wells.open])
-        return sum_by(wells.cell, worth * index.slope[: before.bhp_slope], self._size)
+        d_objective_d_index = -sum_by(self._sums.keys // self._size, self._sums.sums, len(well_index))
+        chosen = np.isin(np.arange(len(d_objective_d_index)), rescaled) & (well_index > 0.0)
+        d_objective_d_index = np.divide(
+            d_objective_d_index, well_index, out=np.zeros_like(d_objective_d_index), where=chosen
+        )[wells.well]
+        self._sums.add(keys[wells.open], (d_objective_d_index * index.value)[wells.open])
+        return sum_by(wells.cell, d_objective_d_index * index.slope[: before.bhp_slope], self._size)
 
     def result(self) -> dict[str, dict[int, float]]:
         """By well and by cell of the whole grid, the derivative for the first factor that the deck gives."""

@@ -43,9 +43,12 @@ def read_groups(run: Run, step: Step, wells: Completions) -> Groups:
     reinjects, replaces = np.tile(np.arange(len(parent)), (2, 3, 1))
     numbers = {name: number for number, name in enumerate(run.groups) if name}
     for event in run.deck.events("GCONINJE"):
-        for record in event.records if event.follows < step.number else ():
-            kind = GAS_INJECTION if record.text(2).upper().startswith("G") else WATER_INJECTION
-            for group in (number for name, number in numbers.items() if fnmatchcase(name, record.text(1))):
-                reinjects[kind, group] = numbers.get(record.text(11), group)
-                replaces[kind, group] = numbers.get(record.text(12), group)
+        if event.follows < step.number:
+            for record in event.records:
+                kind = GAS_INJECTION if record.text(2).upper().startswith("G") else WATER_INJECTION
+                for group in (
+                    number for name, number in numbers.items() if fnmatchcase(name, record.text(1))
+                ):
+                    reinjects[kind, group] = numbers.get(record.text(11), group)
+                    replaces[kind, group] = numbers.get(record.text(12), group)
     return Groups(parent, holds, igrp[:, [6, 20, 25]].T, reinjects, replaces)

@@ -23,11 +23,11 @@ _TINY = 1e-12
 
 
 class GuideFormula:
-    """Carries the worth of guide rates back through the steps in which they are damped or kept."""
+    """Propagates derivatives of NPV back through guide rates, which Flow damps or keeps between steps."""
 
     def __init__(self, run: Run) -> None:
         self._phases = run.reservoir.phases
-        self._worth = np.zeros(len(run.wells) + len(run.groups))
+        self._d_objective_d_kept_guides = np.zeros(len(run.wells) + len(run.groups))
         self._records: dict[int, Record] = {}
         self._kept: dict[int, float] = {}
         """By step, the share of the guide rates before it that is left in those at its end."""
@@ -44,7 +44,7 @@ class GuideFormula:
     @property
     def pending(self) -> bool:
         """Whether later steps depend on the guide rates of the step that is taken next."""
-        return bool(self._worth.any())
+        return bool(self._d_objective_d_kept_guides.any())
 
     def phase(self, step: Step) -> int:
         """The mode whose rate the formula gives a guide for in this step, or zero without a formula."""
@@ -52,21 +52,29 @@ class GuideFormula:
         return _POTENTIALS[record.text(2).upper()][0] if record else 0
 
     def pull_back(
-        self, step: Step, worth: np.ndarray, groups: Groups, wells: Completions, potentials: np.ndarray
+        self,
+        step: Step,
+        d_objective_d_guides: np.ndarray,
+        groups: Groups,
+        wells: Completions,
+        potentials: np.ndarray,
     ) -> np.ndarray:
-        """From the worth of the logarithms of the guide rates to that of `potentials`[component, well]."""
-        worth = worth + self._worth
+        """The derivative of NPV with respect to `potentials`[component, well], through the guide rates.
+
+        `d_objective_d_guides` is its derivative with respect to the logarithms of the guide rates.
+        """
+        d_objective_d_guides = d_objective_d_guides + self._d_objective_d_kept_guides
         if step.number not in self._records:
-            self._worth = np.zeros_like(worth)
+            self._d_objective_d_kept_guides = np.zeros_like(d_objective_d_guides)
             return np.zeros_like(potentials)
         before, after = (
             self._reported(step, report, len(wells.group)) for report in (step.before, step.after)
         )
         kept = np.divide(self._kept[step.number] * before, after, out=np.zeros_like(after), where=after > 0.0)
-        self._worth = worth * np.minimum(kept, 1.0)
+        self._d_objective_d_kept_guides = d_objective_d_guides * np.minimum(kept, 1.0)
         weights = np.vstack([np.eye(len(wells.group)), groups.holds * wells.efficiency]) * ~wells.injector
         guide = self._formula(self._records[step.number], potentials @ weights.T)
-        return (worth - self._worth) * guide.slope / guide.value @ weights
+        return (d_objective_d_guides - self._d_objective_d_kept_guides) * guide.slope / guide.value @ weights
 
     def _formula(self, record: Record, potentials: np.ndarray) -> Dual:
         """The guide rates, with slopes for each component of `potentials`[component, well or group]."""
@@ -83,7 +91,7 @@ class GuideFormula:
 
     def _reported(self, step: Step, report: Arrays, wells: int) -> np.ndarray:
         """The guide rates that Flow used last, for the nominated phase: the wells', then the groups'."""
-        found, header = np.zeros((3, len(self._worth))), report.header
+        found, header = np.zeros((3, len(self._d_objective_d_kept_guides))), report.header
         if header[16]:
             found[:, : header[16]] = report["XWEL"].reshape(-1, header[26])[: header[16], 48:51].T
             found[:, wells:] = report["XGRP"].reshape(-1, header[38])[:, 85:88].T

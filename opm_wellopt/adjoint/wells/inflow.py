@@ -46,7 +46,7 @@ class Inflow:
 
     rates: ConnectionRates
     mixture: np.ndarray
-    """[component, well]: surface fractions of all that enters the wellbore, from the rock or the surface."""
+    """[component, well]: surface fractions of all that enters the wellbore, from reservoir or surface."""
     productivity: np.ndarray
     """By well, how far its reservoir rate falls when the BHP rises by one unit."""
     idle: np.ndarray
@@ -85,7 +85,7 @@ def evaluate_inflow(sandface: Sandface, wells: Completions) -> Inflow:
 
 
 def with_acting_factors(sandface: Sandface, wells: Completions) -> Completions:
-    """The wells with the factors that Flow's rates show in place of the reported ones.
+    """The wells, with the connection factors that Flow's rates imply in place of the reported ones.
 
     The two differ if an ACTIONX changed a factor as the step ended.
     """

@@ -33,7 +33,7 @@ class Shares:
 
 @dataclass(frozen=True)
 class WellStep:
-    """The wells of one step. What it does not need is None."""
+    """The linearized well model of one step. Parts that the step does not need are None."""
 
     wells: Completions
     drag: Drag | None

@@ -17,18 +17,18 @@ _AIR = 1.225  # kg/m³, against which WDFACCOR takes the gas's gravity
 
 @dataclass(frozen=True)
 class Drag:
-    """By connection: D times the factor over the resistance, and what that follows.
+    """The non-Darcy term of each connection: D times the connection factor, over ln(r₀/rw) + skin.
 
     Kh is taken to change in step with the factor, as it does when a well moves or Kh is defaulted.
     """
 
     strength: np.ndarray
     of_own_factor: np.ndarray
-    """It is in proportion to the connection's factor: the D-factor is the connection's own."""
+    """Whether the term is proportional to the connection's factor, since the D-factor is its own."""
     of_well_factor: np.ndarray
-    """It is in proportion to the sum of the well's factors: the D-factor is the whole well's."""
+    """Whether it is proportional to the sum of the well's factors, since the D-factor is the whole well's."""
     per_viscosity: np.ndarray
-    """It is yet to be divided by the viscosity of the gas in the wellbore."""
+    """Whether it must still be divided by the viscosity of the gas in the wellbore."""
 
 
 class DFactors:

@@ -65,7 +65,7 @@ class Potentials:
         self._on_bhp, self._by_density = ~on_thp, on_thp * lifted.by_density
 
     def _rates_at(self, bhp: np.ndarray) -> ConnectionRates:
-        """Crossflow is left out: at a well's limit there is seldom any."""
+        """The connection rates at these BHPs. Crossflow is left out, since it is rare at a well's limit."""
         wells, before = self._wells, self._before
         producer = ~wells.injector[wells.well]
         drawdown = before.pressure.value - wells.pressure - (bhp - wells.bhp)[wells.well]
@@ -74,8 +74,17 @@ class Potentials:
         flowing = wells.live & ~wells.stopped[wells.well] & ((drawdown > 0.0) == producer)
         return ConnectionRates.of(before, yields, drawdown, wells.factor * flowing)
 
-    def pull_back(self, worth: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """From the worth of `rate` to that of the rates of `connections`, BHP limits and densities."""
-        pressure_worth = (worth * self._response).sum(axis=0) / self._damping
-        rate_worth = (worth + self._by_rate * pressure_worth)[:, self._wells.well]
-        return rate_worth, pressure_worth * self._on_bhp, pressure_worth * self._by_density
+    def pull_back(self, d_objective_d_potentials: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Propagate the derivative of NPV with respect to the potentials `rate` to what they depend on.
+
+        Returns the derivatives for the rates of `connections`, the BHP limits and the wellbore densities.
+        """
+        d_objective_d_pressure = (d_objective_d_potentials * self._response).sum(axis=0) / self._damping
+        d_objective_d_rate = (d_objective_d_potentials + self._by_rate * d_objective_d_pressure)[
+            :, self._wells.well
+        ]
+        return (
+            d_objective_d_rate,
+            d_objective_d_pressure * self._on_bhp,
+            d_objective_d_pressure * self._by_density,
+        )

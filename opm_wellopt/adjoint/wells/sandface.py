@@ -1,4 +1,4 @@
-"""What a connection lets through for each unit of its factor and of drawdown.
+"""The surface rate through a connection, per unit of connection factor and of drawdown.
 
 Slopes are for the cell's unknowns and memories, then for the well's unknowns, and last for the logarithm
 of the non-Darcy drag. A well's unknowns are its BHP and the surface fractions in its wellbore of all
@@ -47,14 +47,17 @@ class Sandface:
         return drawdown
 
     def inflow(self, drawdown: np.ndarray) -> list[Dual]:
-        """By component, where the cell's fluids enter the well."""
+        """Each component's rate per unit of factor and drawdown, for flow from the cell into the well."""
         mobility = self._mobility
         if self._drag:
             mobility = [*mobility[:-1], mobility[-1] * self._darcy_share(self._drag, drawdown)]
         return self._reservoir.fluids.by_component(mobility, self._rs, self._rv)
 
     def outflow(self, drawdown: np.ndarray, mixture: np.ndarray) -> list[Dual]:
-        """By component, where the surface fractions `mixture`[component, well] enter the rock."""
+        """The same as `inflow`, for flow from the well into the reservoir.
+
+        `mixture`[component, well] holds the surface fractions of the fluid in the wellbore.
+        """
         slopes, well = len(self.pressure.slope), self._wells.well
         fractions = [Dual.seed(mixture[c, well], slopes, self.bhp_slope + c) for c in range(1, len(mixture))]
         fractions.insert(0, 1.0 - total(fractions))
@@ -78,7 +81,7 @@ class Sandface:
         return [kr[phase] * self._take(fluidity) for phase, fluidity in pairs]
 
     def _darcy_share(self, drag: Drag, drawdown: np.ndarray) -> Dual:
-        """What is left of the gas rate: the root of the quadratic that the D-factor makes of it."""
+        """The fraction of the Darcy gas rate that remains with the D-factor. It is a quadratic's root."""
         reservoir, cells = self._reservoir, self._cells
         wellbore = self.pressure - self.drawdown(drawdown)
         strength = Dual.seed(np.ones(len(drawdown)), len(self.pressure.slope), -1) * drag.strength

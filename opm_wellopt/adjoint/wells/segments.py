@@ -24,12 +24,15 @@ _CENTIPOISE = 1e-3
 
 @dataclass(frozen=True)
 class SegmentedWell:
-    """How the heads at one well's connections, their pressures above its BHP, follow its rates and BHP."""
+    """How the heads in one multisegment well depend on its rates and its BHP.
+
+    A connection's head is its wellbore pressure less the well's BHP.
+    """
 
     well: int
     connections: np.ndarray
     loss: np.ndarray
-    """By connection, the part of its head that is not weight."""
+    """By connection, the part of its head that is lost to friction and valves, and is not hydrostatic."""
     by_rate: np.ndarray
     """[connection with the head, component, connection with the rate]: the derivative of each head for a
     change in a rate, once all rates and heads have settled."""

@@ -80,7 +80,10 @@ class Tubing:
         self._tables: dict[int, VfpTable] = {}
 
     def bhp(self, step: Step, wells: Completions, rates: np.ndarray) -> Lifted:
-        """What the wells need for surface `rates`[component, well], which are negative for an injector."""
+        """The BHP that each well needs at its THP limit to flow at surface `rates`[component, well].
+
+        The rates are negative for an injector.
+        """
         limited = (wells.vfp_table > 0) & (wells.thp_limit > 0.0) & wells.delivers
         bhp, by_density, by_rate = np.zeros(len(limited)), np.zeros(len(limited)), np.zeros_like(rates)
         for well in np.flatnonzero(limited):

@@ -34,12 +34,15 @@ class Voidage:
         """[mean or component, well]: its derivatives for the mean state and for the surface rates."""
 
     def reservoir_rate(self, rates: np.ndarray) -> Dual:
-        """That of surface `rates`[component, well], with slopes for the means and then for those rates."""
+        """The reservoir volume rate of surface `rates`[component, well].
+
+        Its derivatives are for the mean state, and then for those rates.
+        """
         sign, (pressure, rs, rv) = np.where(self._injector, -1.0, 1.0), self._means
         flows = [Dual.seed(rate, self._slopes, n) * sign for n, rate in enumerate(rates, MEANS)]
         most = rs * ~self._injector, rv * ~self._injector
         return self._fluids.mixture(flows, pressure, self._region, most).volume * sign
 
-    def pull_back(self, worth: np.ndarray) -> np.ndarray:
-        """From the worth of each mean to that of the cells' unknowns before the step: [unknown, cell]."""
-        return np.tensordot(worth, self._mean_slopes, axes=1)
+    def pull_back(self, d_objective_d_means: np.ndarray) -> np.ndarray:
+        """Convert derivatives of NPV for the mean state to those for each [unknown, cell] before the step."""
+        return np.tensordot(d_objective_d_means, self._mean_slopes, axes=1)

@@ -15,11 +15,17 @@ _ONE_WAY = 0.9  # of all that enters a stretch of the well, the share that must 
 
 
 def pull_back_head(
-    reservoir: Reservoir, wells: Completions, idle: np.ndarray, worth: np.ndarray, density_worth: np.ndarray
+    reservoir: Reservoir,
+    wells: Completions,
+    idle: np.ndarray,
+    d_objective_d_next_head: np.ndarray,
+    d_objective_d_density: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The worth of this step's rates [component, connection], heads [connection] and BHPs [well].
+    """Propagate derivatives of NPV from the next step's hydrostatic heads back to this step.
 
-    `worth` is that of the next step's heads, and `density_worth` that of the density at each well's heel.
+    The arguments are the derivatives for each connection's head in the next step, and for the fluid density
+    at each well's heel. Returns those for this step's rates [component, connection], heads [connection] and
+    BHPs [well].
     """
     by_rate, by_head = np.zeros_like(wells.rate), np.zeros_like(wells.depth)
     live = np.flatnonzero(wells.live & ~idle[wells.well])
@@ -33,7 +39,7 @@ def pull_back_head(
         sums = values.cumsum(axis=-1)
         return sums[..., toe] - sums + values
 
-    by_density = column * from_toe(worth[live]) + at_heel * density_worth[well]
+    by_density = column * from_toe(d_objective_d_next_head[live]) + at_heel * d_objective_d_density[well]
     if not by_density.any():
         return by_rate, by_head, np.zeros_like(wells.bhp)
     # The stretch above each connection carries all that enters at it and beyond.

@@ -8,7 +8,7 @@ import numpy as np
 from ...evaluation.trials import Trial
 from ...problem.design import Design, WellDesign
 from ...problem.problem import Problem
-from ...variables.timing import worth_of_earlier_day, worth_of_flow
+from ...variables.timing import d_objective_d_flow, gain_per_day_earlier
 from ..kriging import Kriging, Observation, expected_gain
 
 Gains = Callable[[Sequence[Design]], np.ndarray]
@@ -63,11 +63,11 @@ class PlanModel:
         for n, axis in zip(self._optional, axes, strict=False):
             if is_swept and design[n].geometry:
                 directions.append(axis + self._lateness(design[n]) * time_axes.get(n, 0.0))
-                slopes.append(weights @ [worth_of_flow(sweep, specs[n].name) for sweep in sweeps])
+                slopes.append(weights @ [d_objective_d_flow(sweep, specs[n].name) for sweep in sweeps])
         for n, axis in time_axes.items():
             if is_swept and (day := design[n].open_day) is not None:
                 directions.append(-axis)
-                worth = [worth_of_earlier_day(sweep, specs[n].name, day) for sweep in sweeps]
+                worth = [gain_per_day_earlier(sweep, specs[n].name, day) for sweep in sweeps]
                 slopes.append(self._span * weights @ worth)
         value = trial.score + self._cost(design)
         return Observation(point, value, np.reshape(directions, (len(slopes), len(point))), np.array(slopes))

@@ -70,7 +70,7 @@ def _drillable_columns(run: StageRun, start: np.ndarray) -> tuple[list[np.ndarra
     for u in (start, *((centres - space.low) / space.scale)):
         is_inside = ((u >= 0) & (u <= space.upper)).all()
         design = space.well_design(well, u)
-        if is_inside and design.geometry and repair.is_drillable(u) and repair.in_rock(well, u):
+        if is_inside and design.geometry and repair.is_drillable(u) and repair.in_reservoir(well, u):
             factors = [real_connections(space.specs[well], design, each).cf.sum() for each in realizations]
             vectors.append(u)
             rows.append([*design.geometry.centre[:2], np.log(factors).mean()])

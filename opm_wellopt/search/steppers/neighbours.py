@@ -53,14 +53,14 @@ def _moves(run: StageRun, u: np.ndarray, trial: Trial) -> Iterator[tuple[Promise
         sweeps = dict(zip(trial.labels, (outcome.sensitivities for outcome in trial.outcomes), strict=True))
         sweep, grid = sweeps.get(realization.label, sweeps[trial.labels[0]]), realization.within(spec.layers)
         own = real_connections(spec, trial.design[well], realization)
-        by_factors = own.cf @ sweep.connection_worth(spec.name, grid.index[own.cells]) if sweep else 0.0
+        by_factors = own.cf @ sweep.connection_derivatives(spec.name, grid.index[own.cells]) if sweep else 0.0
         by_column = np.zeros(1) if maps is None else np.nan_to_num(maps[0 if spec.injector else 1])
         moves, gains, opportunities = [], [], []
         for step in filter(any, product((-1, 0, 1), repeat=len(axes))):
             moved = u.copy()
             moved[axes] = np.clip(u[axes] + step, 0, space.upper[axes])
             design = space.well_design(well, moved)
-            if design.geometry and run.repair.in_rock(well, moved):
+            if design.geometry and run.repair.in_reservoir(well, moved):
                 found = real_connections(spec, design, realization)
                 moves.append(moved)
                 gains.append(by_factors * np.log(found.cf.sum() / own.cf.sum()) / (abs(trial.score) or 1.0))
