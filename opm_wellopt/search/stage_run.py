@@ -18,6 +18,7 @@ from ..problem.limits.feasibility import with_totals_met
 from ..problem.loading.realizations import Realization
 from ..problem.wells.connections import Smoothing
 from ..problem.wells.editing import well_edits
+from ..variables.gradients import MOST_PERTURBATIONS
 from . import tuning
 from .stage import Stage
 from .state import SearchState
@@ -121,7 +122,9 @@ class StageRun:
 
     def gradient(self, u: np.ndarray, trial: Trial, probe: float | None = None) -> Steps[np.ndarray | None]:
         """The gradient at the vector that `trial` simulated, or None if its runs failed."""
-        return (yield from self.search.gradients.at(self.space, u, trial, probe=probe))
+        affordable = self.single_runs_left // max(len(trial.labels), 1) - 1  # one is for the step itself
+        most_runs = max(min(affordable, MOST_PERTURBATIONS), 1)
+        return (yield from self.search.gradients.at(self.space, u, trial, most_runs, probe))
 
     def uphill(self, u: np.ndarray, gradient: np.ndarray) -> np.ndarray:
         """The gradient at `u`, less what would only press against a bound or a limit on rates."""

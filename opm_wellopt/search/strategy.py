@@ -50,7 +50,7 @@ def plan_stages(setup: SearchSetup, runs: float, found: Findings) -> list[Stage]
         found = Findings(runs, lumping.share if lumping else None)
     assert found.runs_after_checks is not None
     landings = LandingPlan.of(problem, found.runs_after_checks, has_rivals=setup.can_change)
-    tests = answer.designs_to_reserve(problem, found.runs_after_checks) * count + landings.runs
+    tests = answer.runs_for_tests(problem, found.runs_after_checks, landings)
     closing = [
         Stage("tests of the answer", "finish", partial(answer.test_answer, plan=landings), tests, count)
     ]

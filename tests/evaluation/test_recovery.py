@@ -29,7 +29,7 @@ def test_mending_keeps_the_answer(tmp_path, without_report, monkeypatch):
 
     whole = search(8)
     assert whole.best.npv > whole.initial.npv
-    monkeypatch.setattr("opm_wellopt.workflows.optimization.Optimization._search", lambda *_: "converged")
+    monkeypatch.setattr("opm_wellopt.search.strategy._search", lambda *_: [])
     for max_runs in (3, 8):
         damage("UPDATE runs SET outcome = x'00' WHERE id = (SELECT max(id) FROM runs)")
         with pytest.raises(opm_wellopt.InputError, match=r"is damaged\. Run optimize"):

@@ -31,11 +31,13 @@ def run_finalists(run: StageRun) -> Steps[None]:
         count = sum(trial.npv is None for trial in trials)
 
 
-def designs_to_reserve(problem: Problem, runs: float) -> int:
-    """How many designs a search with so many runs should leave for those without each optional well."""
-    return max(
-        min(len(problem.plan.optional), int(_MOST_OF_THE_BUDGET * (runs // len(problem.realizations)))), 0
-    )
+def runs_for_tests(problem: Problem, runs: float, landings: LandingPlan) -> int:
+    """How many of its runs a search should leave for `test_answer`."""
+    count, optional = len(problem.realizations), len(problem.plan.optional)
+    wanted = optional * count
+    if optional and landings.tries:  # the errors may favour the start, and then that without a well
+        wanted = 2 * (wanted + landings.runs_for_a_design)
+    return landings.runs + min(wanted, max(int(_MOST_OF_THE_BUDGET * (runs // count)), 0) * count)
 
 
 def test_answer(run: StageRun, plan: LandingPlan) -> Steps[None]:

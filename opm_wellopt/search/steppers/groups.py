@@ -1,5 +1,6 @@
 """Several local searches that take their steps side by side."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import repeat
@@ -44,7 +45,7 @@ class ExactGroup:
     @property
     def steps_left(self) -> int:
         """How many more steps the stage can pay for, of all its searches together."""
-        return self._run.designs_left // designs_for_a_step(len(self._run.space), self._fidelity.gradient)
+        return _steps_for(self._run.designs_left, self._run, self._fidelity)
 
     def begin(self, u: np.ndarray, scale: float = 1.0) -> LocalSearch:
         """A search from `u`, whose first step is `scale` times the usual."""
@@ -94,7 +95,7 @@ class SampledGroup:
     @property
     def steps_left(self) -> int:
         """How many more steps on one realization the stage can pay for, of all its searches together."""
-        return self._run.single_runs_left // designs_for_a_step(len(self._run.space), self._fidelity.gradient)
+        return _steps_for(self._run.single_runs_left, self._run, self._fidelity)
 
     def begin(self, u: np.ndarray) -> LocalSearch:
         """A search from `u`."""
@@ -133,6 +134,13 @@ class SampledGroup:
     def has_gained(self, before: tuple[LocalSearch, float], leader: LocalSearch) -> bool:
         """Whether a round has paid. Its values are of other realizations, so only a new leader shows that."""
         return leader is not before[0]
+
+
+def _steps_for(designs: int, run: StageRun, fidelity: Fidelity) -> int:
+    """The steps that so many designs pay for. The last needs no gradient, and so takes only one."""
+    return (
+        math.ceil((designs - 1) / designs_for_a_step(len(run.space), fidelity.gradient)) + 1 if designs else 0
+    )
 
 
 def _next_points(run: StageRun, searches: Sequence[LocalSearch]) -> list[tuple[np.ndarray, Design]]:
