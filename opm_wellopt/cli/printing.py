@@ -126,7 +126,7 @@ def print_check(found: "Check") -> None:
         print(f"The start and the answer take {found.fixed_runs} of the {found.max_runs} runs.")
     if found.lumped_share:
         print(f"It will try a coarse model, on which about {1 / found.lumped_share:.0f} runs cost as one.")
-    print("\nThe search plans these stages. One that ends early passes its runs on.")
+    print("\nA new search plans these stages. One that ends early passes its runs on.")
     rows = [[stage.name, stage.model, str(stage.realizations), f"{stage.runs:.1f}"] for stage in found.stages]
     print_table(["stage", "model", "realizations", "full runs"], rows)
 

@@ -24,7 +24,7 @@ _RESTART_FOR_SEARCH = 2e-2  # a restart may take other time steps, which shifts 
 _QUICK = 5e-3
 # A check costs one run in each realization, which a search with less budget left would not earn back.
 _FEWEST_DESIGNS_TO_RESTART = 3
-_FEWEST_RUNS_TO_LOOSEN = 8
+FEWEST_RUNS_TO_LOOSEN = 8
 
 
 @dataclass(frozen=True)
@@ -129,7 +129,7 @@ def _quickest(evaluator: Evaluator, budget: Budget, reference: Trial, plain: Fid
     choices = [replace(loose, dense_gas=True)] if suits_dense_gas(evaluator, loose) else []
     if all(each.simulator.release for each in problem.realizations):  # else it is not Flow
         choices.append(loose)
-    check_pays_off = budget.designs_left * len(problem.realizations) >= _FEWEST_RUNS_TO_LOOSEN
+    check_pays_off = budget.designs_left * len(problem.realizations) >= FEWEST_RUNS_TO_LOOSEN
     for fidelity in choices:
         request = _same_but_for(fidelity, reference, problem)
         can_check = budget.is_free(request) or (check_pays_off and budget.designs_left)

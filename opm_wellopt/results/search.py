@@ -110,8 +110,9 @@ class SearchStage(Frozen):
     runs : float
         Its cost, in runs of the full model.
     gain : float or None
-        What it added to the gain over the start, in the currency of the study's prices. None in a plan. A
-        stage with smooth wells or a coarse model can only estimate that, and the finalists correct it.
+        How much it raised the objective on the model that it searched, in the currency of the study's
+        prices. Only the gains of the finalists and of the tests of the answer are real ones. None in a
+        plan, and for a stage that does not search.
     """
 
     name: str

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ..evaluation.budget import Steps
-from ..evaluation.calibration import Calibration, calibrate, first_fidelity, flow_steps
+from ..evaluation.calibration import FEWEST_RUNS_TO_LOOSEN, Calibration, calibrate, first_fidelity, flow_steps
 from ..evaluation.evaluator import Request
 from ..evaluation.fidelity import FULL, Fidelity
 from ..evaluation.lumping_check import checked_lumping, first_plan
@@ -39,7 +39,7 @@ def expected_runs(problem: Problem, runs: float, is_sampled: bool) -> float:
         (lumping or is_sampled) and runs - count < _FEWEST_RUNS_FOR_SHORTCUTS
     ):
         return min(coarse, runs)
-    shortcuts = 2 if first_fidelity(problem).keep_state else 1
+    shortcuts = first_fidelity(problem).keep_state + (runs >= FEWEST_RUNS_TO_LOOSEN)
     return min(coarse + shortcuts * (min(_REALIZATIONS_TO_CHECK, count) if is_sampled else count), runs)
 
 
@@ -50,7 +50,7 @@ def check_models(run: StageRun, is_sampled: bool) -> Steps[None]:
     calibration = search.stored.inherited_calibration or (yield from _new_calibration(run, is_sampled))
     for warning in calibration.warnings:
         search.warn(warning)
-    if search.budget.designs_left > search.setup.finalists or calibration.lumped:
+    if search.budget.designs_left > 1 or calibration.lumped:
         search.stored.update(calibration=calibration.to_json())  # else a larger budget may choose anew
     search.calibration, realizations = calibration, run.problem.realizations
     cost = calibration.lumped and search.evaluator.cost(calibration.lumped, realizations) / len(realizations)
@@ -82,7 +82,7 @@ def confirm_leader(run: StageRun) -> Steps[None]:
         problem.start
     )
     if is_worse:
-        search.leaders = [search.setup.start_design]
+        search.leaders = [search.stored.earlier_answer or search.setup.start_design]
     search.learn(coarse_model_holds=not is_worse)
 
 

@@ -1,5 +1,6 @@
 """Run the stages of a search. Nothing else spends its runs."""
 
+import math
 from collections.abc import Callable
 from typing import Literal
 
@@ -40,7 +41,7 @@ class Driver:
         self._board = LeaderBoard(setup.problem, stored.earlier_trials())
         self._has_moved = stored.earlier_answer not in (None, setup.problem.start)
         self._has_runs_left = True
-        self._gain = 0.0
+        self._confirmed_gain = 0.0
 
     def run(self, strategy: Strategy = plan_stages) -> tuple[list[Design], StopReason]:
         """Run all stages. Returns the best designs, best first, and why the search stopped.
@@ -69,15 +70,15 @@ class Driver:
 
     def _run_stage(self, stage: Stage) -> None:
         search = self.search
-        run, runs_before = StageRun(search, stage), search.budget.all_runs_left
+        run, paid_before, first = StageRun(search, stage), set(search.budget.paid), search.leaders[0]
         search.budget.kept_back = stage.kept_back
         try:
             has_ended = search.budget.spend_on(stage.steps(run), lambda trials: self._take(run, trials))
+            if stage.role == "search":
+                search.leaders = list(dict.fromkeys([*run.ranked(), *search.leaders]))
+                self._has_runs_left = has_ended and run.designs_left > 1
         finally:
-            self._record(stage, runs_before - search.budget.all_runs_left)
-        if stage.role == "search":
-            search.leaders = list(dict.fromkeys([*run.ranked(), *search.leaders]))
-            self._has_runs_left = has_ended and run.designs_left > 1
+            self._record(run, first, search.budget.paid.keys() - paid_before)
 
     def _take(self, run: StageRun, trials: list[Trial]) -> None:
         """Note trials that have just ended."""
@@ -94,19 +95,20 @@ class Driver:
         ):
             search.stored.update(gradient_source=source)
 
-    def _record(self, stage: Stage, runs: float) -> None:
-        """Store what a stage cost, and what it added to the gain over the start."""
-        stored = self.search.stored
-        leader = self._board.leader() if stage.role in ("check", "search") else None
-        initial, answer = stored.initial(), stored.answer()
-        gain = leader.gain if leader else answer.score - initial.score if initial and answer else 0.0
+    def _record(self, run: StageRun, first: Design, keys: set[str]) -> None:
+        """Store what a stage that began with the design `first` has gained, and what its runs have cost."""
+        stored, gain = self.search.stored, None
         if stored.latest.gradient_source:
             stored.update(gradient_source=self.search.gradients.source)
-        if runs > 0:
-            summary = summary_of(stage) | {"runs": round(runs, 3), "gain": gain - self._gain}
-            stored.update(stage_summaries=[*(stored.latest.stage_summaries or ()), summary])
-        if runs > 0 or stage.role == "opening":
-            self._gain = gain
+        if not (runs := math.fsum(cost for key, cost in stored.finished_runs().items() if key in keys)):
+            return
+        if run.stage.role == "search":
+            gain = run.gain_over(first)
+        elif run.stage.role == "finish" and (answer := stored.answer()):
+            total = answer.score - self.search.initial.score
+            gain, self._confirmed_gain = total - self._confirmed_gain, total
+        summary = summary_of(run.stage) | {"runs": round(runs, 3), "gain": gain}
+        stored.update(stage_summaries=[*(stored.latest.stage_summaries or ()), summary])
 
     def _stop_reason(self) -> StopReason:
         search = self.search

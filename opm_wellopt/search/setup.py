@@ -55,12 +55,6 @@ class SearchSetup:
         """Whether the search has anything to vary."""
         return bool(len(self.space) or self.problem.study.candidates or self.chooses_plan)
 
-    @property
-    def finalists(self) -> int:
-        """How many designs are to run in full once the search has ended."""
-        designs = self.problem.study.optimizer.max_runs // len(self.problem.realizations)
-        return max(min(designs // tuning.DESIGNS_FOR_A_FINALIST, tuning.MOST_FINALISTS), 1)
-
     @classmethod
     def of(cls, problem: Problem) -> "SearchSetup":
         """Raises InputError if the study cannot be optimized."""

@@ -12,7 +12,7 @@ from ..evaluation.budget import ROUND_OFF, Steps
 from ..evaluation.evaluator import Request
 from ..evaluation.fidelity import Fidelity
 from ..evaluation.panels import panel_of
-from ..evaluation.trials import Trial, merit
+from ..evaluation.trials import Trial, ValuedDesign, merit
 from ..problem.design import Design
 from ..problem.limits.feasibility import with_totals_met
 from ..problem.loading.realizations import Realization
@@ -115,10 +115,14 @@ class StageRun:
 
     def evaluate(self, designs: Sequence[Design], fidelity: Fidelity) -> Steps[list[Trial]]:
         """The trials of designs that run side by side on the panel."""
-        panel = None if self.panel == self.problem.realizations else self.panel
         confirmation = self._confirmation(fidelity)
-        trials = yield [*confirmation, *(Request(design, fidelity, panel) for design in designs)]
+        trials = yield [*confirmation, *(self._request(design, fidelity) for design in designs)]
         return trials[len(confirmation) :]
+
+    def can_try_another(self, fidelity: Fidelity) -> bool:
+        """Whether the runs pay for the leader at this fidelity, and for one other design."""
+        is_free = self.search.budget.is_free(self._request(self.search.leaders[0], fidelity))
+        return bool(len(self.space)) and self.designs_left >= (1 if is_free else 2)
 
     def gradient(self, u: np.ndarray, trial: Trial, probe: float | None = None) -> Steps[np.ndarray | None]:
         """The gradient at the vector that `trial` simulated, or None if its runs failed."""
@@ -137,7 +141,7 @@ class StageRun:
         problem = self.problem
         designs = self.nominees
         if designs is None:
-            trials = [trial for trial in self.trials if trial.npv is not None]
+            trials = [trial for trial in (*self.trials, *self._earlier_trials()) if trial.npv is not None]
             trials = [trial for trial in trials if trial.kind != "real"] or trials  # others are confirmations
             trials.sort(key=lambda trial: (-len(trial.labels), trial.width, -merit(problem, trial)))
             designs = [trial.design for trial in trials]
@@ -147,6 +151,29 @@ class StageRun:
             if problem.is_feasible(with_totals_met(problem.study, problem.wells, design))
         )
         return list(islice(feasible, most))
+
+    def gain_over(self, first: Design) -> float | None:
+        """What the stage has gained over `first`, by runs on the same model in the same realizations.
+
+        If the leader has no such run, as after sampled steps, the best design that has one stands for it.
+        """
+        before = [trial for trial in self.trials if trial.design == first and trial.npv is not None]
+        if not before:
+            return None
+        start = max(before, key=lambda trial: (trial.fidelity == before[0].fidelity, len(trial.labels)))
+        alike = [t for t in self.trials if (t.fidelity, t.labels) == (start.fidelity, start.labels)]
+        leading = [trial for trial in alike if trial.design == self.search.leaders[0] != first]
+        return max(trial.score for trial in leading or alike) - start.score
+
+    def _earlier_trials(self) -> list[ValuedDesign]:
+        """Those of smaller budgets on the stage's model, in case a classic method has not retraced them."""
+        if self.search.setup.uses_gradients or not self.search.stored.earlier_runs:
+            return []
+        models = {(trial.kind, trial.width, trial.labels) for trial in self.trials}
+        return [t for t in self.search.stored.earlier_trials() if (t.kind, t.width, t.labels) in models]
+
+    def _request(self, design: Design, fidelity: Fidelity) -> Request:
+        return Request(design, fidelity, None if self.panel == self.problem.realizations else self.panel)
 
     def _confirmation(self, fidelity: Fidelity) -> list[Request]:
         """Now and then, the leader's run in full, so that an interrupted search has an answer."""

@@ -29,8 +29,8 @@ from .steppers.neighbours import try_neighbours
 StageSteps = Callable[[StageRun], Steps[None]]
 
 _LOCAL_STAGES: dict[str, tuple[str, StageSteps]] = {
-    "wide": ("local search, wide wells", local_search.with_wide_wells),
-    "narrow": ("local search, narrow wells", local_search.with_narrow_wells),
+    "wide": ("local search, smooth wells", local_search.with_wide_wells),
+    "narrow": ("local search, half the smoothing", local_search.with_narrow_wells),
     "real": ("local search, real wells", local_search.with_real_wells),
     "neighbours": ("neighbouring cells", try_neighbours),
     "compare": ("comparison of the best", local_search.compare_leaders),
@@ -56,7 +56,9 @@ def plan_stages(setup: SearchSetup, runs: float, found: Findings) -> list[Stage]
     ]
     search: list[Stage] = []
     if setup.can_change:
-        closing.insert(0, Stage("finalists", "finish", answer.run_finalists, setup.finalists * count, count))
+        finalists = answer.finalists_for(problem, found.runs_after_checks)
+        steps = partial(answer.run_finalists, count=finalists)
+        closing.insert(0, Stage("finalists", "finish", steps, finalists * count, count))
         confirming = (found.runs_after_checks - _total(closing)) // tuning.RUNS_FOR_A_CONFIRMING_RUN
         search = _search(setup, max(runs - _total(closing), 0.0), found, min(max(int(confirming), 0), count))
     return with_reserves([*opening, *search, *closing, *last])
@@ -93,6 +95,23 @@ def with_reserves(stages: list[Stage]) -> list[Stage]:
     ]
 
 
+def shown_plan(setup: SearchSetup) -> list[dict[str, Any]]:
+    """The summary of each stage of a new search, within max_runs. One with no runs gets what others leave."""
+    left: float = setup.problem.study.optimizer.max_runs
+    stages, advance, summaries = plan_stages(setup, left, Findings()), 0.0, []
+    for stage in stages:
+        runs = min(max(stage.runs - advance, 0.0), left)
+        advance = 0.0
+        if stage.role == "check" and not stage.runs:  # it makes the first run of the next stage
+            lumping = first_plan(setup.problem)[0] if stage.is_coarse else None
+            advance = stage.realizations * (lumping.share if lumping else 1.0)
+            runs = min(advance, max(left - stage.kept_back, 0.0))
+        left -= runs
+        if runs or stage.role == "search":
+            summaries.append(summary_of(replace(stage, runs=runs)))
+    return summaries
+
+
 def summary_of(stage: Stage) -> dict[str, Any]:
     """What `check` and a result say of a stage."""
     model = "coarse" if stage.is_coarse else "full"
@@ -113,7 +132,8 @@ def _search(setup: SearchSetup, runs: float, found: Findings, confirming: int) -
     count = len(setup.problem.realizations)
     most = tuning.MOST_COARSE_RUNS * found.coarse_cost * (1 if setup.can_sample else count)
     coarse_runs = min(tuning.COARSE_SHARE * runs, most)
-    later = _after_the_coarse_model(setup, runs - coarse_runs - confirming, found, confirming)
+    expected = replace(found, has_adjoint=found.has_adjoint is not False)
+    later = _after_the_coarse_model(setup, runs - coarse_runs - confirming, expected, confirming)
     if not (confirming and later):
         return Route(setup, runs, found.coarse_cost, found.has_adjoint).method()
     confirm = Stage("confirmation", "check", checks.confirm_leader, confirming, confirming)
@@ -124,6 +144,7 @@ def _after_the_coarse_model(setup: SearchSetup, runs: float, found: Findings, co
     """The coarse model with a correction, and then the full model alone if the runs allow a search on it."""
     stages = []
     if setup.can_sample and len(setup.space) and found.has_adjoint is not False and not found.is_corrected:
+        stages += Route(setup, runs, None, found.has_adjoint).gradient_check()
         two_rounds = 2 * tuning.RUNS_FOR_A_CONFIRMING_RUN * confirming
         correcting = min(max(tuning.COARSE_SHARE * runs, two_rounds), runs)
         stages.append(
@@ -176,7 +197,7 @@ class Route:
         if setup.method_name == "elimination":
             kept = tuning.SURVIVORS_SHARE * runs
             return [
-                *self._gradient_check(elimination.check_gradient),
+                *self.gradient_check(elimination.check_gradient),
                 self._stage("rate elimination", elimination.eliminate_wells, runs - kept),
                 self._stage("moves of the survivors", elimination.improve_survivors, kept),
             ]
@@ -192,7 +213,9 @@ class Route:
         stages = self._wells(given["wells"], only_refines)
         if "order" in given:
             stages.insert(0, self._stage("drilling order", plans.choose_order, given["order"], on_panel=True))
-        stages.sort(key=lambda stage: stage.role != "check")  # a stage before it would be planned twice
+        # The check comes first, since a stage before it would be planned twice.
+        check = self.gradient_check() if setup.can_sample else []
+        stages = check + [stage for stage in stages if stage.role != "check"]
         rounds = 2 if self.designs * (1 - given["wells"] / (runs or 1.0)) > 2 * tuning.STEPS_TO_REFINE else 1
         for _ in range(rounds):
             refining = replace(self, has_adjoint=self.has_adjoint is not False)._wells(
@@ -214,7 +237,7 @@ class Route:
             return [self._stage("Bayesian search over the columns", choose_column, runs)]
         if not setup.can_sample:
             return [self._stage("BOBYQA", run_bobyqa, runs)]
-        check = self._gradient_check(checks.check_gradient)
+        check = self.gradient_check()
         if self.is_sampled or any(spec.moves for spec in setup.problem.wells):
             return check + self._local_searches(runs, only_refines)
         stages = [*check, self._stage("local search of the controls", local_search.of_controls, runs)]
@@ -250,8 +273,8 @@ class Route:
             stages.append(self._stage(name, work, given.get(key, 0.0), on_panel=key == "compare"))
         return stages
 
-    def _gradient_check(self, steps: StageSteps) -> list[Stage]:
-        """It has no runs of its own, since the next stage begins with the same design."""
+    def gradient_check(self, steps: StageSteps = checks.check_gradient) -> list[Stage]:
+        """That stage, unless it has run. It has no runs of its own, since the next begins with its design."""
         if self.has_adjoint is not None:
             return []
         stage = self._stage("check of the gradient", steps, 0.0)

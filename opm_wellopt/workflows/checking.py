@@ -9,8 +9,7 @@ from ..evaluation.trials import require_npv
 from ..problem.problem import Problem
 from ..results import Check, SearchStage
 from ..search.setup import SearchSetup, fixed_runs
-from ..search.stage import Findings
-from ..search.strategy import plan_stages, summary_of
+from ..search.strategy import shown_plan
 from ..search.workload import idle_workers, runs_at_once
 from ..simulation.machine import core_count, memory_for_a_job, memory_for_a_realization
 from .inspection import open_evaluator
@@ -42,11 +41,7 @@ def check_problem(problem: Problem, setup: SearchSetup, simulate: bool, jobs: in
         active_cells=cells,
         max_runs=max_runs,
         fixed_runs=fixed_runs(problem),
-        stages=[
-            SearchStage(**summary_of(stage))
-            for stage in plan_stages(setup, max_runs, Findings())
-            if stage.runs
-        ],
+        stages=[SearchStage(**summary) for summary in shown_plan(setup)],
         lumped_share=plan and plan.share,
         seconds_per_run=seconds,
         estimated_seconds=seconds and seconds * rounds,

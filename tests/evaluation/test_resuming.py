@@ -14,6 +14,7 @@ from models import COMMAND, NEW, PRICES, ROOT, cli, three_phase, write_study
 
 import opm_wellopt
 from opm_wellopt import InputError
+from opm_wellopt.store.journal import Journal
 
 STAND_IN = ROOT / "tests/stand_in.py"
 DECK = three_phase(steps="TSTEP\n 2*365 /\n")
@@ -218,7 +219,7 @@ def test_a_run_leaves_a_few_kilobytes_and_no_folder(tmp_path):
     ]
 
 
-def interrupt(*_):
+def interrupt(*_, **__):
     raise KeyboardInterrupt
 
 
@@ -274,3 +275,24 @@ def test_a_run_that_was_stopped_is_made_again_with_a_longer_timeout(tmp_path):
     first = opm_wellopt.optimize(study(tmp_path, "ga", 4, {"2": "hang"}, timeout=5), tmp_path / "out")
     second = opm_wellopt.optimize(study(tmp_path, "ga", 6, timeout=50), tmp_path / "out")
     assert (len(first.failed_runs), second.failed_runs) == (1, [])
+
+
+@pytest.mark.usefixtures("without_report")
+def test_a_search_that_a_release_without_stages_left_unfinished_keeps_its_leader(tmp_path, monkeypatch):
+    def only_the_start(run):
+        yield from run.evaluate(run.search.leaders[:1], run.smooth())
+
+    path, out = study(tmp_path, "ga", 7), tmp_path / "out"
+    with monkeypatch.context() as before_the_finalist, pytest.raises(KeyboardInterrupt) as caught:
+        before_the_finalist.setattr("opm_wellopt.search.finish.answer.run_finalists", interrupt)
+        opm_wellopt.optimize(path, out)
+    with closing(sqlite3.connect(out / "runs.sqlite")) as database, database:
+        ((search,),) = database.execute("SELECT DISTINCT search FROM requests")
+    with closing(Journal(out / "runs.sqlite")) as journal:
+        (stored,) = journal.note(f"stages {search}")
+        del stored["stage_summaries"]
+        journal.write_note(f"stages {search}", [stored])
+    monkeypatch.setattr("opm_wellopt.search.strategy.run_genetic", only_the_start)
+    result = opm_wellopt.optimize(path, out)
+    assert result.best.wells == caught.value.result.leader.wells
+    assert result.runs == len(calls(tmp_path)) == 7

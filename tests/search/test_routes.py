@@ -48,7 +48,7 @@ def test_a_coarse_ensemble_search_leaves_its_hill_for_the_best_of_the_scan(tmp_p
     planned = opm_wellopt.check(study, simulate=False, jobs=1).stages
     assert set(route) <= {(stage.name, stage.model) for stage in planned}
     assert result.runs - 1 < sum(stage.runs for stage in result.stages) < result.runs + 0.01
-    assert sum(stage.gain for stage in result.stages) == pytest.approx(result.best.npv - result.initial.npv)
+    assert result.stages[went.index(route[0])].gain > 0
 
 
 def test_a_cvar_search_takes_the_safe_hill_where_the_mean_would_take_the_rich_one(tmp_path):
@@ -60,3 +60,14 @@ def test_a_cvar_search_takes_the_safe_hill_where_the_mean_would_take_the_rich_on
     result = opm_wellopt.optimize(study, tmp_path / "out", jobs=1)
     assert result.best.npv == pytest.approx(min(result.best.realizations.values()))
     assert result.best.npv > worst.max() - 0.03 * np.ptp(worst)
+
+
+def test_four_runs_pay_for_a_step_and_each_stage_gains_on_its_own_model(tmp_path):
+    wells = [NEW | {"shape": "horizontal", "cell": [2, 2, 1], "length": 200.0}]
+    study = write_study(tmp_path, wells, deck_text(steps=QUICK), optimizer={"max_runs": 4})
+    result = opm_wellopt.optimize(study, tmp_path / "out", jobs=1)
+    smooth = result.history().smooth_npv.dropna().tolist()
+    assert [stage.runs for stage in result.stages] == [1, 1, 1, 1]
+    gains = [None, None, smooth[1] - smooth[0], result.best.npv - result.initial.npv]
+    assert [stage.gain for stage in result.stages] == pytest.approx(gains)
+    assert gains[-1] > 0

@@ -156,7 +156,7 @@ def test_an_interrupted_search_hands_back_its_leader_as_unconfirmed(
     study, out = study_of(tmp_path, realizations, max_runs=max_runs, lumping=lumping), tmp_path / "out"
     seen = []
 
-    def interrupt_before_any_is_confirmed(*_):
+    def interrupt_before_any_is_confirmed(*_, **__):
         seen.append(opm_wellopt.status(out))
         raise KeyboardInterrupt
 

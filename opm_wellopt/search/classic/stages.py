@@ -19,6 +19,8 @@ from .genetic import GeneticAlgorithm
 
 _EXPLOITED = 0.05
 """How far the smooth NPV may overstate the real one before the wells are narrowed."""
+_GENETIC_STREAM = 2
+"""The stream of random numbers that earlier releases used, so that their searches retrace their steps."""
 _WITHOUT_CELLS = ("azimuth", "inclination", "rate", "bhp")
 _FEWEST_INTERVALS, _INTERVALS_WITHOUT_CELLS = 4, 16
 """Two bits, and four for angles, rates and pressures."""
@@ -68,7 +70,7 @@ def run_genetic(run: StageRun) -> Steps[None]:
         run.start,
         space.upper,
         np.array(intervals),
-        run.rng("genetic"),
+        np.random.default_rng([run.problem.study.optimizer.seed, _GENETIC_STREAM]),
         population=settings.population,
         crossover=settings.crossover,
         mutation=settings.mutation,

@@ -5,6 +5,7 @@ from ...evaluation.evaluator import Request
 from ...problem.design import Design
 from ...problem.limits.feasibility import with_totals_met
 from ...problem.problem import Problem
+from .. import tuning
 from ..stage_run import StageRun
 from .landings import LandingPlan, LandingTests
 
@@ -13,15 +14,21 @@ _MOST_OF_THE_BUDGET = 1 / 3
 _RAN_OUT = "The runs ran out before it was known what every optional well adds. Raise max_runs to find out."
 
 
-def run_finalists(run: StageRun) -> Steps[None]:
-    """Run the best few designs in full. While runs are left, one that fails is replaced by the next."""
+def finalists_for(problem: Problem, runs: float) -> int:
+    """How many designs a search with so many runs should end by running in full."""
+    return max(
+        min(int(runs / len(problem.realizations) / tuning.DESIGNS_FOR_A_FINALIST), tuning.MOST_FINALISTS), 1
+    )
+
+
+def run_finalists(run: StageRun, count: int) -> Steps[None]:
+    """Run the best `count` designs in full. While runs are left, one that fails is replaced by the next."""
     search, problem, real_wells = run.search, run.problem, run.search.evaluator.real_wells
     done = {
         real_wells(trial.design) for trial in search.stored.real_trials() if problem.is_feasible(trial.design)
     }
     waiting = (with_totals_met(problem.study, problem.wells, design) for design in search.leaders)
-    count = search.setup.finalists
-    while count := min(count, search.budget.designs_left):
+    while count:
         chosen: list[Design] = []
         while len(chosen) < count and (design := next(waiting, None)):
             if (wells := real_wells(design)) not in done:

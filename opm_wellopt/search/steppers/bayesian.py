@@ -19,6 +19,7 @@ class BayesianSearch:
         """It asks for `first`, and then for batches until `patience` options in a row bring no gain."""
         self._features = (features - features.mean(axis=0)) / np.maximum(features.std(axis=0), 1e-12)
         self._asked, self._batch, self._patience = list(first), batch, patience
+        self._first_count = len(first)
         self._known: dict[int, float] = {}
         self._logs = np.zeros(features.shape[1] + 1)
 
@@ -30,6 +31,7 @@ class BayesianSearch:
         """Take in their values. A failure is minus infinity."""
         self._known |= zip(self._asked, values, strict=True)
         since_a_gain = list(self._known.values())[::-1].index(max(self._known.values()))
+        since_a_gain = min(since_a_gain, len(self._known) - self._first_count)  # those came in any order
         is_done = len(self._known) == len(self._features) or since_a_gain >= self._patience
         self._asked = [] if is_done else self._next_batch()
 

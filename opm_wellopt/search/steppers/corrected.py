@@ -108,4 +108,6 @@ def _gain_elsewhere(
         Request(design, coarse, among) for among in (panel, run.panel) for design in (before, after)
     ]
     on_panel_before, on_panel_after, own_before, own_after = (trial.score for trial in trials)
+    if any(trial.npv is None for trial in trials):
+        return 0.0
     return (on_panel_after - on_panel_before) - (own_after - own_before)

@@ -47,6 +47,11 @@ class ExactGroup:
         """How many more steps the stage can pay for, of all its searches together."""
         return _steps_for(self._run.designs_left, self._run, self._fidelity)
 
+    @property
+    def can_move(self) -> bool:
+        """Whether the runs pay for more than the first step, which only repeats the start."""
+        return self._run.can_try_another(self._fidelity)
+
     def begin(self, u: np.ndarray, scale: float = 1.0) -> LocalSearch:
         """A search from `u`, whose first step is `scale` times the usual."""
         space = self._run.space
@@ -96,6 +101,11 @@ class SampledGroup:
     def steps_left(self) -> int:
         """How many more steps on one realization the stage can pay for, of all its searches together."""
         return _steps_for(self._run.single_runs_left, self._run, self._fidelity)
+
+    @property
+    def can_move(self) -> bool:
+        """Whether the runs pay for more than the first step, which only repeats the start."""
+        return bool(len(self._run.space)) and self.steps_left >= 2
 
     def begin(self, u: np.ndarray) -> LocalSearch:
         """A search from `u`."""

@@ -107,7 +107,7 @@ def _successive_halving(
     Copies of the leader with one well moved far keep their number up to `rivals`. Copies with other step
     lengths fill the rest of a batch.
     """
-    if not len(run.space) or group.steps_left < 2:  # the first step only repeats the start
+    if not group.can_move:
         return
     searches, rng, idle_rounds = [group.begin(u) for u in starts], run.rng(f"rivals {run.stage.name}"), 0
     before = searches[0], -np.inf

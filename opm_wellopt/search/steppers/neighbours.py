@@ -22,9 +22,10 @@ A well that holds its rate gains nothing by the first, and goes by the second.""
 
 def try_neighbours(run: StageRun) -> Steps[None]:
     """Try the most promising moves of one cell from the leader, and again for as long as one of them pays."""
-    if not len(run.space) or run.designs_left < 1:
+    fidelity = run.search.gradients.fidelity(run.model)
+    if not run.can_try_another(fidelity):
         return
-    u, fidelity, at_once = run.start, run.search.gradients.fidelity(run.model), max(run.stage.batch, 2)
+    u, at_once = run.start, max(run.stage.batch, 2)
     (best,) = yield from run.evaluate(run.search.leaders[:1], fidelity)
     before = -np.inf
     while best.score > before:
