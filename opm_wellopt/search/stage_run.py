@@ -115,7 +115,9 @@ class StageRun:
 
     def evaluate(self, designs: Sequence[Design], fidelity: Fidelity) -> Steps[list[Trial]]:
         """The trials of designs that run side by side on the panel."""
-        confirmation = self._confirmation(fidelity)
+        # One run more than the batch would take a whole round of the workers.
+        fills_the_batch = len(designs) >= self.stage.batch > tuning.FEWEST_RIVALS
+        confirmation = [] if fills_the_batch else self._confirmation(fidelity)
         trials = yield [*confirmation, *(self._request(design, fidelity) for design in designs)]
         return trials[len(confirmation) :]
 
