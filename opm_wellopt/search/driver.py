@@ -40,7 +40,7 @@ class Driver:
         self.search = SearchState(setup, evaluator, stored, budget, [earlier or setup.start_design])
         self._board = LeaderBoard(setup.problem, stored.earlier_trials())
         self._has_moved = stored.earlier_answer not in (None, setup.problem.start)
-        self._has_runs_left = True
+        self._has_runs_left, self._has_failed = True, False
         self._confirmed_gain = 0.0
 
     def run(self, strategy: Strategy = plan_stages) -> tuple[list[Design], StopReason]:
@@ -89,6 +89,7 @@ class Driver:
         search.evaluator.meter.count_leader(leader.gain if leader else None)
         others = (trial for trial in trials if trial.npv is not None and run.stage.role == "search")
         self._has_moved |= any(trial.design != search.setup.start_design for trial in others)
+        self._has_failed |= run.stage.role == "search" and any(trial.npv is None for trial in trials)
         source = search.gradients.source
         if source != search.stored.latest.gradient_source and any(
             trial.fidelity.gradient for trial in trials
@@ -114,6 +115,8 @@ class Driver:
         search = self.search
         if not search.setup.can_change:
             return "converged"
+        if self._has_failed and not self._has_moved:
+            return "stalled"
         if not self._has_runs_left:
             return "max_runs"
         is_at_a_maximum = self._has_moved or search.is_at_its_bounds or search.setup.chooses_plan

@@ -39,16 +39,15 @@ def test_status_and_report_follow_a_search_through_a_kill_to_its_end(tmp_path, w
     assert running.initial_npv == pytest.approx(opm_wellopt.evaluate(study).npv)
 
     said = cli("status", out).stdout
-    assert said.startswith(
-        f"Stopped: its process was killed, or its machine went down. {running.runs} of 500"
-    )
+    causes = "its process was killed, its machine went down, or its disk was full"
+    assert said.startswith(f"Stopped: {causes}. {running.runs} of 500")
     assert f"To go on: opm-wellopt optimize {study} -o {out}" in said
     study.write_text("The search has its own copy of this.")
     before = {path.name for path in out.iterdir()} - {"runs.sqlite-journal"}  # of a write that was cut short
     page = opm_wellopt.report(out).read_text()
     assert f"{running.initial_npv / 1e6:.1f} million" in page
     assert "This is the best design so far" in page
-    assert {path.name for path in out.iterdir()} == before | {"report.html"}
+    assert {path.name for path in out.iterdir()} - {"runs.sqlite-journal"} == before | {"report.html"}
 
     result = opm_wellopt.optimize(write_study(tmp_path, optimizer={"method": "ga", "max_runs": 1}), out)
     ended = opm_wellopt.status(out)

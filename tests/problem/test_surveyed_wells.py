@@ -147,9 +147,9 @@ def test_best_toml_repeats_a_search_for_a_fixed_surveys_perforations(tmp_path, w
 @pytest.mark.parametrize(
     ("keys", "words"),
     [
-        ({"heel_md": 1e12}, "no well is longer"),
+        ({"heel_md": 1e8}, "no well is longer"),
         ({"heel_md": 500.0}, "wellbore above the heel. Remove heel_md"),
-        ({"survey": None, "points": [[200, 500, 8030], [1e12, 500, 8030]]}, "no well is longer"),
+        ({"survey": None, "points": [[200, 500, 8030], [1e8, 500, 8030]]}, "no well is longer"),
         ({"survey": [[0, 0, 0, 0], [0, 0, 5, 1e12]]}, "survey, row 2: its measured depth"),
         ({"survey": [[0, 0, 0, 0], [0, 0, "deep", 5]]}, "survey"),
         ({"survey": None, "points": LEVEL, "wellhead": [0, 0, 0]}, "has a wellhead but no survey file"),
