@@ -9,6 +9,7 @@ from contextlib import closing, suppress
 from dataclasses import replace
 
 import dask
+import dask_jobqueue  # noqa: F401  Imported under dask.config.set, it would lose its defaults.
 import psutil
 import pytest
 from distributed import LocalCluster
