@@ -33,7 +33,9 @@ def first_starts(study, count):
     """The space of a study, and the starts that `auto` would explore from without an opportunity map."""
     problem = Problem.of(load_study(study))
     setup = SearchSetup.of(problem)
-    run = SimpleNamespace(problem=problem, space=setup.space, repair=setup.repair)
+    run = SimpleNamespace(
+        stage=SimpleNamespace(is_coarse=False), problem=problem, space=setup.space, repair=setup.repair
+    )
     return setup.space, Layouts(run, setup.start, None, np.random.default_rng(0)).starts(count)
 
 

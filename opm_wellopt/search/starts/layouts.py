@@ -48,7 +48,7 @@ class Layouts:
     def __init__(self, run: StageRun, u: np.ndarray, trial: Trial | None, rng: np.random.Generator) -> None:
         """The opportunity map of `trial`, if it has one, says which columns are promising."""
         self._space, self._repair, self._rng, self._u = run.space, run.repair, rng, u
-        self._realization = run.problem.realizations[0]
+        self._realization, self._is_a_field = run.problem.realizations[0], run.stage.is_coarse
         self._movable = [well for well in self._space.wells if len(self._space.indices(well, "x", "y")) == 2]
         self._opportunity = opportunity_map(run.problem.valuation, trial) if trial else None
 
@@ -82,7 +82,7 @@ class Layouts:
         u = self._u.copy()
         for well, centre in zip(self._movable, centres[max(orders, key=spread_of_like_wells)], strict=True):
             nearest = KDTree(self._space.grid(well).column_centres[:, :2]).query(centre)[1]
-            u[self._space.indices(well, "x", "y")] = self._columns(well)[nearest]
+            u[self._space.indices(well, "x", "y")] = self._columns(well)[self._paying_column(well, nearest)]
         return self._repair(u, self._u)[0]
 
     def slanted(self, u: np.ndarray) -> np.ndarray:
@@ -122,6 +122,21 @@ class Layouts:
                 if taken.is_new(u := self.slanted(u) if is_slanted else u):
                     return u
         return self.scattered()
+
+    def _paying_column(self, well: int, column: int) -> int:
+        """That column or, for a producer that would lose money there, the nearest of the better half.
+
+        This is only for fields, most of whose columns hold nothing to produce. On a small model it makes
+        the patterns uneven for no gain.
+        """
+        if not self._is_a_field or self._opportunity is None or self._space.specs[well].injector:
+            return column
+        grid = self._space.grid(well)
+        gains = np.nan_to_num(self._opportunity[1, grid.columns])
+        if gains[column] > 0 or gains.max() <= 0:
+            return column
+        better, places = np.flatnonzero(gains >= np.median(gains[gains > 0])), grid.column_centres[:, :2]
+        return better[KDTree(places[better]).query(places[column])[1]]
 
     def _even_centres(self, are_alike: bool) -> np.ndarray:
         """A place on the map for each movable well, as (n, 2), by k-means over the columns."""
