@@ -1,7 +1,6 @@
 """The design that leads a search which has not ended, judged by the cheaper runs that guide it."""
 
 import statistics
-import threading
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -39,10 +38,10 @@ class _Run(NamedTuple):
 
 
 class LeaderBoard:
-    """Follows the trials of one search. Safe to use from several threads."""
+    """Follows the trials of one search."""
 
     def __init__(self, problem: Problem, trials: Iterable[ValuedDesign] = ()) -> None:
-        self._problem, self._lock = problem, threading.Lock()
+        self._problem = problem
         self._runs: dict[tuple[str, ...], _Run] = {}
         self._start: dict[tuple[bool, float], dict[str, float]] = {}
         """The start's NPV by realization, for each model (coarse or not) and smoothing width."""
@@ -52,27 +51,25 @@ class LeaderBoard:
     def add(self, trials: Iterable[ValuedDesign]) -> None:
         """Take in trials, in the order in which the search asked for them."""
         problem = self._problem
-        with self._lock:
-            for trial in trials:
-                if trial.npv is None or trial.kind == "landed" or trial.labels[0] not in problem.labels:
-                    continue
-                npvs = {label: npv or 0.0 for label, npv in zip(trial.labels, trial.npvs, strict=True)}
-                if trial.design == problem.start:
-                    self._add_start((trial.kind == "lumped", trial.width), npvs)
-                elif trial.kind == "real" and trial.labels == problem.labels:
-                    self._confirmed[trial.design] = trial.npv
-                else:
-                    self._runs.setdefault(trial.keys, _Run(trial.design, trial.kind, trial.width, npvs))
+        for trial in trials:
+            if trial.npv is None or trial.kind == "landed" or trial.labels[0] not in problem.labels:
+                continue
+            npvs = {label: npv or 0.0 for label, npv in zip(trial.labels, trial.npvs, strict=True)}
+            if trial.design == problem.start:
+                self._add_start((trial.kind == "lumped", trial.width), npvs)
+            elif trial.kind == "real" and trial.labels == problem.labels:
+                self._confirmed[trial.design] = trial.npv
+            else:
+                self._runs.setdefault(trial.keys, _Run(trial.design, trial.kind, trial.width, npvs))
 
     def leader(self) -> LeadingDesign | None:
         """The leader on the search's latest model, if it promises more than any confirmed design."""
-        with self._lock:
-            runs, start = list(self._runs.values()), self._start.get((False, 0.0), {})
-            if not runs or len(start) < len(self._problem.labels):
-                return None
-            kind, width = runs[-1].kind, runs[-1].width
-            runs = [run for run in runs if (run.kind, run.width) == (kind, width)]
-            baseline, confirmed = self._baseline(kind == "lumped", width), dict(self._confirmed)
+        runs, start = list(self._runs.values()), self._start.get((False, 0.0), {})
+        if not runs or len(start) < len(self._problem.labels):
+            return None
+        kind, width = runs[-1].kind, runs[-1].width
+        runs = [run for run in runs if (run.kind, run.width) == (kind, width)]
+        baseline, confirmed = self._baseline(kind == "lumped", width), dict(self._confirmed)
         is_sampled = len(runs[-1].npvs) == 1 < len(start)
         found = self._of_samples(runs, baseline) if is_sampled else self._of_whole_runs(runs, baseline)
         if found is None or found.design in confirmed:

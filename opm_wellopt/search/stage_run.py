@@ -89,7 +89,7 @@ class StageRun:
 
     def smooth(self, share: float = 1.0) -> Fidelity:
         """The model with this share of the study's smoothing width, or with real wells if none moves."""
-        if not share or not any(spec.moves for spec in self.problem.wells):
+        if not any(spec.moves for spec in self.problem.wells):
             return self.model
         given = self.problem.study.well_model
         epsilon = given.epsilon if "epsilon" in given.model_fields_set else tuning.SEARCH_EPSILON

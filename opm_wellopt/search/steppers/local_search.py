@@ -130,8 +130,9 @@ def _successive_halving(
         relocations = min(
             rivals - len(searches), rivals // 2, group.steps_left // group.steps_in_a_round - len(searches)
         )
-        layouts = Layouts(run, leader.optimizer.best, leader.trial, rng)
-        searches += [group.begin(layouts.relocated()) for _ in range(relocations)]
+        if relocations > 0:
+            layouts = Layouts(run, leader.optimizer.best, leader.trial, rng)
+            searches += [group.begin(layouts.relocated()) for _ in range(relocations)]
 
 
 def _round(group: Group, searches: list[LocalSearch], steps: int) -> Steps[bool]:
