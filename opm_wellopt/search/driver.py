@@ -43,11 +43,8 @@ class Driver:
         self._has_runs_left, self._has_failed = True, False
         self._confirmed_gain = 0.0
 
-    def run(self, strategy: Strategy = plan_stages) -> tuple[list[Design], StopReason]:
-        """Run all stages. Returns the best designs, best first, and why the search stopped.
-
-        Raises SimulationError if the start fails.
-        """
+    def run(self, strategy: Strategy = plan_stages) -> None:
+        """Run all stages, and store why the search stopped. Raises SimulationError if the start fails."""
         search = self.search
         search.stored.update(stage_summaries=[])
         with search.stored.seeing_only(search.budget.paid):  # so that a replay decides as the first time
@@ -66,7 +63,6 @@ class Driver:
                 "processor or release. They count against max_runs; raise it to search further."
             )
         search.stored.update(stop_reason=reason)
-        return search.leaders, reason
 
     def _run_stage(self, stage: Stage) -> None:
         search = self.search
@@ -90,16 +86,11 @@ class Driver:
         others = (trial for trial in trials if trial.npv is not None and run.stage.role == "search")
         self._has_moved |= any(trial.design != search.setup.start_design for trial in others)
         self._has_failed |= run.stage.role == "search" and any(trial.npv is None for trial in trials)
-        source = search.gradients.source
-        if source != search.stored.latest.gradient_source and any(
-            trial.fidelity.gradient for trial in trials
-        ):
-            search.stored.update(gradient_source=source)
 
     def _record(self, run: StageRun, first: Design, keys: set[str]) -> None:
         """Store what a stage that began with the design `first` has gained, and what its runs have cost."""
         stored, gain = self.search.stored, None
-        if stored.latest.gradient_source:
+        if stored.latest.gradient_source or any(trial.fidelity.gradient for trial in run.trials):
             stored.update(gradient_source=self.search.gradients.source)
         if not (runs := math.fsum(cost for key, cost in stored.finished_runs().items() if key in keys)):
             return

@@ -24,7 +24,6 @@ from .stage_run import StageRun
 from .steppers import local_search
 from .steppers.columns import choose_column
 from .steppers.corrected import search_corrected_model
-from .steppers.neighbours import try_neighbours
 
 StageSteps = Callable[[StageRun], Steps[None]]
 
@@ -32,8 +31,6 @@ _LOCAL_STAGES: dict[str, tuple[str, StageSteps]] = {
     "wide": ("local search, smooth wells", local_search.with_wide_wells),
     "narrow": ("local search, half the smoothing", local_search.with_narrow_wells),
     "real": ("local search, real wells", local_search.with_real_wells),
-    "neighbours": ("neighbouring cells", try_neighbours),
-    "compare": ("comparison of the best", local_search.compare_leaders),
 }
 
 
@@ -216,13 +213,8 @@ class Route:
         # The check comes first, since a stage before it would be planned twice.
         check = self.gradient_check() if setup.can_sample else []
         stages = check + [stage for stage in stages if stage.role != "check"]
-        rounds = 2 if self.designs * (1 - given["wells"] / (runs or 1.0)) > 2 * tuning.STEPS_TO_REFINE else 1
-        for _ in range(rounds):
-            refining = replace(self, has_adjoint=self.has_adjoint is not False)._wells(
-                given["refine"] / rounds, True
-            )
-            stages += [choose_plan(given["plan"] / rounds), *refining]
-        return stages
+        refining = replace(self, has_adjoint=self.has_adjoint is not False)._wells(given["refine"], True)
+        return [*stages, choose_plan(given["plan"]), *refining]
 
     def _wells(self, runs: float, only_refines: bool) -> list[Stage]:
         """The stages that place the wells and set their controls."""
@@ -240,7 +232,7 @@ class Route:
         check = self.gradient_check()
         if self.is_sampled or any(spec.moves for spec in setup.problem.wells):
             return check + self._local_searches(runs, only_refines)
-        stages = [*check, self._stage("local search of the controls", local_search.of_controls, runs)]
+        stages = [*check, self._stage("local search of the controls", local_search.with_wide_wells, runs)]
         if self.has_adjoint is False or triggered_events(setup.problem):
             stages.append(self._stage("wide steps of the controls", local_search.past_events, 0.0))
         return stages
@@ -249,7 +241,7 @@ class Route:
         """Competing starts or a single one, and then ever narrower wells."""
         setup, settings = self.setup, self.setup.problem.study.optimizer
         steps = self.steps * runs / (self.runs or 1.0)
-        shares = dict(tuning.SAMPLED_SHARES if self.is_sampled else tuning.EXACT_SHARES)
+        shares = dict(tuning.STAGE_SHARES)
         can_explore = steps >= tuning.FEWEST_STEPS_TO_EXPLORE and any(
             spec.moves for spec in setup.problem.wells
         )
@@ -268,9 +260,11 @@ class Route:
             given = {"explore": runs - refining} | {name: refining * share for name, share in rest.items()}
         explore = local_search.explore if setup.method_name == "auto" else local_search.from_random_starts
         known, stages = _LOCAL_STAGES | {"explore": ("competing starts", explore)}, []
+        if self.is_sampled:
+            known["real"] = "comparison of the best", local_search.compare_leaders
         for key in shares:
             name, work = known[key]
-            stages.append(self._stage(name, work, given.get(key, 0.0), on_panel=key == "compare"))
+            stages.append(self._stage(name, work, given.get(key, 0.0), on_panel=key == "real"))
         return stages
 
     def gradient_check(self, steps: StageSteps = checks.check_gradient) -> list[Stage]:

@@ -4,10 +4,8 @@ Those that belong to one published algorithm, such as Adam's rates of decay, sta
 """
 
 # How the strategy shares out the runs
-EXACT_SHARES = {"explore": 0.45, "wide": 0.25, "narrow": 0.33, "real": 0.15, "neighbours": 0.07}
-"""Of a search whose steps run on all realizations. It has either of the first two. They are scaled to one."""
-SAMPLED_SHARES = {"explore": 0.3, "wide": 0.15, "narrow": 0.4, "compare": 0.15}
-"""The same where each step runs on a few realizations. The noise of those takes more narrow steps."""
+STAGE_SHARES = {"explore": 0.4, "wide": 0.15, "narrow": 0.35, "real": 0.15}
+"""Of a search that moves wells. Those that it has are scaled to one."""
 STEPS_TO_REFINE = 50
 """The winner has converged by then, so a larger budget goes on exploring."""
 FEWEST_STEPS, FEWEST_STEPS_TO_EXPLORE = 4, 28
@@ -34,12 +32,9 @@ FIRST_CONFIRMATION = 12
 """The designs after which the leader first runs in full, in case of an interrupt. The wait then triples."""
 
 # Local searches
-FIRST_STEPS = {"wide": 1.0, "narrow": 0.6, "real": 0.25}
-"""About the smoothing width, over which a gradient holds."""
-LAST_STEP = 0.12
-"""Of a sampled search, whose steps shrink in order to average out their noise."""
-NARROW_WIDTH = 0.5
-"""As a share of the study's smoothing width. It removes most of what a search can exploit in wide wells."""
+NARROWING = 0.5
+"""The factor on the smoothing width, and on the first step, from one local search to the next. The first
+step is about that width, over which a gradient holds, and the widest is one cell."""
 SEARCH_EPSILON = 1e-2
 """The faint connections of a smooth well are most of them, and take a third of a run's time."""
 STEPS_IN_A_ROUND, SAMPLED_STEPS_IN_A_ROUND = 4, 2
@@ -48,6 +43,8 @@ FEWEST_RIVALS, MOST_STARTS = 4, 24
 """The searches that exploring keeps under way, and those with which it begins unless a batch is wider."""
 PATIENCE = 3
 """Steps, or rounds, in a row without a notable gain, after which a search has converged."""
+IDLE_ROUNDS = 2
+"""The same for a single search, whose rounds bring no new places."""
 NOTABLE_GAIN = 5e-4
 """As a share of NPV. Flow's choice of time steps makes changes of about this size."""
 MOST_SAMPLED_STEPS = 40

@@ -99,6 +99,7 @@ class Bench:
             (swept,) = yield from run.evaluate(run.search.leaders[:1], replace(run.smooth(), gradient=True))
             starts = Layouts(run, run.start, swept, run.rng("patterns")).starts(_PATTERNS)
             designs.extend(run.drillable(u, run.start)[1] for u in starts)
+            run.search.is_at_its_bounds = True  # it is not meant to move, so it has not stalled
 
         self._drive_one(steps)
         return max(designs, key=self.real_npv)

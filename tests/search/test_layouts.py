@@ -9,7 +9,7 @@ from models import NEW, deck_text, write_study
 from opm_wellopt import load_study
 from opm_wellopt.problem.problem import Problem
 from opm_wellopt.search.setup import SearchSetup
-from opm_wellopt.search.starts.distances import distance
+from opm_wellopt.search.starts.distances import is_apart
 from opm_wellopt.search.starts.layouts import Layouts
 
 SLANTED = NEW | {
@@ -21,12 +21,12 @@ SLANTED = NEW | {
 }
 
 
-@pytest.mark.parametrize(("bhp", "expected"), [(3000.0, 1), (2500.0, 4)])
+@pytest.mark.parametrize(("bhp", "expected"), [(3000.0, False), (2500.0, True)])
 def test_wells_that_are_alike_may_change_places(tmp_path, bhp, expected):
     wells = [NEW | {"cell": [2, 5]}, NEW | {"name": "OTHER", "cell": [6, 5], "control": {"bhp": bhp}}]
     space = SearchSetup.of(Problem.of(load_study(write_study(tmp_path, wells)))).space
     swapped = space.start[[2, 3, 0, 1]] + [0, 1, 0, 0]
-    assert distance(space, space.start, swapped) == pytest.approx(expected)
+    assert is_apart(space, space.start, [swapped]) == expected  # one cell apart, or four
 
 
 def first_starts(study, count):
@@ -46,6 +46,6 @@ def test_no_two_starts_are_one_pattern_in_another_order(tmp_path):
 
 
 def test_the_first_other_start_slants_from_top_to_base(tmp_path):
-    space, starts = first_starts(write_study(tmp_path, [SLANTED | {"bounds": {"length": [50.0, 350.0]}}]), 2)
+    space, starts = first_starts(write_study(tmp_path, [SLANTED | {"bounds": {"length": [50.0, 350.0]}}]), 3)
     (well,) = space.design(starts[1])
     assert [well.geometry.length, *sorted(well.geometry.ends[:, 2])] == pytest.approx([300, 8000, 8040])

@@ -13,7 +13,6 @@ from opm_wellopt import load_study
 from opm_wellopt.errors import InputError
 from opm_wellopt.problem.problem import Problem
 from opm_wellopt.search.setup import SearchSetup
-from opm_wellopt.search.starts.distances import Places, distance
 from opm_wellopt.search.starts.layouts import random_starts
 
 CURVED = NEW | {"shape": "curved", "cell": None}
@@ -100,16 +99,9 @@ def test_what_is_far_off_the_grid_is_named(tmp_path):
     assert "no_go[1]: the outline is 50,000 ft off" in polygon
 
 
-def test_starts_are_those_of_comparing_every_pair_and_no_more_than_can_run(tmp_path):
+def test_fewer_random_starts_are_the_first_of_more(tmp_path):
     wells = [NEW | {"name": f"P{n}", "cell": [n, 1]} for n in (1, 2, 3)]
     setup = SearchSetup.of(Problem.of(load_study(write_study(tmp_path, wells))))
-    vectors = np.random.default_rng(0).random((40, len(setup.space))) * setup.space.upper
-    taken, answers = Places(setup.space, 2.0), []
-    for n, u in enumerate(vectors):
-        answers.append(taken.is_new(u))
-        assert answers[-1] == all(distance(setup.space, u, other) > 2.0 for other in vectors[:n])
-        taken.add(u)
-    assert 1 < sum(answers) < len(answers)
     run = SimpleNamespace(rng=lambda _: np.random.default_rng(0), repair=setup.repair, start=setup.start)
     assert np.array_equal(random_starts(run, 10), random_starts(run, 20)[:10])
 

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from itertools import cycle, islice
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -13,16 +12,14 @@ from ...variables.chain_rule import opportunity_map
 from ...wells.geometry import straight_course, with_course
 from ...wells.straight import top_to_base
 from ..stage_run import StageRun
-from .distances import STARTS_TO_COMPARE, Places
+from .distances import is_apart
 
-_KINDS_OF_START = ("interleaved", "interleaved", "unordered", "scattered", "interleaved")
-"""In turn. Most are even patterns with injectors among the producers; the others guard against that guess."""
-_SLANTED = (True, False, False, False)
-"""In turn: whether a pattern's wells slant from top to base."""
+_PATTERNS_FOR_A_SLANTED_ONE = 4
+"""Few, since most wells are best vertical or horizontal."""
 _DRAWS_FOR_A_START = 4
 """A start is drawn up to so many times, to find one that is far from the others."""
-_NEW_PATTERN = 2.0
-"""In cells: how far a well must be from its place in every earlier start."""
+_STARTS_TO_COMPARE = 50
+"""A new start is compared with no more of the latest, so that the work is linear in their number."""
 _K_MEANS_ROUNDS, _ORDERS_TO_TRY = 12, 30
 """Enough for an even pattern, and for an assignment of wells to it that interleaves their kinds."""
 
@@ -32,7 +29,7 @@ def random_starts(run: StageRun, count: int) -> list[np.ndarray]:
     rng, starts = run.rng("starts"), [run.start]
     for _ in range(count - 1):
         draws = [run.repair(run.repair.random(rng), starts[0])[0] for _ in range(_DRAWS_FOR_A_START)]
-        others = np.array(starts[-STARTS_TO_COMPARE:])
+        others = np.array(starts[-_STARTS_TO_COMPARE:])
         starts.append(max(draws, key=lambda u: np.linalg.norm(u - others, axis=1).min()))
     return starts
 
@@ -54,20 +51,19 @@ class Layouts:
 
     def starts(self, count: int) -> list[np.ndarray]:
         """`u`, the same with long slanted wells, and patterns that differ from each other: `count` in all."""
-        chosen, taken = [self._u], Places(self._space, _NEW_PATTERN)
-        taken.add(self._u)
-        if count > 2 and taken.is_new(slanted := self.slanted(self._u)):
+        chosen = [self._u]
+        if count > 2 and is_apart(self._space, slanted := self.slanted(self._u), chosen):
             chosen.append(slanted)
-        for kind, is_slanted in islice(zip(cycle(_KINDS_OF_START), cycle(_SLANTED)), count - len(chosen)):
-            chosen.append(self._new_start(kind, is_slanted, taken))
-            taken.add(chosen[-1])
+        for n in range(count - len(chosen)):
+            u = self.pattern() if n % _PATTERNS_FOR_A_SLANTED_ONE else self.slanted(self.pattern())
+            chosen.append(u if is_apart(self._space, u, chosen[-_STARTS_TO_COMPARE:]) else self.scattered())
         return chosen
 
     def scattered(self) -> np.ndarray:
         """Everything at random, shapes too."""
         return self._repair(self._repair.random(self._rng), self._u)[0]
 
-    def pattern(self, interleaved: bool) -> np.ndarray:
+    def pattern(self) -> np.ndarray:
         """Each well in the middle of an equal share of the good reservoir that other wells leave."""
         if not self._movable:
             return self.scattered()
@@ -78,7 +74,7 @@ class Layouts:
             gaps = np.linalg.norm(centres[order][:, None] - centres[order], axis=2)
             return float(gaps[injects[:, None] == injects].sum())
 
-        orders = (self._rng.permutation(len(centres)) for _ in range(_ORDERS_TO_TRY if interleaved else 1))
+        orders = (self._rng.permutation(len(centres)) for _ in range(_ORDERS_TO_TRY))
         u = self._u.copy()
         for well, centre in zip(self._movable, centres[max(orders, key=spread_of_like_wells)], strict=True):
             nearest = KDTree(self._space.grid(well).column_centres[:, :2]).query(centre)[1]
@@ -114,14 +110,6 @@ class Layouts:
         chances *= ((columns >= 0) & (columns <= self._space.upper[axes])).all(axis=1) + 1e-12
         u[axes] = columns[self._rng.choice(len(columns), p=chances / chances.sum())]
         return self._repair(u, self._u)[0]
-
-    def _new_start(self, kind: str, is_slanted: bool, taken: Places) -> np.ndarray:
-        if kind != "scattered":
-            for _ in range(_DRAWS_FOR_A_START):
-                u = self.pattern(interleaved=kind == "interleaved")
-                if taken.is_new(u := self.slanted(u) if is_slanted else u):
-                    return u
-        return self.scattered()
 
     def _paying_column(self, well: int, column: int) -> int:
         """That column or, for a producer that would lose money there, the nearest of the better half.

@@ -22,8 +22,6 @@ _PATIENCE = 40
 """Columns in a row without a gain. On a rough map, the best may lie far down the list."""
 _DESIGNS_FOR_A_FIRST_COLUMN = 6
 """This part of the runs is spread over the map before the model chooses."""
-_NEARBY_COLUMNS = 21
-"""Those within about two cells."""
 
 
 def choose_column(run: StageRun) -> Steps[None]:
@@ -42,7 +40,7 @@ def choose_column(run: StageRun) -> Steps[None]:
 
 def _first_columns(run: StageRun, vectors: list[np.ndarray], features: np.ndarray) -> list[int]:
     """The start, any columns that are already paid for, and then productive ones that lie far apart."""
-    chosen, (x, y, productivity, _) = [0], features.T
+    chosen, (x, y, productivity) = [0], features.T
     places = np.column_stack([(axis - axis.mean()) / (axis.std() or 1.0) for axis in (x, y)])
     promise = ranks(productivity) * run.rng("columns").uniform(0.9, 1, len(vectors))
     if run.search.stored.earlier_runs:
@@ -55,9 +53,9 @@ def _first_columns(run: StageRun, vectors: list[np.ndarray], features: np.ndarra
 
 
 def _drillable_columns(run: StageRun, start: np.ndarray) -> tuple[list[np.ndarray], np.ndarray]:
-    """The vectors of the start and of each drillable column, and their features as (n, 4).
+    """The vectors of the start and of each drillable column, and their features as (n, 3).
 
-    Those are x, y, the logarithm of the well's productivity, and that of the kh around it.
+    Those are x, y and the logarithm of the well's productivity.
     """
     space, repair = run.space, run.repair
     (well,) = space.wells
@@ -74,11 +72,4 @@ def _drillable_columns(run: StageRun, start: np.ndarray) -> tuple[list[np.ndarra
             factors = [real_connections(space.specs[well], design, each).cf.sum() for each in realizations]
             vectors.append(u)
             rows.append([*design.geometry.centre[:2], np.log(factors).mean()])
-    features = np.array(rows).reshape(-1, 3)
-    tree = KDTree(grid.column_centres[:, :2] / space.scale)
-    distances, nearby = tree.query(features[:, :2] / space.scale, range(1, min(count, _NEARBY_COLUMNS) + 1))
-    weights, log_kh = (
-        np.exp(-(distances**2) / 2),
-        np.log(grid.column_kh[nearby] + 1e-6 * grid.column_kh.mean()),
-    )
-    return vectors, np.column_stack([features, (weights * log_kh).sum(axis=1) / weights.sum(axis=1)])
+    return vectors, np.array(rows).reshape(-1, 3)

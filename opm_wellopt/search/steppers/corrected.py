@@ -33,7 +33,7 @@ def search_corrected_model(run: StageRun) -> Steps[None]:
     design, u, real = search.leaders[0], run.start, search.calibration.real
     sees_all, run.nominees = run.panel == run.problem.realizations, [design]
     coarse_panel = panel_of(run.problem, search.initial, 2 * len(run.panel))
-    first_step, setbacks = tuning.FIRST_STEPS["narrow"], 0
+    first_step, setbacks = tuning.NARROWING, 0
     while len(run.space) and setbacks < _MOST_SETBACKS:
         refined = run.refined(coarse, design)
         step_cost = search.evaluator.cost(refined, coarse_panel)
@@ -71,7 +71,7 @@ def _proposal(
     steps: int,
 ) -> Steps[tuple[np.ndarray, Design]]:
     """The best vector, with its design, that so many steps on the corrected model find near `origin`."""
-    full = replace(run.smooth(tuning.NARROW_WIDTH), gradient=True)
+    full = replace(run.smooth(tuning.NARROWING), gradient=True)
     coarse = replace(coarse, smoothing=full.smoothing, gradient=True)
     design = run.drillable(origin, origin)[1]
     trials = yield [Request(design, fidelity, run.panel) for fidelity in (full, coarse)]

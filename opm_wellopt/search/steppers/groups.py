@@ -143,7 +143,7 @@ class SampledGroup:
 
     def has_gained(self, before: tuple[LocalSearch, float], leader: LocalSearch) -> bool:
         """Whether a round has paid. Its values are of other realizations, so only a new leader shows that."""
-        return leader is not before[0]
+        return before[1] == -np.inf or leader is not before[0]
 
 
 def _steps_for(designs: int, run: StageRun, fidelity: Fidelity) -> int:
