@@ -62,6 +62,24 @@ def rough_map() -> str:
     )
 
 
+def producing_field() -> str:
+    """A waterflood with five years of observed rates. Its water runs along the middle layer."""
+    shape = (16, 16, 3)
+    layers = np.array([40.0, 250.0, 60.0]) * np.exp(0.8 * random_field(shape, (2.5, 2.5, 0.5), 21))
+    grid = box(shape, (300, 300, 25), 8000) + rock(layers, 0.2)
+    wells = {"INJ-1": (2, 2), "INJ-2": (3, 14), "PROD-1": (7, 4), "PROD-2": (8, 12)}
+    events = "WELSPECS\n" + "".join(
+        f" '{name}' 'G1' {i} {j} 1* {'WATER' if name[0] == 'I' else 'OIL'} /\n"
+        for name, (i, j) in wells.items()
+    )
+    events += "/\nCOMPDAT\n" + "".join(f" '{name}' 2* 1 3 OPEN 2* 0.5 /\n" for name in wells) + "/\n"
+    events += "WCONINJH\n 'INJ-*' WATER OPEN 2700 /\n/\n"
+    for year, water in enumerate((0, 50, 400, 900, 1300), 2031):
+        events += f"WCONHIST\n 'PROD-*' OPEN LRAT {2500 - water} {water} 0 /\n/\n"
+        events += f"DATES\n 1 JUL {year - 1} /\n 1 JAN {year} /\n/\n"
+    return deck("A waterflood with five years of history", shape, grid, equilibrium(8000, 3500, 9000), events)
+
+
 def dome() -> str:
     shape = (13, 13, 4)
     x, y = np.meshgrid(*[np.linspace(-1, 1, 14)] * 2, indexing="ij")
@@ -106,6 +124,7 @@ FILES = {
     "ensemble/PERM.INC": partial(realization, 11),
     **{f"ensemble/PERM-{n}.INC": partial(realization, n) for n in range(1, 7)},
     "demo/DEMO.DATA": demo,
+    "infill/FIELD.DATA": producing_field,
     "four-wells/BLOCK.DATA": four_wells,
     "development/BLOCK.DATA": four_wells,
     "one-well/ROUGH.DATA": rough_map,

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 from .errors import InputError, SimulationError
 
 if TYPE_CHECKING:
-    from .api import check, connections, evaluate, gradient, optimize, report, scan, status
-    from .results import Check, Completions, Evaluation, Gradient, Result, Status
+    from .api import check, connections, evaluate, gradient, optimize, report, scan, status, targets
+    from .results import Check, Completions, Evaluation, Gradient, Result, Status, Targets
     from .starting import example, init
     from .study import Study, load_study
 
@@ -24,6 +24,7 @@ __all__ = [
     "SimulationError",
     "Status",
     "Study",
+    "Targets",
     "check",
     "connections",
     "evaluate",
@@ -35,6 +36,7 @@ __all__ = [
     "report",
     "scan",
     "status",
+    "targets",
 ]
 
 

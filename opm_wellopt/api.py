@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 from .errors import InputError
 from .problem.problem import Problem, Refused
-from .reporting import write_interim_report, write_opportunity, write_report, write_scan
-from .results import Check, Completions, Evaluation, Gradient, Result, Status
+from .reporting import write_interim_report, write_opportunity, write_report, write_scan, write_targets_report
+from .results import Check, Completions, Evaluation, Gradient, Result, Status, Targets
 from .search.setup import SearchSetup
 from .simulation.machine import MAX_JOBS, core_count, default_jobs, free_memory, memory_for_a_job
 from .store.folder import JOURNAL, RESULT, is_claimed
@@ -21,6 +21,7 @@ from .workflows.inspection import starting_completions, starting_evaluation, sta
 from .workflows.optimize import optimize_in
 from .workflows.scans import along_parameter, over_field, run_scan, scanned_well
 from .workflows.stored_searches import rebuilt
+from .workflows.targets import rank_targets
 from .workflows.watching import has_written_its_result, may_have_lost_its_start, search_status
 
 if TYPE_CHECKING:
@@ -223,8 +224,9 @@ def scan(
 ) -> "pandas.DataFrame":
     """Compute the NPV along one parameter of a well, or with the well in each column of the grid.
 
-    The other wells stay where they start, and the study's constraints are ignored. Each NPV in the table
-    takes one run of each realization that is not held out.
+    The other wells stay where they start. Each NPV in the table takes one run of each realization that is
+    not held out. A scan of ten runs or more first tries the shortcuts of `optimize`, unless
+    `simulator.shortcuts` is false.
 
     Parameters
     ----------
@@ -256,7 +258,8 @@ def scan(
         One row for each design. It begins with the value of `parameter` or, for a map, with the column's
         one-based `i` and `j` and the `x` and `y` of its centre. Then come `npv` and any `smooth_npv`, in
         the currency of the study's prices. They are NaN where the well misses the reservoir or a run
-        failed.
+        failed. If the study has a base case, `added_npv` is `npv` less its NPV. If it has constraints, or
+        a design breaks any limit, `feasible` says whether each keeps them and `violation` what it breaks.
 
     Raises
     ------
@@ -285,14 +288,16 @@ def scan(
     found = run_scan(designs, smooth or bool(parameter), _jobs(jobs, problem), folder)
     if folder:
         write_scan(found, problem.realizations[0].deck.units, folder)
-    return pandas.DataFrame(found.columns).apply(pandas.to_numeric)
+    table = pandas.DataFrame(found.columns)
+    return table.astype({name: float for name in table if name.endswith("npv")})
 
 
 def optimize(study: Study | PathLike, output: PathLike | None = None, *, jobs: int | None = None) -> Result:
     """Search for the wells with the highest NPV, and write the answer to a folder.
 
     The study's `[optimizer]` table sets the method and the budget. Each run is stored as it ends, so the
-    same call resumes a search that was stopped.
+    same call resumes a search that was stopped. In a field that already flows, the result also has the base
+    case, with nothing done, and the answer's increment over that.
 
     Parameters
     ----------
@@ -338,6 +343,66 @@ def optimize(study: Study | PathLike, output: PathLike | None = None, *, jobs: i
     if result.stop_reason == "interrupted":
         raise Interrupted(result)
     return result
+
+
+def targets(
+    study: Study | PathLike,
+    well: str | None = None,
+    *,
+    count: int = 5,
+    output: PathLike | None = None,
+    jobs: int | None = None,
+) -> Targets:
+    """Rank distinct places for one well by what each adds to the base case.
+
+    The well is tried over the whole map, improved in the best places, and run in each on the full model.
+    The study's other wells to drill and its workovers are left out. `optimizer.max_runs` is the budget, and
+    the same call resumes a search that was stopped.
+
+    Parameters
+    ----------
+    study : Study or path-like
+        A study from `load_study`, or the path of a study file.
+    well : str, optional
+        The name of the well. It is needed if several may vary both x and y.
+    count : int, default 5
+        How many places to rank, from 1 to 100.
+    output : path-like, optional
+        The folder for targets.csv, report.html, a study for each target and the journal of runs. By default
+        it lies beside the study file: study-targets for study.toml.
+    jobs : int, optional
+        How many simulations run at once, from 1 to 4,096. By default as many as the cores and the memory
+        have room for. The numbers that are returned do not depend on it.
+
+    Returns
+    -------
+    Targets
+        The base case and the places, best first. Money is in the currency of the study's prices, and other
+        quantities are in the deck's units.
+
+    Raises
+    ------
+    InputError
+        If the study, its decks, the folder or an argument cannot be used.
+    SimulationError
+        If a run of the starting design or of the base case fails, or the machine fails, as with a full disk.
+
+    Examples
+    --------
+    >>> import opm_wellopt
+    >>> path = opm_wellopt.example("infill", "model")
+    >>> found = opm_wellopt.targets(path, count=3)  # doctest: +SKIP
+    >>> found.targets[0].added_npv > 0  # doctest: +SKIP
+    True
+    """
+    problem = _problem(study, jobs)
+    folder = default_output(problem.study.path, "targets") if output is None else Path(output)
+    try:
+        found, data = rank_targets(problem, well, count, folder, _jobs(jobs, problem))
+    except Refused as error:
+        raise InputError(*error.problems) from None
+    write_targets_report(found, data, problem.realizations[0].deck.units, folder)
+    return found
 
 
 def report(output: PathLike, *, study: PathLike | None = None) -> Path:
@@ -433,9 +498,9 @@ def status(output: PathLike, *, study: PathLike | None = None) -> Status:
     return search_status(Path(output), None if study is None else Path(study), _jobs(None))
 
 
-def default_output(study: Path) -> Path:
+def default_output(study: Path, suffix: str = "out") -> Path:
     """The output folder of a study file, if none is given."""
-    return study.with_name(f"{study.stem}-out")
+    return study.with_name(f"{study.stem}-{suffix}")
 
 
 def _jobs(jobs: int | None, problem: Problem | None = None) -> int:

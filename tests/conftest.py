@@ -16,3 +16,9 @@ settings.load_profile("seeded")
 def without_report(monkeypatch):
     """Drawing the report takes most of a short search's time, so tests that never look at it leave it out."""
     monkeypatch.setattr("opm_wellopt.api.write_report", lambda folder: None)
+
+
+@pytest.fixture
+def without_base_case(monkeypatch):
+    """For tests that share out a budget to the run. The study is taken as that of a new field."""
+    monkeypatch.setattr("opm_wellopt.problem.problem.Problem.base", None)

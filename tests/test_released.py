@@ -153,7 +153,9 @@ def test_a_search_that_the_first_release_left_unfinished_goes_on(tmp_path, first
     resumed = opm_wellopt.optimize(study, out)
     assert stored_runs(out)[: len(runs)] == runs
     assert 2 < len(runs) < resumed.runs == len(stored_runs(out))
-    assert (resumed.warnings, resumed.stop_reason) == ([], "max_runs")
+    # The old runs of the ensemble leave too few for a base case.
+    expected = ["The base case"] if kind == "ensemble" else []
+    assert ([text[:13] for text in resumed.warnings], resumed.stop_reason) == (expected, "max_runs")
 
 
 KILLED = """

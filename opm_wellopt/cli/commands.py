@@ -10,7 +10,7 @@ import typer
 
 import opm_wellopt as verbs
 
-from .printing import print_check, print_designs, print_gradient, print_result
+from .printing import print_check, print_designs, print_gradient, print_result, print_targets
 from .terminal import live_progress
 from .versions import versions
 from .watching import status_lines
@@ -133,6 +133,7 @@ def evaluate(study: StudyFile, smooth: Smooth = False, jobs: Jobs = None, as_jso
         print(found.model_dump_json())
     else:
         print_designs({"Smooth wells" if smooth else "Real wells": found})
+        print("These figures are the whole field's. For what the wells add to doing nothing, run optimize.")
 
 
 @app.command()
@@ -180,10 +181,13 @@ def scan(
             json.dumps(files | {"points": json.loads(found.to_json(orient="records", double_precision=15))})
         )
     else:
-        print(
-            f"The best of {len(found)}:\n{found.nlargest(5, 'npv').to_string(index=False)}\n"
-            f"Wrote {' and '.join(files.values())}."
+        allowed = (
+            found[found.feasible].drop(columns=["feasible", "violation"]) if "feasible" in found else found
         )
+        kept = f"the {len(allowed)} that keep the limits, of " if len(allowed) < len(found) else ""
+        money = {key: "{:,.0f}".format for key in allowed if key.endswith("npv")}
+        best = allowed.nlargest(5, "npv").to_string(index=False, formatters=money)
+        print(f"The best of {kept}{len(found)}:\n{best}\nWrote {' and '.join(files.values())}.")
 
 
 @app.command()
@@ -204,6 +208,26 @@ def optimize(study: StudyFile, output: Folder = None, jobs: Jobs = None, as_json
     if result.stop_reason == "interrupted":
         print("Interrupted. The same command continues.", file=sys.stderr)
         raise typer.Exit(130)
+
+
+@app.command()
+def targets(
+    study: StudyFile,
+    well: Annotated[str | None, typer.Option(help="Needed if several wells may move.")] = None,
+    count: Annotated[int, typer.Option(min=1, help="How many places to rank.")] = 5,
+    output: Folder = None,
+    jobs: Jobs = None,
+    as_json: AsJson = False,
+) -> None:
+    """Rank distinct places for one well by what each adds. The default folder is STUDY-targets."""
+    from ..api import default_output
+
+    folder = output or default_output(study, "targets")
+    with live_progress():
+        found = verbs.targets(study, well, count=count, output=folder, jobs=jobs)
+    if as_json:
+        return print(found.model_dump_json())
+    return print_targets(found, folder)
 
 
 @app.command()

@@ -6,12 +6,15 @@ from concurrent.futures import Future
 from dataclasses import replace
 from typing import Any, TypeVar
 
+from ..deck.editing.controls import sets_defaulted_targets
 from ..deck.editing.outputs import quiet
 from ..flow.faults import retried
 from ..flow.process import Children
 from ..flow.simulator import NO_END_POINT_CHECK
 from ..lumping import BlockPlan, lumped_model, read_cells
 from ..problem.loading.realizations import Realization
+from ..problem.problem import Problem
+from ..problem.wells.editing import control_edits
 from ..simulation.requests import STATE_FILE, BaseDeck
 from ..store.journal import Journal
 from .fidelity import Restart
@@ -25,9 +28,10 @@ _FIRST_RELEASE_THAT_CHECKS = 2025
 class BaseDecks:
     """A cache of base decks. It is safe to use from several threads."""
 
-    def __init__(self, used: tuple[Realization, ...], journal: Journal) -> None:
-        """`used` are the realizations that the search sees. The others have no state to restart from."""
-        self._used, self._journal = used, journal
+    def __init__(self, problem: Problem, journal: Journal) -> None:
+        self._specs, self._journal = problem.wells, journal
+        self._used = problem.realizations
+        """Those that are held out have no state to restart from."""
         self._simulators = SimulatorRecord(journal)
         self._made: dict[Hashable, Future[Any]] = {}
         self._lock = threading.Lock()
@@ -50,7 +54,10 @@ class BaseDecks:
         files = self._journal.files(restart.state_keys[self._used.index(realization)]) if restart else {}
         deck, state = quiet(realization.deck), files.get(STATE_FILE)
         simulator = self._simulators.keyed(realization.simulator)
-        return BaseDeck(deck, realization.wells, simulator, realization.decision_day, state)
+        is_revised = sets_defaulted_targets(
+            realization.deck, realization.wells, control_edits(self._specs, realization)
+        )
+        return BaseDeck(deck, realization.wells, simulator, realization.decision_day, state, None, is_revised)
 
     def _lumped(self, realization: Realization, restart: Restart | None, plan: BlockPlan) -> BaseDeck:
         full = self.of(realization, restart)
@@ -62,7 +69,7 @@ class BaseDecks:
         model = lumped_model(full.deck, cells, plan, full.decision_day if full.state else full.deck.first_day)
         if simulator.release >= _FIRST_RELEASE_THAT_CHECKS:
             simulator = simulator.with_argument(NO_END_POINT_CHECK)
-        return BaseDeck(model.deck, full.wells, simulator, full.decision_day, lumped=model)
+        return replace(full, deck=model.deck, simulator=simulator, state=None, lumped=model)
 
     def _once(self, key: Hashable, make: Callable[[], T]) -> T:
         """Call `make` once for each key. Threads that ask for the same key wait for that result."""

@@ -113,7 +113,8 @@ def _with_restart(evaluator: Evaluator, budget: Budget, initial: Trial) -> Steps
         return Calibration(), initial
     (trial,) = yield [request]
     gap = npv_gap(evaluator.problem, initial, trial)
-    if gap <= _RESTART_FOR_ANSWER:
+    # An increment is a small difference of two NPVs, which even so small a gap could turn round.
+    if gap <= _RESTART_FOR_ANSWER and evaluator.problem.base is None:
         return Calibration(exact, exact), trial
     if gap <= _RESTART_FOR_SEARCH:
         return Calibration(FULL, Fidelity(restart=Restart(state_keys, is_exact=False))), trial
@@ -140,6 +141,8 @@ def _quickest(evaluator: Evaluator, budget: Budget, reference: Trial, plain: Fid
 
 def suits_dense_gas(evaluator: Evaluator, fidelity: Fidelity) -> bool:
     """Whether every realization's runs at this fidelity could have their dead oil written as a dense gas."""
+    if any(workover.control for _, workover in evaluator.problem.plan.workovers):
+        return False  # the start does not show every control that a design may have
     return all(
         not (run.base.simulator.command or run.base.deck.first_day or run.base.state)
         and can_be_dense_gas(with_wells(run.base.deck, run.base.wells, run.request.edits))

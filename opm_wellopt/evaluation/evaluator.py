@@ -5,7 +5,7 @@ import math
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 
 from ..flow.process import Stopped
 from ..problem.design import Design
@@ -21,6 +21,7 @@ from ..simulation.retries import submit_with_retries
 from ..simulation.stored_faults import is_machine_failure
 from ..simulation.workers import Workers
 from ..store.journal import Journal, StoredRequest
+from ..wells.geometry import geometry_to_json
 from .base_decks import BaseDecks
 from .fidelity import FULL, Fidelity
 from .trials import Trial, lacks_opening_days, valued
@@ -99,7 +100,7 @@ class Evaluator:
         self._workers, self._journal, self.meter = workers, journal, meter or ProgressMeter(0)
         self._earlier_key = earlier_key
         self._positions = {label: n for n, label in enumerate(problem.by_label)}
-        self._base_decks = BaseDecks(problem.realizations, journal)
+        self._base_decks = BaseDecks(problem, journal)
         self._timeout = problem.study.simulator.timeout
         self._running: dict[str, Future[Outcome]] = {}
         self._lock = threading.RLock()
@@ -169,6 +170,11 @@ class Evaluator:
             if (stored := self._journal.outcome(run.key)) and stored.production is None:
                 self._journal.forget(run.key)
 
+    def has_run(self, request: Request) -> bool:
+        """Whether the journal has all runs of a request that can be simulated."""
+        runs = self.prepare(request).runs
+        return bool(runs) and all(self._journal.outcome(run.key) for run in runs)
+
     def has_states(self, keys: Sequence[str]) -> bool:
         """Whether each of these runs kept its state on the decision day."""
         return all(STATE_FILE in self._journal.files(key) for key in keys)
@@ -217,13 +223,17 @@ class Evaluator:
         request = prepared.request
         fidelity = request.fidelity
         found = valued(self.problem, request.design, fidelity.kind, fidelity.width, prepared.keys, outcomes)
-        if found.npv is not None and request.realizations is None:
+        if (
+            found.npv is not None
+            and request.realizations is None
+            and not self.problem.omissions(found.design)
+        ):
             self.meter.count_npv(found.kind, found.npv)
         return Trial(**{**vars(found), "error": prepared.fault or found.error}, fidelity=request.fidelity)
 
     def _wells(self, design: Design) -> dict[str, dict[str, float | None]]:
         return {
-            spec.name: {**asdict(well.geometry), "rate": well.rate, "bhp": well.bhp}
+            spec.name: {**geometry_to_json(well.geometry), "rate": well.rate, "bhp": well.bhp}
             for spec, well in zip(self.problem.wells, design, strict=True)
             if well.geometry
         }

@@ -35,6 +35,10 @@ def first_plan(problem: Problem) -> tuple[BlockPlan | None, list[str]]:
     for realization in problem.realizations:
         if cause := obstacle(realization.deck):
             return None, [f"A coarse model cannot carry {cause}, {_ON_FULL}."]
+    for n, workover in problem.plan.workovers:
+        origins = problem.wells[n].origins.values()
+        if workover.kind == "shut_off" and any(origin.well.action_opens_connections for origin in origins):
+            return None, [f"A coarse model cannot carry {workover.name} through an ACTIONX, {_ON_FULL}."]
     return BlockPlan(_first_share(problem)), []
 
 
@@ -111,7 +115,9 @@ def _first_fidelity(evaluator: Evaluator, initial: Trial, plan: BlockPlan) -> Fi
     """The first coarse fidelity to try. It starts on the decision day if the state there sums up history."""
     problem = evaluator.problem
     has_states = initial.fidelity.keep_state and evaluator.has_states(initial.keys)
-    skips = has_states and all(can_skip_history(each.deck) for each in problem.realizations)
+    skips = has_states and all(
+        can_skip_history(each.deck, each.decision_day) for each in problem.realizations
+    )
     loose = problem.study.simulator.shortcuts and all(each.simulator.release for each in problem.realizations)
     return Fidelity(
         loose=loose, restart=Restart(initial.keys, is_exact=False) if skips else None, lumping=plan

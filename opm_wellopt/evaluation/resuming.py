@@ -34,9 +34,10 @@ _MOST_LEADERS = 3
 class ResumeState:
     """What the journal knows of one search."""
 
-    def __init__(self, evaluator: Evaluator, journal: Journal) -> None:
+    def __init__(self, evaluator: Evaluator, journal: Journal, purpose: str = "") -> None:
+        """A `purpose` keeps the search apart from that of `optimize` for the same study."""
         self._evaluator, self._problem, self._journal = evaluator, evaluator.problem, journal
-        self._name = search_name(evaluator)
+        self._name = search_name(evaluator) + purpose
         self._continuations = read_continuations(journal, self._name)
         self._counted = self.finished_runs()
         self._visible: Mapping[str, float] | None = None

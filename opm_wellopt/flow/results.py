@@ -14,6 +14,9 @@ from ..units import SUMMARY_ROUNDING
 from .faults import raise_disk_fault
 from .simulator import CASE
 
+_TRICKLE = 1e-6
+"""As a share of the field's highest rate. A well that cannot flow may show this much by round-off."""
+
 
 class RunSummary:
     """The summary of a run that reached its end. Raises SimulationError for any other."""
@@ -57,6 +60,17 @@ class RunSummary:
         steps = np.flatnonzero(self.vector(f"WBHP:{well}") > 0)
         starts = np.append(self._first_day + self._late_by, self.days)
         return float(starts[steps[0]]) if len(steps) else None
+
+    def last_flow_days(self, wells: list[str]) -> dict[str, float | None]:
+        """For each well, the day on which the last time step with any flow in it ended. None if none had."""
+        found: dict[str, float | None] = {}
+        for well in wells:
+            flows = np.zeros(len(self.days), dtype=bool)
+            for rate in ("OPR", "WPR", "GPR", "WIR", "GIR"):
+                least = _TRICKLE * max(self.vector(f"F{rate}").max(), 1.0)
+                flows |= self.vector(f"W{rate}:{well}") > least
+            found[well] = float(self.days[flows][-1]) if flows.any() else None
+        return found
 
     def production(self) -> Production:
         """The field's cumulative volumes from the run's own first day."""

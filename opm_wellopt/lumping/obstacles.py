@@ -46,9 +46,11 @@ def is_about_cells(vector: str) -> bool:
     return vector.startswith(("B", "C"))
 
 
-def can_skip_history(deck: Deck) -> bool:
-    """Whether a coarse model loses nothing by starting from the cells' state on the decision date."""
-    return not deck.all(*_REMEMBER_HISTORY)
+def can_skip_history(deck: Deck, day: float) -> bool:
+    """Whether a coarse model loses nothing by starting from the cells' state on the decision `day`."""
+    forecast = deck.schedule.steps[deck.schedule.index(day) :]
+    later = {id(keyword) for step in forecast for keyword in step.keywords if keyword.name == "WECON"}
+    return all(id(keyword) in later for keyword in deck.all(*_REMEMBER_HISTORY))
 
 
 def _chooses_connections(event: Event) -> bool:

@@ -60,6 +60,19 @@ def import_format_1_search(evaluator: Evaluator, journal: Journal, last_result: 
     write_continuations(journal, name, continuations)
 
 
+def retraces_format_1_runs(evaluator: Evaluator, journal: Journal) -> bool:
+    """Whether a search that was not imported begins on the old runs, with no larger budget than they had.
+
+    It then has no runs to spare for what that release never ran.
+    """
+    problem = evaluator.problem
+    if problem.study.optimizer.max_runs > journal.format_1_budget():
+        return False
+    start = evaluator.prepare(Request(problem.start, first_fidelity(problem)))
+    is_imported = bool(journal.format_1_search(search_name(evaluator)))
+    return not is_imported and set(start.keys.values()) <= journal.format_1_keys()
+
+
 def _requests(problem: Problem, runs: list[Format1Run]) -> list[StoredRequest]:
     """The old runs grouped into requests, one for each design.
 

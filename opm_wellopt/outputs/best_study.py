@@ -17,13 +17,14 @@ from ..wells.geometry import straight_course
 from ..wells.trajectory import Trajectory
 from .placed_wells import path_fields
 from .plans import kept_totals, report_dates, with_plan_fixed
+from .workovers import workover_tables
 
 Table = dict[str, Any]
 
 _HEADING = "# Written by opm-wellopt: the study, with its wells where the answer has them.\n"
 _OF_THE_START = (*GEOMETRY, "cell", "points", "survey", "wellhead", "branches", "perforations", "heel_md")
 _MOST_ROWS_ON_A_LINE = 7
-_CHOICES_MADE = ("wells", "candidates", "rigs", "totals")
+_CHOICES_MADE = ("wells", "candidates", "rigs", "totals", "workovers")
 
 
 def best_study(problem: Problem, design: Design) -> str:
@@ -43,8 +44,10 @@ def best_study(problem: Problem, design: Design) -> str:
     wells = (
         _well(problem, spec, well, listed.get(spec.name.upper()) or _candidate(given, spec))
         for spec, well in zip(problem.wells, design, strict=True)
+        if spec.is_listed
     )
     table["wells"] = [well for well in wells if well]
+    table["workovers"] = workover_tables(problem, design)
     return _HEADING + tomlkit.dumps({key: _in_toml(value, 0) for key, value in table.items() if value})
 
 
@@ -55,6 +58,8 @@ def _well(problem: Problem, spec: WellSpec, well: WellDesign, given: Table) -> T
         left_out: Table = {"vary": [], "control": {"rate": 0.0}} if spec.is_sunk else {"remove": True}
         return {"name": spec.name, **left_out}
     table = dict(given)
+    if spec.survey and isinstance(given["survey"], Path):
+        table["survey"] = problem.study.path.parent.absolute() / given["survey"].expanduser()
     if spec.movable:
         table = {key: value for key, value in given.items() if key not in _OF_THE_START}
         table |= _place(spec, well) | ({} if spec.in_deck else {"datum": spec.datum})

@@ -18,6 +18,8 @@ from ..results.evaluation import CashFlowYear
 _COLUMNS = (*STREAMS, "drilling")
 _GROWTH_RATES = np.sinh(np.linspace(np.arcsinh(-4.6), np.arcsinh(500.0), 400))
 """Values of log(1 + rate) between which to look for a rate of return, from a loss of 99% a year upward."""
+_CANCELLED = 1e-12
+"""What is left of a day's payments by round-off when two equal cash flows are subtracted, as a share."""
 _SLIVER_DAYS = 0.01
 """Summary times are single precision, so a run that ends at New Year may seem to reach this far past it."""
 
@@ -57,25 +59,44 @@ class _Payments:
 def cash_flow_fields(problem: Problem, trial: ValuedDesign) -> dict[str, Any]:
     """The fields of an `Evaluation` that describe a trial's cash flow, as the mean over its realizations."""
     prices, schedule = problem.valuation.prices, problem.realizations[0].deck.schedule
-    runs = [
-        (wells.values(), outcome.production)
-        for wells, outcome in zip(trial.wells, trial.outcomes, strict=True)
-        if outcome.production
-    ]
-    by_run = [_payments(problem, *run) for run in runs]
-    streams = {name: _Payments.joined([run[name] for run in by_run], 1 / len(runs)) for name in _COLUMNS}
+    streams = _mean_payments(problem, trial)
     net = _Payments.joined(list(streams.values()))
     discounting = prices.discount_rate, prices.decision_day
-    paid_back = _payback_day(net, prices.decision_day)
-    limits = [day for _, production in runs if (day := prices.up_to_limit(production).last_day) is not None]
+    productions = [outcome.production for outcome in trial.outcomes if outcome.production]
+    limits = [
+        day for production in productions if (day := prices.up_to_limit(production).last_day) is not None
+    ]
     columns = {**streams, "net": net, "discounted": net.discounted(*discounting)}
     return {
         "cash_flow": _years(columns, schedule, prices.decision_day),
         "present_values": {name: s.discounted(*discounting).amounts.sum() for name, s in streams.items()},
-        "payback_date": None if paid_back is None else schedule.moment(paid_back).date(),
-        "internal_rate_of_return": _rate_of_return(net, prices.decision_day),
+        **return_fields(problem, trial),
         "economic_limit_date": schedule.moment(max(limits) + _SLIVER_DAYS).date() if limits else None,
     }
+
+
+def return_fields(problem: Problem, trial: ValuedDesign, less: ValuedDesign | None = None) -> dict[str, Any]:
+    """The payback date and the rate of return of a trial's mean cash flow, `less` that of another."""
+    decision_day, schedule = problem.valuation.prices.decision_day, problem.realizations[0].deck.schedule
+    parts = list(_mean_payments(problem, trial).values())
+    if less:
+        parts.append(_Payments.joined(list(_mean_payments(problem, less).values()), -1.0))
+    net, is_same = _Payments.joined(parts), less is not None and less.design == trial.design
+    paid_back = None if is_same else _payback_day(net, decision_day)
+    return {
+        "payback_date": None if paid_back is None else schedule.moment(paid_back).date(),
+        "internal_rate_of_return": None if is_same else _rate_of_return(net, decision_day),
+    }
+
+
+def _mean_payments(problem: Problem, trial: ValuedDesign) -> dict[str, _Payments]:
+    """By column of the cash flow, a trial's payments as the mean over its realizations."""
+    by_run = [
+        _payments(problem, wells.values(), outcome.production)
+        for wells, outcome in zip(trial.wells, trial.outcomes, strict=True)
+        if outcome.production
+    ]
+    return {name: _Payments.joined([run[name] for run in by_run], 1 / len(by_run)) for name in _COLUMNS}
 
 
 def _payments(problem: Problem, wells: Iterable[DrilledWell], production: Production) -> dict[str, _Payments]:
@@ -90,7 +111,7 @@ def _payments(problem: Problem, wells: Iterable[DrilledWell], production: Produc
     times = np.maximum(bounds[:-1][counts], prices.decision_day), bounds[1:][counts], due[counts]
     cash = cash_by_stream(Production(**totals), prices)
     found = {name: _Payments(*times, amounts[counts]) for name, amounts in cash.items()}
-    bills = [problem.valuation.well_payment(well) for well in wells]
+    bills = [payment for well in wells for payment in problem.valuation.payments(well)]
     days, costs = np.reshape(bills, (-1, 2)).T
     return found | {"drilling": _Payments(days, days, days, -costs)}
 
@@ -122,7 +143,8 @@ def _rate_of_return(net: _Payments, decision_day: float) -> float | None:
     """The highest discount rate at which the present value goes from positive to negative."""
     days, position = np.unique(net.due, return_inverse=True)
     amounts = np.bincount(position, net.amounts, len(days))
-    years, amounts = (days[amounts != 0] - decision_day) / DAYS_IN_A_YEAR, amounts[amounts != 0]
+    counts = np.abs(amounts) > _CANCELLED * np.bincount(position, np.abs(net.amounts), len(days))
+    years, amounts = (days[counts] - decision_day) / DAYS_IN_A_YEAR, amounts[counts]
     if not len(amounts):
         return None
 

@@ -7,6 +7,7 @@ import numpy as np
 from ..evaluation.trials import ValuedDesign, lacks_opening_days
 from ..problem.problem import Problem
 from ..problem.schedule.dates import date_text
+from ..units import SUMMARY_ROUNDING
 
 _NOTABLY_CUT = 0.99
 _MOST_NAMED = 5
@@ -29,13 +30,61 @@ def design_warnings(problem: Problem, trial: ValuedDesign, name: str) -> Iterato
         if never and spec.is_opened_by_action and trial.design[n].geometry:
             where = f" in {never} of the realizations" if len(trial.wells) > 1 else ""
             yield f"In the {name}, no action opens {spec.name}{where}, so nothing is paid for drilling it."
+    yield from idle_wells(problem, trial, name)
     for well in sorted({well for outcome in trial.outcomes for well in outcome.shut_wells}):
         yield f"In the {name}, Flow shut {well} because it did not converge."
 
 
+def idle_wells(problem: Problem, trial: ValuedDesign, name: str) -> Iterator[str]:
+    """A warning for each well that is paid for and never flows, or that never flows after a workover."""
+    for n, (spec, well) in enumerate(zip(problem.wells, trial.design, strict=True)):
+        jobs = [job for job in well.workovers if spec.workover(job).kind != "abandon"]
+        since = jobs[-1].day if jobs else problem.realizations[0].decision_day
+        idle = []
+        for outcome, wells in zip(trial.outcomes, trial.wells, strict=True):
+            last_day = (outcome.last_flow_days or {}).get(spec.name, np.inf) or 0.0
+            if n in wells and last_day <= since * (1 + SUMMARY_ROUNDING) and not wells[n].is_dry:
+                idle += [outcome] if jobs or wells[n].life.drilled is not None else []
+        if idle and jobs and spec.workover(jobs[-1]).kind == "shut_off":
+            yield f"In the {name}, {spec.workover(jobs[-1]).name} leaves {spec.name} with no flow at all."
+        elif idle and (jobs or n in problem.paid):
+            where = f" in {len(idle)} of the realizations" if len(trial.labels) > 1 else ""
+            what = (
+                f"never flows after {spec.workover(jobs[-1]).name}"
+                if jobs
+                else "is paid for, but never flows"
+            )
+            yield (
+                f"In the {name}, {spec.name} {what}{where}. Check its rate, and its BHP against the "
+                f"reservoir's pressure.{' A workover may give it a new control.' if jobs else ''}"
+            )
+
+
+def stopped_wells(problem: Problem, base: ValuedDesign) -> Iterator[str]:
+    """A warning for the wells that flowed in history, and that the limits of [forecast] may have stopped."""
+    first, forecast = problem.realizations[0], problem.study.forecast
+    step, last_days = first.deck.schedule.index(first.decision_day), base.outcomes[0].last_flow_days or {}
+    names = [
+        name
+        for name, day in last_days.items()
+        if day is not None and np.isclose(day, first.decision_day, rtol=SUMMARY_ROUNDING)
+        if name in first.wells and first.wells[name].has_history and (state := first.wells[name].states[step])
+        if state.can_flow and (forecast.injector_bhp if state.injector else forecast.producer_bhp)
+    ]
+    if names:
+        yield (
+            f"In the base case, {', '.join(names)} flowed up to the decision date and never after it. "
+            "Check the BHP limits under [forecast] against the reservoir's pressure."
+        )
+
+
 def unconfirmed_gain(problem: Problem, answer: ValuedDesign, trials: Sequence[ValuedDesign]) -> list[str]:
     """A warning if an unfinished search has tried other designs, but none of them in full."""
-    moved = [trial for trial in trials if trial.npv is not None and trial.design != problem.start]
+    moved = [
+        trial
+        for trial in trials
+        if trial.npv is not None and trial.design not in (problem.start, problem.base)
+    ]
     is_confirmed = any(trial.kind == "real" and trial.labels == problem.labels for trial in moved)
     if answer.design != problem.start or not moved or is_confirmed:
         return []
@@ -62,11 +111,11 @@ def deciding_failures(
     """A warning wherever the answer might have been another, had a run not failed."""
     failed = [trial for trial in trials if trial.npv is None and trial.labels[0] in problem.labels]
     promising = {trial.design for trial in trials if trial.npv is not None and trial.kind != "real"}
-    without_a_well = {design: n for n, design in problem.plan.without_each(answer.design).items()}
+    without_a_well = {design: name for name, design in problem.without_each(answer.design).items()}
     for trial in (trial for trial in failed if trial.kind == "real"):
         cause = str(trial.error).split("\n")[0]
         if trial.design in without_a_well:
-            name = problem.wells[without_a_well[trial.design]].name
+            name = without_a_well[trial.design]
             yield f"It is not known whether {name} pays, since the run without it failed. {cause}"
         elif trial.design in promising and trial.design != answer.design:
             yield f"A design that led the search failed in its full run, so it cannot be the answer. {cause}"
@@ -81,7 +130,9 @@ def dry_holes(problem: Problem, trial: ValuedDesign, name: str) -> Iterator[str]
     """A warning for each well of a design that misses the reservoir in some of the trial's realizations."""
     for n, spec in enumerate(problem.wells):
         lives = {
-            label: wells[n].life for label, wells in zip(trial.labels, trial.wells, strict=True) if n in wells
+            label: wells[n].life
+            for label, wells in zip(trial.labels, trial.wells, strict=True)
+            if n in wells and wells[n].is_dry
         }
         if plugged := {label: life.plugged for label, life in lives.items() if life.plugged is not None}:
             labels = list(plugged)

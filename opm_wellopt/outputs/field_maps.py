@@ -11,7 +11,7 @@ from ..simulation.fluid_states import FLUIDS_FILE, FluidState, unpacked_fluids
 from ..store.journal import Journal
 
 Fluids = dict[str, FluidState]
-"""The known fluid states: "start", and those at the end of the forecast "before" and "after" the search."""
+"""The known states: "start", and the last "before" and "after" the search, and in the "base" case."""
 
 _TOP_CORNERS_IN_TURN = [0, 1, 3, 2]
 _SIDES = {"I": (1, 2), "J": (3, 2), "I-": (0, 3), "J-": (0, 1)}
@@ -28,14 +28,20 @@ def column_outlines(grid: Grid) -> np.ndarray:
 
 
 def kept_fluids(
-    realization: Realization, journal: Journal, initial: ValuedDesign, best: ValuedDesign
+    realization: Realization,
+    journal: Journal,
+    initial: ValuedDesign,
+    best: ValuedDesign,
+    base: ValuedDesign | None = None,
 ) -> Fluids:
-    """The states that two designs' runs kept in a realization, with saturations for the rows of its grid."""
+    """The states that the designs' runs kept in a realization, with saturations for the rows of its grid."""
     grid, end = realization.grid, realization.deck.schedule.end
     left_out = [i + grid.shape[0] * (j + grid.shape[1] * k) for i, j, k in realization.undrillable_cells]
     active = np.union1d(grid.index, np.array(left_out, dtype=int))
     found = {}
-    for name, trial in (("after", best), ("before", initial)):
+    for name, trial in (("base", base), ("after", best), ("before", initial)):
+        if trial is None:
+            continue
         content = journal.files(trial.keys[trial.labels.index(realization.label)]).get(FLUIDS_FILE)
         if not content:
             continue

@@ -10,7 +10,7 @@ from ..problem.problem import Problem
 from ..store.files import csv_text
 from .plans import plan_columns
 
-_RARER_KINDS = ("lumped", "landed", "sample")
+_RARER_KINDS = ("lumped", "landed", "sample", "base", "without")
 """The kinds of run that get a column of history.csv, at its end, only if the search has such runs."""
 
 
@@ -21,7 +21,9 @@ class HistoryRow:
     cost: float
     """The cumulative cost when this design's last run ended, in runs of the full model."""
     kind: str
-    """Its fidelity's kind, or "sample" if it ran on only some realizations, or "check" if held out."""
+    """Its fidelity's kind, or "sample" if it ran on only some realizations, or "check" if held out.
+
+    It is "base" or "without" if it leaves out what the study demands, and so is only for comparison."""
     trial: ValuedDesign
 
     @property
@@ -43,6 +45,10 @@ def history(
     totals = {keys: max(spent[key] for key in keys) for keys in first}
 
     def kind(trial: ValuedDesign) -> str:
+        if trial.labels == problem.labels and trial.kind == "real" and problem.omissions(trial.design):
+            if trial.design == problem.base:
+                return "base"
+            return "without" if problem.base or problem.plan.workovers else trial.kind
         if trial.labels == problem.labels or trial.kind == "landed":
             return trial.kind
         return "sample" if trial.labels[0] in problem.labels else "check"

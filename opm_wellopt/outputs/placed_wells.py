@@ -22,12 +22,18 @@ def placed_wells(problem: Problem, by_realization: Sequence[Mapping[int, Drilled
     wells = []
     for n, spec in enumerate(problem.wells):
         drilled = [by_position[n] for by_position in by_realization if n in by_position]
-        if not drilled:
+        if not (drilled and spec.is_listed):
             continue
         well = drilled[0].design
         control = _control(spec, well) if well.geometry else {"rate": 0.0}
         kind = "injector" if spec.injector else "producer"
         fields: dict[str, Any] = {"name": spec.name, "type": kind, "control": control}
+        fields |= {"existing": True} if spec.is_sunk else {}
+        if spec.parent:
+            given, way = problem.study.wells[n], drilled[0].path.upper
+            assert way
+            fields |= {"parent": spec.parent, "window": given.window, "keep_parent": spec.keeps_parent}
+            fields["kickoff"] = (*way.points[0].tolist(), float(way.md[0]))
         datums = (origin.well.last.datum for origin in spec.origins.values())
         fields |= _drilled_path_fields(drilled[0]) | {"datum": next(datums, spec.datum)}
         wells.append(PlacedWell.model_validate(fields | plan_fields(problem, drilled)))

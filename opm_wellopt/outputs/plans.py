@@ -1,13 +1,11 @@
-"""A design's plan in the user's terms: when each well opens, how it is run, and what it adds."""
+"""A design's plan in the user's terms: when each well opens, and how it is run."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import date
 from functools import partial
 from typing import Any
 
-from ..evaluation.continuations import Continuation
-from ..evaluation.trials import ValuedDesign
 from ..problem.design import CONTROL_PARAMETERS, Design, WellDesign
 from ..problem.limits.rate_limits import opening_of
 from ..problem.problem import Problem
@@ -72,26 +70,6 @@ def report_dates(problem: Problem) -> list[date]:
     return Calendar(problem.study, first.deck, first.decision_day).report_dates(first.wells)
 
 
-def added_values(
-    problem: Problem, best: ValuedDesign, trials: Iterable[ValuedDesign], continuation: Continuation
-) -> dict[str, float]:
-    """By name, what each optional well adds to the NPV of `best`, if `trials` has the real run without it."""
-    npvs: dict[Design, float] = {
-        trial.design: trial.npv
-        for trial in trials
-        if trial.kind == "real" and trial.labels == best.labels and trial.npv is not None
-    }
-    # An earlier release ran only the first of these. Where both have run, the second counts.
-    rebooked = {} if continuation.keeps_dates else problem.plan.rebooked_without_each(best.design)
-    without = (rebooked, problem.plan.without_each(best.design))
-    return {
-        problem.wells[well].name: best.score - npvs[design]
-        for designs in without
-        for well, design in designs.items()
-        if design in npvs
-    }
-
-
 def plan_columns(problem: Problem) -> dict[str, Callable[[Design], object]]:
     """The further columns of history.csv, each with what gives its value for a design."""
 
@@ -104,6 +82,10 @@ def plan_columns(problem: Problem) -> dict[str, Callable[[Design], object]]:
     def is_drilled(n: int, design: Design) -> bool:
         return design[n].geometry is not None
 
+    def workover(n: int, number: int, in_layers: bool, design: Design) -> object:
+        job = next((job for job in design[n].workovers if job.number == number), None)
+        return job and (" ".join(map(str, job.layers)) if in_layers else _date(problem, job.day))
+
     columns: dict[str, Callable[[Design], object]] = {}
     for n, spec in enumerate(problem.wells):
         if n in problem.plan.optional:
@@ -113,6 +95,10 @@ def plan_columns(problem: Problem) -> dict[str, Callable[[Design], object]]:
         for name in (name for name in CONTROL_PARAMETERS if name in spec.free):
             for period in range(1, len(spec.start.controls)):  # the first is under the plain name
                 columns[f"{spec.name}.{name}[{period + 1}]"] = partial(target, n, name, period)
+    for n, each in problem.plan.workovers:
+        columns[f"{each.name}.date"] = partial(workover, n, each.number, False)
+        if each.chooses_layers:
+            columns[f"{each.name}.layers"] = partial(workover, n, each.number, True)
     return columns
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..evaluation.trials import ValuedDesign
+from ..problem.loading.realizations import Realization
 from ..problem.problem import Problem
 from ..problem.wells.deck_wells import deck_segments
 from ..store.journal import Journal
@@ -24,15 +25,17 @@ _VOLUMES = ("oil", "gas", "water_produced", "water_injected", "gas_injected")
 
 
 def report_data(
-    problem: Problem, journal: Journal, initial: ValuedDesign, best: ValuedDesign, rows: Sequence[HistoryRow]
+    problem: Problem,
+    journal: Journal,
+    initial: ValuedDesign,
+    best: ValuedDesign,
+    base: ValuedDesign | None,
+    rows: Sequence[HistoryRow],
 ) -> ReportData:
     """The data of a search's report. Maps and sections are of the first realization."""
     realization, study = problem.realizations[0], problem.study
-    grid, listed = realization.grid, {spec.name for spec in problem.wells}
-    others = [
-        (well, deck_segments(well, grid)) for name, well in realization.wells.items() if name not in listed
-    ]
-    fluids = kept_fluids(realization, journal, initial, best)
+    grid = realization.grid
+    fluids = kept_fluids(realization, journal, initial, best, base)
     derivatives = _last_opportunity(problem, journal, rows)
     return {
         "deck": realization.deck.path.name,
@@ -44,11 +47,7 @@ def report_data(
         "realization": realization.label,
         **field_maps(realization, fluids),
         "opportunity": None if derivatives is None else derivatives[:, grid.columns],
-        "other_wells": [
-            {"name": well.name, "injector": well.last.injector, "points": pieces.mean(axis=1)[:, :2]}
-            for well, pieces in others
-            if len(pieces)
-        ],
+        "other_wells": other_wells(realization, {spec.name for spec in problem.wells if spec.is_listed}),
         "wells": well_views(problem, journal, {"before": initial, "after": best}, fluids),
         "bookings": [
             {"when": when, "well": problem.wells[n].name, "rig": job.rig, "start": job.start, "end": job.end}
@@ -56,13 +55,29 @@ def report_data(
             for n, job in problem.plan.bookings(trial.design).items()
         ],
         "left_out": [problem.wells[n].name for n in problem.plan.optional if not best.design[n].geometry],
+        "undone": [
+            each.name
+            for n, each in problem.plan.workovers
+            if each.number not in {job.number for job in best.design[n].workovers}
+        ],
         "production": {
-            "initial": _curves(initial, realization.deck.schedule.end),
-            "best": _curves(best, realization.deck.schedule.end),
+            name: _curves(trial, realization.deck.schedule.end)
+            for name, trial in (("initial", initial), ("best", best), ("base", base))
+            if trial
         },
         "history": _history(initial, rows),
         "landing_errors": [study.drilling.lateral_error or 0.0, study.drilling.vertical_error or 0.0],
     }
+
+
+def other_wells(realization: Realization, but: set[str]) -> list[dict[str, Any]]:
+    """Where a map draws the deck's wells, `but` for those with these names."""
+    wells = (well for name, well in realization.wells.items() if name not in but)
+    return [
+        {"name": well.name, "injector": well.last.injector, "points": pieces.mean(axis=1)[:, :2]}
+        for well in wells
+        if len(pieces := deck_segments(well, realization.grid))
+    ]
 
 
 def _history(initial: ValuedDesign, rows: Sequence[HistoryRow]) -> list[tuple[float, str, float | None]]:

@@ -1,6 +1,7 @@
 """Simulated designs in the user's terms."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from ..results import Evaluation, Leader
 from .cash_flow import cash_flow_fields
 from .other_prices import other_price_fields
 from .placed_wells import placed_wells
+from .workovers import done_workovers
 
 _KINDS_OF_RUN = {
     "lumped": "a coarse model",
@@ -25,13 +27,7 @@ def evaluation(problem: Problem, trial: ValuedDesign, held_out: ValuedDesign | N
     """The NPV, volumes and wells of a trial that has an NPV."""
     productions = [outcome.production for outcome in trial.outcomes if outcome.production]
 
-    def total(name: str) -> float:
-        """The mean volume from the decision day to any economic limit."""
-        volumes = []
-        for production in productions:
-            is_counted = problem.valuation.prices.up_to_limit(production).discount(production.days[1:]) > 0
-            volumes.append(np.diff(getattr(production, name))[is_counted].sum())
-        return float(np.mean(volumes))
+    total = partial(volume, problem, trial)
 
     def by_label(found: ValuedDesign) -> dict[str, float]:
         return {label: npv for label, npv in zip(found.labels, found.npvs, strict=True) if npv is not None}
@@ -39,7 +35,6 @@ def evaluation(problem: Problem, trial: ValuedDesign, held_out: ValuedDesign | N
     gas_injected = None if problem.injects_gas else 0.0  # for runs that were stored without it
     if all(production.gas_injected is not None for production in productions):
         gas_injected = total("gas_injected")
-    costs = [problem.valuation.drilling_cost(wells.values()) for wells in trial.wells]
     return Evaluation(
         npv=trial.score,
         oil=total("oil"),
@@ -47,13 +42,29 @@ def evaluation(problem: Problem, trial: ValuedDesign, held_out: ValuedDesign | N
         water_produced=total("water_produced"),
         water_injected=total("water_injected"),
         gas_injected=gas_injected,
-        drilling_cost=costs[0] if len(set(costs)) == 1 else sum(costs) / len(costs),
+        drilling_cost=mean_drilling_cost(problem, trial),
         wells=placed_wells(problem, trial.wells),
+        workovers=done_workovers(problem, trial.design),
         realizations=by_label(trial),
         held_out=by_label(held_out) if held_out else {},
         **cash_flow_fields(problem, trial),
         **other_price_fields(problem, trial),
     )
+
+
+def volume(problem: Problem, trial: ValuedDesign, name: str) -> float:
+    """A trial's mean volume of one kind, such as "oil", from the decision day to any economic limit."""
+    volumes = []
+    for production in (outcome.production for outcome in trial.outcomes if outcome.production):
+        is_counted = problem.valuation.prices.up_to_limit(production).discount(production.days[1:]) > 0
+        volumes.append(np.diff(getattr(production, name))[is_counted].sum())
+    return float(np.mean(volumes))
+
+
+def mean_drilling_cost(problem: Problem, trial: ValuedDesign) -> float:
+    """The discounted cost of a trial's wells and workovers, as the mean over its realizations."""
+    costs = [problem.valuation.drilling_cost(wells.values()) for wells in trial.wells]
+    return costs[0] if len(set(costs)) == 1 else sum(costs) / len(costs)
 
 
 def unconfirmed_leader(problem: Problem, found: LeadingDesign) -> Leader:

@@ -17,7 +17,7 @@ show as a dogleg."""
 def well_paths(wells: Iterable[DrilledWell]) -> str:
     """The wells' paths in ResInsight's ASCII format, with rows of x, y, TVD and MD."""
     lines = []
-    for well in wells:
+    for well in _listed(wells):
         for name, rows in _bores(well):
             table = np.column_stack([rows.points, rows.md])
             lines += [
@@ -31,7 +31,7 @@ def well_paths(wells: Iterable[DrilledWell]) -> str:
 
 def survey_tables(wells: Iterable[DrilledWell]) -> Iterator[tuple[str, str]]:
     """Each bore's name and its CSV. A row's dogleg is that from the row before, in 30 m or 100 ft."""
-    for well in wells:
+    for well in _listed(wells):
         for name, rows in _bores(well):
             x, y, tvd = rows.points.T
             doglegs = np.append(0.0, np.degrees(rows.curvatures) * well.path.interval)
@@ -43,10 +43,14 @@ def perforation_table(wells: Iterable[DrilledWell]) -> str:
     """The CSV of each bore's open intervals, in measured depth."""
     rows = [
         (_bore_name(well, bore), round(well.path.heel_md + top, 3), round(well.path.heel_md + base, 3))
-        for well in wells
+        for well in _listed(wells)
         for bore, top, base in well.path.open_intervals
     ]
     return csv_text(["well", "top_md", "base_md"], rows)
+
+
+def _listed(wells: Iterable[DrilledWell]) -> list[DrilledWell]:
+    return [well for well in wells if well.spec.is_listed]
 
 
 def _bores(well: DrilledWell) -> Iterator[tuple[str, Survey]]:

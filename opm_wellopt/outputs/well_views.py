@@ -41,10 +41,7 @@ def well_views(
         saturations = {name: state.saturations for name, state in states.items() if state}
         has_section = n in detailed and spec.movable
         return {
-            "has_wellhead": path.upper is not None,
-            # The wellbores. Journals store them under this key.
-            "holes": [bore.at(bore.every(path.trajectory.step)).points.round(2) for bore in path.bores],
-            "open": [path.stations(interval).points.round(2) for interval in path.open_intervals],
+            **path_view(path),
             "section": _section(realization.grid, path, saturations) if has_section else None,
             "rates": rates[when].get(spec.name),
         }
@@ -52,8 +49,18 @@ def well_views(
     return [
         {"name": spec.name, "injector": spec.injector, "before": view(n, "before"), "after": view(n, "after")}
         for n, spec in enumerate(problem.wells)
-        if any(n in trial.wells[0] for trial in designs.values())
+        if spec.is_listed and any(n in trial.wells[0] for trial in designs.values())
     ]
+
+
+def path_view(path: DrilledPath) -> dict[str, Any]:
+    """What a map draws of a well: its wellbores, and where they are open."""
+    return {
+        "has_wellhead": path.upper is not None and not path.parent,
+        # The wellbores. Journals store them under this key.
+        "holes": [bore.at(bore.every(path.trajectory.step)).points.round(2) for bore in path.bores],
+        "open": [path.stations(interval).points.round(2) for interval in path.open_intervals],
+    }
 
 
 def _rates(files: dict[str, bytes], wells: list[str]) -> dict[str, dict[str, np.ndarray]]:

@@ -1,4 +1,4 @@
-"""A design: for each well of the study, where it lies, when it opens and how it is run."""
+"""A design: for each well of the study, where it lies, when it opens, and how it is run and worked over."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -18,6 +18,21 @@ class ControlPeriod:
 
 
 @dataclass(frozen=True)
+class Workover:
+    """A workover that is done."""
+
+    number: int
+    """Its position among the study's [[workovers]], from 0."""
+    day: float
+    layers: tuple[int, ...] = ()
+    """From 1. There are none for a job on the whole well, or on an interval of measured depth."""
+
+    def __lt__(self, other: "Workover") -> bool:
+        """Workovers are done by day, and on one day as the study lists them."""
+        return (self.day, self.number) < (other.day, other.number)
+
+
+@dataclass(frozen=True)
 class WellDesign:
     """One well. Days count from the deck's START."""
 
@@ -29,6 +44,16 @@ class WellDesign:
     """Empty for a well that keeps its deck's controls. The first period holds from whenever it opens."""
     rig: str | None = None
     """The rig that drills it, if the study says how long that takes."""
+    workovers: tuple[Workover, ...] = ()
+    """In the order in which they are done."""
+
+    def with_workover(self, job: Workover) -> "WellDesign":
+        """The well with this workover, in place of any other way of doing it."""
+        return replace(self, workovers=tuple(sorted((*self.without_workover(job.number).workovers, job))))
+
+    def without_workover(self, number: int) -> "WellDesign":
+        """The well without one of the study's workovers."""
+        return replace(self, workovers=tuple(job for job in self.workovers if job.number != number))
 
     @property
     def rate(self) -> float | None:

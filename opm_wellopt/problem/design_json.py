@@ -4,7 +4,7 @@ from dataclasses import astuple, replace
 from typing import Any
 
 from ..wells.geometry import geometry_from_json, geometry_to_json
-from .design import UNDRILLED, ControlPeriod, Design, WellDesign
+from .design import UNDRILLED, ControlPeriod, Design, WellDesign, Workover
 
 
 def design_to_json(design: Design) -> list[dict[str, Any]]:
@@ -25,13 +25,16 @@ def _well_to_json(well: WellDesign) -> dict[str, Any]:
         stored |= {"open_day": well.open_day, "rig": well.rig}
     if len(well.controls) > 1:
         stored["periods"] = [list(astuple(period)) for period in well.controls]
+    if well.workovers:
+        stored["workovers"] = [[job.number, job.day, list(job.layers)] for job in well.workovers]
     return stored
 
 
 def _well_from_json(stored: dict[str, Any], like: WellDesign) -> WellDesign:
     if not stored["path"]:
         return UNDRILLED
-    well = replace(like, geometry=geometry_from_json(stored["path"]))
+    jobs = tuple(Workover(number, day, tuple(layers)) for number, day, layers in stored.get("workovers", ()))
+    well = replace(like, geometry=geometry_from_json(stored["path"]), workovers=jobs)
     if "rig" in stored:
         well = replace(well, open_day=stored["open_day"], rig=stored["rig"])
     if "periods" in stored:

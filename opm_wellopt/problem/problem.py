@@ -10,9 +10,16 @@ from ..deck.reading.existing import INJECTOR_KEYWORDS, injected_phase
 from ..errors import InputError
 from ..study import Study
 from .design import Design
+from .investments import has_a_producer, nothing_done, paid_wells, without_each
 from .limits.cautions import caught_by_conditions, odd_price_dates, odd_prices, once_for_all
 from .limits.constraints import Constraints
-from .limits.feasibility import broken_bounds, broken_totals, is_wholly_in_reservoir
+from .limits.feasibility import broken_bounds, broken_totals, is_wholly_in_reservoir, must_be_drilled
+from .limits.forecast_cautions import (
+    escaped_limits,
+    odd_forecast,
+    unheeded_economic_limits,
+    unlimited_history_wells,
+)
 from .limits.rate_limits import broken_rate_limits
 from .loading.candidates import candidate_specs
 from .loading.realizations import Realization, load_realizations
@@ -22,6 +29,7 @@ from .valuation import Valuation
 from .wells.as_drilled import DrilledWell, OpeningDays, drilled_wells
 from .wells.editing import control_notes, unproven_edits
 from .wells.well_spec import WellSpec
+from .workovers.sequence import late_workovers, missing_workovers
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,16 +41,19 @@ class Problem:
     """The realizations that the search uses. Depths and cell numbers refer to the first."""
     held_out: tuple[Realization, ...]
     wells: tuple[WellSpec, ...]
-    """The listed wells, and then the candidates."""
+    """The listed wells, those that only a workover or a sidetrack names, and then the candidates."""
     constraints: Constraints
     valuation: Valuation
     warnings: tuple[str, ...]
     plan: PlanChoices
 
     @classmethod
-    def of(cls, study: Study, jobs: int = 1) -> "Problem":
-        """Load the decks, `jobs` at a time, and prove the edits. Raises Refused with every problem found."""
-        everything = load_realizations(study, jobs)
+    def of(cls, study: Study, jobs: int = 1, loaded: Sequence[Realization] = ()) -> "Problem":
+        """Load the decks, `jobs` at a time, and prove the edits. Raises Refused with every problem found.
+
+        `loaded` are the realizations of a study with the same decks, dates and forecast.
+        """
+        everything = list(loaded) or load_realizations(study, jobs)
         count = len(everything) - (study.ensemble.hold_out if study.ensemble else 0)
         used, held_out, first = everything[:count], everything[count:], everything[0]
         warnings = once_for_all(everything, lambda realization: realization.warnings)
@@ -82,6 +93,46 @@ class Problem:
         return tuple(spec.start for spec in self.wells)
 
     @cached_property
+    def paid(self) -> tuple[int, ...]:
+        """The positions of the wells that the study drills."""
+        found = paid_wells(self.wells, self.valuation, self.realizations[0])
+        return tuple(sorted({*found, *self.plan.optional}))
+
+    @cached_property
+    def base(self) -> Design | None:
+        """The base case: the start with nothing drilled and no workover.
+
+        None if the study pays for nothing, or if the field would have no producer without it.
+        """
+        design = nothing_done(self.wells, self.paid)
+        is_wanted = bool(self.paid or self.plan.workovers)
+        return design if is_wanted and has_a_producer(self.wells, design, self.realizations[0]) else None
+
+    @cached_property
+    def valued_wells(self) -> tuple[int, ...]:
+        """The wells for which a result says what they add: all that are drilled, if there is a base case."""
+        return tuple(
+            n for n in (self.paid if self.base else self.plan.optional) if not self.wells[n].is_candidate
+        )
+
+    def without_each(self, design: Design) -> dict[str, Design]:
+        """By name, the design without each of its valued wells and workovers. Nothing else changes."""
+        return without_each(self.wells, design, self.valued_wells)
+
+    def omissions(self, design: Design) -> list[str]:
+        """In words, each well and workover that the design leaves out and the study demands."""
+        found = list(missing_workovers(self.wells, design))
+        may_be_dropped = self.study.optimizer.inactive == "drop"
+        for n, (spec, well) in enumerate(zip(self.wells, design, strict=True)):
+            if (
+                well.geometry is None
+                and n not in self.plan.optional
+                and must_be_drilled(spec, may_be_dropped)
+            ):
+                found.append(f"{spec.name} is not drilled")
+        return found
+
+    @cached_property
     def labels(self) -> tuple[str, ...]:
         """The names of the realizations that the search sees."""
         return tuple(realization.label for realization in self.realizations)
@@ -103,7 +154,9 @@ class Problem:
             keyword for each in self.by_label.values() for keyword in each.deck.all(*INJECTOR_KEYWORDS)
         )
         in_decks = any(injected_phase(k.name, record) == "GAS" for k in controls for record in k.records)
-        return in_decks or any(spec.injector and spec.phase == "gas" for spec in self.wells)
+        kinds = [(spec.injector, spec.phase) for spec in self.wells]
+        kinds += [(job.control.injector, job.control.phase) for _, job in self.plan.workovers if job.control]
+        return in_decks or (True, "gas") in kinds
 
     def drilled(
         self, design: Design, realization: Realization, opening_days: OpeningDays | None = None
@@ -122,10 +175,9 @@ class Problem:
         found = [margin.words for margin in self.constraints.broken(self.wells, design)]
         found += [f"{self.wells[n].name} {clash}" for n, clash in self.plan.clashes(design)]
         found += broken_rate_limits(self.plan, self.wells, design)
-        for n, (spec, well) in enumerate(zip(self.wells, design, strict=True)):
-            if well.geometry is None and n in self.plan.optional:
-                continue
-            found += broken_bounds(spec, well, may_be_dropped=settings.inactive == "drop")
+        found += [*self.omissions(design), *late_workovers(self.wells, design)]
+        for spec, well in zip(self.wells, design, strict=True):
+            found += broken_bounds(spec, well)
             must_be_in_reservoir = settings.feasible == "all" and spec.moves and well.geometry
             if must_be_in_reservoir and not is_wholly_in_reservoir(spec, well, self.realizations):
                 found.append(f'{spec.name} is not wholly in active cells, as feasible = "all" demands')
@@ -143,7 +195,7 @@ class Problem:
         return [
             f"{realization.deck.path}: the study's wells cannot be written into this deck without changing "
             f"more than was asked: {'; '.join(differences)}. Leave that well as the deck has it, with "
-            "vary = [] and no control."
+            "vary = [], and no control or workover."
             for realization, differences in zip(everything, found, strict=True)
             if differences
         ]
@@ -169,5 +221,9 @@ def _disagreements(realizations: Sequence[Realization]) -> Iterator[str]:
 
 def _edit_warnings(study: Study, wells: Sequence[WellSpec], realization: Realization) -> Iterator[str]:
     yield from caught_by_conditions(realization.deck, [spec.name for spec in wells if not spec.in_deck])
+    yield from odd_forecast(study, realization)
+    yield from unlimited_history_wells(study, wells, realization)
+    yield from unheeded_economic_limits(study, wells, realization)
+    yield from escaped_limits(study, wells, realization)
     for name, notes in control_notes(wells, realization).items():
         yield from (f"{study.path}: wells[{name}]: {note}" for note in notes)

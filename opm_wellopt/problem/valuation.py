@@ -99,8 +99,13 @@ class Valuation:
         return _with_unsold_gas(prices) if name == "gas" and self.injects_sales_gas else prices
 
     def drilling_cost(self, wells: Iterable[DrilledWell]) -> float:
-        """The cost of these wells, each discounted from the day on which it is paid."""
-        return sum(self._discounted(*self.well_payment(well)) for well in wells)
+        """The cost of these wells and their workovers, each discounted from the day on which it is paid."""
+        return sum(self._discounted(*payment) for well in wells for payment in self.payments(well))
+
+    def payments(self, well: DrilledWell) -> list[tuple[float, float]]:
+        """The day and the amount of what is paid for drilling a well, and for each of its workovers."""
+        workovers = [(job.day, well.spec.workover(job).cost) for job in well.design.workovers]
+        return [self.well_payment(well), *workovers]
 
     def well_cost(self, spec: WellSpec, well: WellDesign, realization: Realization) -> float:
         """The discounted cost of one well of a design that has not been run."""
@@ -115,7 +120,7 @@ class Valuation:
         day = well.life_if_connected.drilled
         if day is None:
             return self.prices.decision_day, 0.0
-        cost = self.cost_per_well.on(day)
+        cost = self.cost_per_well.on(day) if well.spec.cost is None else well.spec.cost
         # The lengths take time to work out, so only those that have a price are asked for.
         if per_length := self.cost_per_length.on(day):
             cost += per_length * (well.path.open_length if open_length is None else open_length)

@@ -9,6 +9,7 @@ from ..outputs.report_data import ReportData
 from ..results import Result
 from ..units import SUMMARY_ROUNDING, Units
 from .drawing import AFTER, BEFORE, FAINT, date_axis, figure, literal, number_axis
+from .findings import reference, reference_name
 from .words import money_scale
 
 if TYPE_CHECKING:
@@ -35,11 +36,13 @@ def convergence(result: Result, data: ReportData) -> "Figure":
         ]:
             panel.scatter(*np.array(points).T, **style)
     panel.axhline(result.initial.npv / size, color=BEFORE, linestyle=":", label="Start")
+    if result.base:
+        panel.axhline(result.base.npv / size, color=BEFORE, linestyle="--", label="Doing nothing")
     panel.axhline(result.best.npv / size, color=AFTER, linestyle=":", label="Answer")
     panel.set(xlabel="Runs", ylabel=f"NPV ({name})" if name else "NPV")
     panel.locator_params(axis="x", integer=True)
     # A few poor designs would flatten the curve of the best NPV.
-    low, high = sorted((result.initial.npv / size, result.best.npv / size))
+    low, *_, high = sorted(design.npv / size for design in (reference(result), result.initial, result.best))
     if high > low and panel.get_ylim()[0] < (floor := low - _DEPTH_SHOWN * (high - low)):
         panel.set_ylim(floor, max(panel.dataLim.y1, high) + 0.1 * (high - low))
     made.legend(loc="outside upper center", ncols=7, frameon=False, fontsize=9)
@@ -57,9 +60,14 @@ def production(data: ReportData, units: Units) -> "Figure":
     }
     curves, start = data["production"], datetime.fromisoformat(data["start"])
     shown = [key for key in titles if any(c.get(key, [0])[-1] > 0 for c in curves.values())] or ["oil"]
+    before = (
+        (curves["base"], "Doing nothing", BEFORE)
+        if "base" in curves
+        else (curves["initial"], "Before", BEFORE)
+    )
     made, panels = figure(10, 3.3, len(shown))
     for panel, key in zip(panels, shown, strict=True):
-        for curve, label, color in ((curves["initial"], "Before", BEFORE), (curves["best"], "After", AFTER)):
+        for curve, label, color in (before, (curves["best"], "After", AFTER)):
             days = np.array(curve["days"])
             first = int(np.searchsorted(days, data["decision_day"] * (1 - SUMMARY_ROUNDING)))
             rates = (np.diff(curve.get(key, 0 * days)) / np.maximum(np.diff(days), 1e-9) * units.days)[first:]
@@ -78,7 +86,7 @@ def production(data: ReportData, units: Units) -> "Figure":
 
 def spread(result: Result) -> "Figure | None":
     """NPV before and after in each realization, if there are several."""
-    before, after = (design.realizations | design.held_out for design in (result.initial, result.best))
+    before, after = (design.realizations | design.held_out for design in (reference(result), result.best))
     labels = [label for label in after if label in before]
     if len(labels) < 2:
         return None
@@ -87,7 +95,7 @@ def spread(result: Result) -> "Figure | None":
     old, new = (np.array([npvs[label] for label in labels]) / size for npvs in (before, after))
     rows = np.arange(len(labels))
     panel.hlines(rows, old, new, color=FAINT, zorder=1)
-    panel.scatter(old, rows, color=BEFORE, label="Before")
+    panel.scatter(old, rows, color=BEFORE, label=reference_name(result))
     panel.scatter(new, rows, color=AFTER, label="After")
     names = [literal(label) + " (held out)" * (label in result.best.held_out) for label in labels]
     every = 1 + len(labels) // 40

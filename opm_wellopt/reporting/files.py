@@ -10,7 +10,7 @@ from ..results import Opportunity
 from ..store.files import csv_text, write_file
 from ..units import Units
 from ..workflows.scans import Scan
-from .drawing import AFTER, BEFORE, draw_columns, draw_opportunity, figure, literal, png
+from .drawing import AFTER, BEFORE, PRODUCER, draw_columns, draw_opportunity, figure, literal, png
 from .words import money_scale
 
 _LABELS = {"npv": "Real well", "smooth_npv": "Smooth well"}
@@ -23,8 +23,12 @@ def write_scan(scan: Scan, units: Units, folder: Path) -> None:
         csv_text(list(scan.columns), [list(row) for row in zip(*scan.columns.values(), strict=True)]),
     )
     npvs = {key: np.array(scan.columns[key], dtype=float) for key in _LABELS if key in scan.columns}
+    what = "NPV"
+    if np.isfinite(added := np.array(scan.columns.get("added_npv", ()), dtype=float)).any():
+        what, base = "NPV added to doing nothing", np.nanmax(npvs["npv"] - added)
+        npvs = {key: values - base for key, values in npvs.items()}
     size, name = money_scale(np.nan_to_num(np.abs(npvs["npv"])).max())
-    label = f"NPV ({name})" if name else "NPV"
+    label = f"{what} ({name})" if name else what
     made, panels = figure(6.5 * (1 if scan.parameter else len(npvs)), 4.8, 1 if scan.parameter else len(npvs))
     made.suptitle(literal(scan.well))
     for n, (key, values) in enumerate(npvs.items()):
@@ -49,6 +53,16 @@ def write_scan(scan: Scan, units: Units, folder: Path) -> None:
         else:
             made.colorbar(draw_columns(panels[n], scan.outlines, values / size, units), label=label)
             panels[n].set_title(_LABELS[key])
+    if (is_broken := ~np.array(scan.columns.get("feasible", [True]))).any():
+        x, y = (
+            (scan.columns[scan.parameter], npvs["npv"] / size)
+            if scan.parameter
+            else (scan.columns["x"], scan.columns["y"])
+        )
+        panels[0].plot(
+            np.array(x)[is_broken], np.array(y)[is_broken], "x", color=PRODUCER, label="Breaks a limit"
+        )
+        panels[0].legend(frameon=not scan.parameter)
     write_file(folder / "scan.png", png(made))
 
 

@@ -5,16 +5,26 @@ from typing import Any
 import numpy as np
 
 from ..problem.valuation import tail_weights
-from ..results import Result
+from ..results import Evaluation, Result
 from .words import STREAM_NAMES, amount, counted
 
 _NOTABLE_SHARE = 0.01
 """A gain or loss is mentioned only if it exceeds this fraction of the largest change in a cash stream."""
 
 
+def reference(result: Result) -> Evaluation:
+    """What the report compares the answer with: the base case if there is one, and else the start."""
+    return result.base or result.initial
+
+
+def reference_name(result: Result) -> str:
+    """What a chart calls that."""
+    return "Doing nothing" if result.base else "Before"
+
+
 def main_source(result: Result) -> str | None:
     """Which stream of money gains most, and which loses most. None if nothing has changed."""
-    before, after = result.initial.present_values, result.best.present_values
+    before, after = reference(result).present_values, result.best.present_values
     if not before or not after or before == after:
         return None
     changes = sorted((after[key] - before[key], name.lower()) for key, name in STREAM_NAMES.items())
@@ -33,7 +43,7 @@ def gains_by_realization(result: Result) -> list[dict[str, Any]]:
     """For the realizations that the search saw, and for those held out: how many gain, and by how much."""
     rows = []
     for title, key in (("Seen by the search", "realizations"), ("Held out", "held_out")):
-        before, after = getattr(result.initial, key), getattr(result.best, key)
+        before, after = getattr(reference(result), key), getattr(result.best, key)
         labels = [label for label in after if label in before]
         if labels:
             old, new = (np.array([npvs[label] for label in labels]) for npvs in (before, after))

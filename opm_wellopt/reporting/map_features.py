@@ -25,7 +25,7 @@ def draw_geology(panel: Any, data: ReportData) -> None:
 def draw_wells(panel: Any, data: ReportData, when: str, with_start: bool = False, size: float = 1.0) -> None:
     """Draw the deck's other wells and those of the design "before" or "after", once the map has its limits.
 
-    `with_start` adds the starting wells, faintly.
+    For the "base" case, only the other wells are drawn. `with_start` adds the starting wells, faintly.
     """
     labels: list[tuple[str, np.ndarray, str]] = []
     for other in data["other_wells"]:
@@ -37,7 +37,7 @@ def draw_wells(panel: Any, data: ReportData, when: str, with_start: bool = False
         for well in data["wells"]:
             if well["before"] and well["before"]["open"] != (well["after"] or {}).get("open"):
                 _draw_start(panel, well, size)
-    for well in (well for well in data["wells"] if well[when]):
+    for well in (well for well in data["wells"] if well.get(when)):
         color = INJECTOR if well["injector"] else PRODUCER
         _draw_well(panel, well[when], well["injector"], color, size)
         labels.insert(0, (well["name"], _heel(well[when]), color))

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..outputs.report_data import ReportData
-from ..results import Result
+from ..results import Evaluation
 from ..units import Units
 from .drawing import draw_columns, draw_opportunity, figure, number_axis, pale, permeability_style
 from .map_features import draw_constraints, draw_geology, draw_wells
@@ -26,9 +26,9 @@ _PALER = 1.3
 """The factor that widens the colour scale of differences, whose darkest ends would hide the wells."""
 
 
-def main_phase(result: Result, data: ReportData) -> str:
+def main_phase(design: Evaluation, data: ReportData) -> str:
     """The phase to map: "gas" if the field has no oil, or earns more from its gas, and else "oil"."""
-    money = result.best.present_values or {"oil": result.best.oil, "gas": 0.0}
+    money = design.present_values or {"oil": design.oil, "gas": 0.0}
     has_oil = any(any(state["oil"]) for state in data["in_place"].values())
     return "gas" if money["gas"] > money["oil"] or (data["in_place"] and not has_oil) else "oil"
 
@@ -62,12 +62,13 @@ def field(data: ReportData, phase: str, units: Units) -> "Figure":
 
 
 def left_in_place(data: ReportData, phase: str, units: Units) -> "Figure | None":
-    """What the starting wells leave behind, what the answer's do, and the difference."""
-    if not {"before", "after"} <= data["in_place"].keys():
+    """What the base case or else the start leaves behind, what the answer does, and the difference."""
+    other, title = ("base", "Doing nothing") if "base" in data["in_place"] else ("before", "The start")
+    if not {other, "after"} <= data["in_place"].keys():
         return None
     window = _window(data, phase)
     made, panels = figure(10, float(np.clip(3.2 * _aspect(window) + 1.1, 2.4, 6.5)), 3)
-    (before, unit), (after, _) = (_density(data, when, phase, units) for when in ("before", "after"))
+    (before, unit), (after, _) = (_density(data, when, phase, units) for when in (other, "after"))
     style = _fluid_style(np.maximum(before, after), phase)
     for panel, density in zip(panels, (before, after), strict=False):
         cells = draw_columns(panel, data["outlines"], density, units, **style)
@@ -75,7 +76,7 @@ def left_in_place(data: ReportData, phase: str, units: Units) -> "Figure | None"
     changes = draw_columns(
         panels[2], data["outlines"], after - before, units, cmap="PuOr_r", clim=(-reach, reach)
     )
-    titles = {"Before": "before", "After": "after", "After less before": "after"}
+    titles = {title: other, "The answer": "after", f"The answer less {title.lower()}": "after"}
     for panel, (title, when) in zip(panels, titles.items(), strict=True):
         _dress(panel, data, window)
         panel.set(title=title, xlabel="", ylabel="", xticks=[], yticks=[])

@@ -21,6 +21,7 @@ from .drawing import (
     figure,
     literal,
 )
+from .findings import reference, reference_name
 from .words import STREAM_NAMES, amount, money_scale
 
 if TYPE_CHECKING:
@@ -38,7 +39,7 @@ _GROUPS = {
 
 def gain(result: Result) -> "Figure | None":
     """The change in each stream's present value, as steps that add up to the whole gain."""
-    before, after = result.initial.present_values, result.best.present_values
+    before, after = reference(result).present_values, result.best.present_values
     if not before or not after or before == after:
         return None
     changes = {
@@ -78,7 +79,10 @@ def cash_flow(result: Result) -> "Figure | None":
     bars.plot(
         numbers, [row.net / size for row in years], "D", color=INK, markeredgecolor="white", label="Net"
     )
-    for design, label, color in ((result.initial, "Before", BEFORE), (result.best, "After", AFTER)):
+    for design, label, color in (
+        (reference(result), reference_name(result), BEFORE),
+        (result.best, "After", AFTER),
+    ):
         rows = design.cash_flow or []
         totals = np.cumsum([row.discounted for row in rows]) / size
         lines.plot([row.year for row in rows], totals, ".-", color=color, label=label)

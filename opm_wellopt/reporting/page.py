@@ -8,32 +8,45 @@ from ..outputs.report_data import ReportData
 from ..results import Result
 from ..store.files import write_file
 from ..units import UNIT_SYSTEMS, Units
-from . import changes, figures, findings, maps, money_figures, well_figures, words
+from . import changes, decision, figures, findings, maps, money_figures, well_figures, words
 from .drawing import data_uri
 from .stored import read_output
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_NAME = "report.html"
+REPORT = "report.html"
 
 
 def write_report(folder: Path) -> Path:
     """Write report.html from what an output folder holds, and return its path."""
-    write_file(folder / _NAME, _page(*read_output(folder), state=None))
-    return folder / _NAME
+    write_file(folder / REPORT, _page(*read_output(folder), state=None))
+    return folder / REPORT
 
 
 def write_interim_report(folder: Path, outputs: Path, state: str) -> Path:
     """The same for a search that is "running" or "stopped", from the outputs written for it elsewhere."""
-    write_file(folder / _NAME, _page(*read_output(outputs), state=state))
-    return folder / _NAME
+    write_file(folder / REPORT, _page(*read_output(outputs), state=state))
+    return folder / REPORT
+
+
+def rendered(template: str, **context: object) -> str:
+    """A page from one of the templates, with every value escaped."""
+    import jinja2
+
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals |= {"words": words, **context}  # so that imported macros see them too
+    return environment.get_template(f"{template}.html.jinja").render()
 
 
 def _page(result: Result, data: ReportData, state: str | None) -> str:
-    import jinja2
-
-    units, phase = UNIT_SYSTEMS[result.units], maps.main_phase(result, data)
+    units, phase = UNIT_SYSTEMS[result.units], maps.main_phase(result.best, data)
     pictures = {
         "field": _picture(maps.field(data, phase, units)),
         "left": _picture(maps.left_in_place(data, phase, units)),
@@ -47,25 +60,24 @@ def _page(result: Result, data: ReportData, state: str | None) -> str:
         "agreement": _picture(figures.agreement(result)),
         "spread": _picture(figures.spread(result)),
     }
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
     start = datetime.fromisoformat(data["start"])
-    environment.globals |= {
-        "result": result,
-        "data": data,
-        "units": units,
-        "pictures": pictures,
-        "words": words,
-        "like": max(abs(result.best.npv), abs(result.initial.npv)),
-        "on_day": lambda day: words.date_text(start + timedelta(day + 1e-3)),  # days are single precision
-        "on_date": lambda text: words.date_text(date.fromisoformat(text)),
-    }
-    return environment.get_template("report.html.jinja").render(
+    return rendered(
+        "report",
+        result=result,
+        data=data,
+        units=units,
+        pictures=pictures,
+        like=max(abs(result.best.npv), abs(result.initial.npv)),
+        on_day=lambda day: words.date_text(start + timedelta(day + 1e-3)),  # days are single precision
+        on_date=lambda text: words.date_text(date.fromisoformat(text)),
+        headline=decision.headline(result),
+        pays=decision.pays(result),
+        does_anything=decision.does_anything(result),
+        subject="Where to drill" if _may_drill(result) else "What to work over",
+        describe_losses=decision.describe_losses,
+        describe_workover=decision.describe_workover,
+        wells_to_drill=decision.wells_to_drill,
+        reference=findings.reference(result),
         state=state,
         phase=phase,
         has_pattern=maps.has_pattern(data, phase, units),
@@ -95,3 +107,7 @@ def _well_details(result: Result, data: ReportData, units: Units) -> list[dict[s
 
 def _picture(made: "Figure | None") -> str | None:
     return data_uri(made) if made else None
+
+
+def _may_drill(result: Result) -> bool:
+    return result.best.workovers is None or bool(decision.wells_to_drill(result.initial.wells))

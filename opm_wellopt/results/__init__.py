@@ -1,7 +1,9 @@
 """What the public functions return. Each type is also the JSON that the command prints."""
 
+from .decision import Difference, DoneWorkover, Increment
 from .derivatives import Gradient, Opportunity
 from .evaluation import Evaluation
+from .ranking import Target, Targets
 from .search import FORMAT, Agreement, Check, FailedRun, Leader, Lumping, Result, SearchStage
 from .watching import Status
 from .wells import Completions, Connection, PlacedWell
@@ -12,9 +14,12 @@ __all__ = [
     "Check",
     "Completions",
     "Connection",
+    "Difference",
+    "DoneWorkover",
     "Evaluation",
     "FailedRun",
     "Gradient",
+    "Increment",
     "Leader",
     "Lumping",
     "Opportunity",
@@ -22,4 +27,6 @@ __all__ = [
     "Result",
     "SearchStage",
     "Status",
+    "Target",
+    "Targets",
 ]

@@ -5,6 +5,7 @@ from datetime import date
 from pydantic import Field
 
 from .base import Frozen, Growing
+from .decision import DoneWorkover
 from .wells import PlacedWell
 
 
@@ -30,7 +31,7 @@ class CashFlowYear(Frozen):
     operating : float
         The operating cost.
     drilling : float
-        The cost of the wells that are paid for in this year.
+        The cost of the wells and workovers that are paid for in this year.
     net : float
         The sum of the amounts above.
     discounted : float
@@ -89,7 +90,7 @@ class Evaluation(Growing):
     gas_injected : float or None
         The volume of gas that it injects. None if the runs were stored without it.
     drilling_cost : float
-        The cost of the wells, as a positive amount that is discounted to the decision date.
+        The cost of wells and workovers, as a positive amount that is discounted to the decision date.
     wells : list of PlacedWell
         The study's wells, as they are drilled in the first realization.
     realizations : dict of str to float
@@ -115,7 +116,12 @@ class Evaluation(Growing):
     npv_at_other_prices : list of PriceCase or None
         The NPV with each price or cost that plays a part at 0.5, 0.75, 1.25 and 1.5 times its value.
     added_value : dict of str to float or None
-        For each optional well that a search's answer drills: the NPV with it, less the NPV without.
+        For a search's answer, by well or workover: the NPV with it, less the NPV without. Without a base
+        case, the only wells that it has are the optional ones.
+    added_oil : dict of str to float or None
+        The same for the oil that the field produces.
+    workovers : list of DoneWorkover or None
+        The workovers that it does. None if the study has none.
 
     Examples
     --------
@@ -145,3 +151,5 @@ class Evaluation(Growing):
     economic_limit_date: date | None = None
     npv_at_other_prices: list[PriceCase] | None = None
     added_value: dict[str, float] | None = None
+    added_oil: dict[str, float] | None = None
+    workovers: list[DoneWorkover] | None = None

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Literal
 from pydantic import Field, PrivateAttr
 
 from .base import Frozen, Growing
+from .decision import Increment
 from .evaluation import Evaluation
 from .wells import PlacedWell
 
@@ -145,6 +146,13 @@ class Result(Growing):
         The starting design.
     best : Evaluation
         The answer, which has run with real wells on the full model.
+    base : Evaluation or None
+        The base case: the start with no well drilled and no workover. None if the study pays for nothing, if
+        the field has no producer without it, or if it has not run.
+    increment : Increment or None
+        The answer less the base case.
+    lacks_base : bool or None
+        True if the study has a base case that has not run. It is then not known whether the answer pays.
     gradient_source : {"adjoint", "ensemble"} or None
         Whether gradients came from the adjoint or from runs with perturbed wells. None if the search used
         none.
@@ -182,6 +190,9 @@ class Result(Growing):
     units: str
     initial: Evaluation
     best: Evaluation
+    base: Evaluation | None = None
+    increment: Increment | None = None
+    lacks_base: bool | None = None
     # The default is not a plain None, so that the key is always written, as in the first release.
     gradient_source: Literal["adjoint", "ensemble"] | None = Field(default_factory=lambda: None)
     stages: list[SearchStage] | None = None
@@ -241,7 +252,7 @@ class Check(Frozen):
     max_runs : int
         The budget, in runs of the full model.
     fixed_runs : int or None
-        The runs that the start and the answer take, on all realizations. The rest are for the search.
+        The runs that the start, the answer and any base case take, on all realizations.
     lumped_share : float or None
         About what a run of the coarse model will cost, in runs of the full model. None if there will be no
         coarse model.

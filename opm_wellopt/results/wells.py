@@ -77,6 +77,16 @@ class PlacedWell(Growing):
         The name of the platform that it is drilled from.
     wellhead : (float, float, float) or None
         The x, y and depth of its wellhead.
+    parent : str or None
+        For a sidetrack, the well that it leaves.
+    window : (float, float) or None
+        The true vertical depths between which the study lets it leave its parent.
+    keep_parent : bool or None
+        Whether its parent goes on flowing.
+    kickoff : (float, float, float, float) or None
+        The x, y, depth and measured depth at which it leaves its parent.
+    existing : bool or None
+        True for a well that was drilled before the decision date, and so is not one to drill.
     perforations : list of (float, float) or None
         The measured depths of the top and base of each open interval. None if it is open from heel to toe.
     branches : list of PlacedBranch or None
@@ -105,6 +115,11 @@ class PlacedWell(Growing):
     survey: list[tuple[float, float, float, float]] | None = None
     platform: str | None = None
     wellhead: Point | None = None
+    parent: str | None = None
+    window: tuple[float, float] | None = None
+    keep_parent: bool | None = None
+    kickoff: tuple[float, float, float, float] | None = None
+    existing: bool | None = None
     perforations: list[tuple[float, float]] | None = None
     branches: list[PlacedBranch] | None = None
     open_date: datetime.date | None = None

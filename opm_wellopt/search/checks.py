@@ -9,6 +9,7 @@ from ..evaluation.fidelity import FULL, Fidelity
 from ..evaluation.lumping_check import checked_lumping, first_plan
 from ..evaluation.panels import objective_in, panel_of
 from ..evaluation.trials import require_npv
+from ..problem.design import Design
 from ..problem.problem import Problem
 from . import tuning
 from .stage_run import StageRun
@@ -55,6 +56,15 @@ def check_models(run: StageRun, is_sampled: bool) -> Steps[None]:
     search.calibration, realizations = calibration, run.problem.realizations
     cost = calibration.lumped and search.evaluator.cost(calibration.lumped, realizations) / len(realizations)
     search.learn(runs_after_checks=search.budget.runs_left, coarse_cost=cost)
+
+
+def run_base_case(run: StageRun, design: Design) -> Steps[None]:
+    """Run the field with nothing done, in the same way as the answer will run, if the runs allow."""
+    search = run.search
+    request = Request(design, search.calibration.real)
+    if design != run.problem.start:
+        yield search.budget.affordable([request])
+    search.learn(has_tried_the_base=True, runs_after_checks=search.budget.runs_left)
 
 
 def check_gradient(run: StageRun) -> Steps[None]:

@@ -78,7 +78,7 @@ class Kriging:
         return _UNKNOWN_LEVEL * np.outer(is_value, other_is_value) + on_plane @ other_on_plane.T + smooth
 
 
-def expected_gain(mean: np.ndarray, deviation: np.ndarray, best: float) -> np.ndarray:
+def expected_gain(mean: np.ndarray, deviation: np.ndarray, best: float | np.ndarray) -> np.ndarray:
     """By how much each normal variable is expected to exceed `best`, if a loss counts as nothing."""
     deviation = np.maximum(deviation, 1e-300)
     lead = np.clip((mean - best) / deviation, -30, 30)

@@ -47,7 +47,7 @@ class SearchSetup:
 
     @property
     def chooses_plan(self) -> bool:
-        """Whether the search also chooses the drilling order or the optional wells."""
+        """Whether the search also chooses the drilling order, optional wells or workovers."""
         return self.uses_gradients and self.problem.plan.has_choices
 
     @property
@@ -61,7 +61,8 @@ class SearchSetup:
         study = problem.study
         if not problem.wells:
             raise InputError(
-                f"{study.path}: there is nothing to optimize. Add [[wells]] that vary, or [[candidates]]."
+                f"{study.path}: there is nothing to optimize. Add [[wells]] that vary, [[workovers]] or "
+                "[[candidates]]."
             )
         name = "elimination" if study.candidates else study.optimizer.method
         free = [() if study.candidates else spec.free for spec in problem.wells]
@@ -88,8 +89,8 @@ class SearchSetup:
 
 
 def fixed_runs(problem: Problem) -> int:
-    """The runs that the start and the answer take, in all realizations and in those that are held out."""
-    return 2 * len(problem.by_label)
+    """The runs that the start, the answer and any base case take, with the realizations that are held out."""
+    return (2 if problem.base in (None, problem.start) else 3) * len(problem.by_label)
 
 
 def _runs_for_a_search(problem: Problem) -> int:
@@ -104,8 +105,9 @@ def _tight_budget(problem: Problem, variables: int) -> list[str]:
     max_runs, needed = problem.study.optimizer.max_runs, _runs_for_a_search(problem)
     if max_runs >= needed:
         return []
+    fixed = "the start and the answer" if problem.base is None else "the start, the base case and the answer"
     return [
-        f"max_runs = {max_runs} leaves little or nothing to search with, since the start and the answer take "
+        f"max_runs = {max_runs} leaves little or nothing to search with, since {fixed} take "
         f"{fixed_runs(problem)} runs on {len(problem.by_label)} realizations. Raise it to at least {needed}."
     ]
 
@@ -114,7 +116,7 @@ def _warnings(problem: Problem) -> tuple[str, ...]:
     varying = ", ".join(spec.name for spec in problem.wells if spec.free)
     if problem.study.candidates and varying:
         return (f"Elimination chooses among candidates only, so it holds {varying} at the start.",)
-    if not problem.study.candidates and not varying and not problem.plan.has_choices:
+    if not (problem.study.candidates or varying or problem.plan.has_choices or problem.base):
         return ("No well varies, so the answer is the start. Give vary for a well.",)
     return ()
 
@@ -135,5 +137,9 @@ def _choices_left_alone(problem: Problem, method: str) -> list[str]:
         names = ", ".join(problem.wells[n].name for n in plan.optional)
         warnings.append(
             f"The {method} method cannot leave optional wells out, so it drills {names}. {remedy}"
+        )
+    if names := ", ".join(workover.name for _, workover in plan.workovers if workover.has_choices):
+        warnings.append(
+            f"The {method} method cannot choose workovers, so it leaves {names} as at the start. {remedy}"
         )
     return warnings

@@ -9,7 +9,7 @@ from ..evaluation.budget import Steps
 if TYPE_CHECKING:
     from .stage_run import StageRun
 
-Role = Literal["opening", "check", "search", "finish", "held out"]
+Role = Literal["start", "opening", "base", "check", "search", "finish", "held out"]
 
 
 @dataclass(frozen=True)
@@ -45,3 +45,5 @@ class Findings:
     """Whether the coarse model's best design beats the start on the full model too."""
     is_corrected: bool = False
     """Whether the coarse model has been searched again with the full model's correction."""
+    has_tried_the_base: bool = False
+    """Whether the stage of the base case is over, even if its runs did not fit."""

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import islice
+from itertools import islice, product
 
 import numpy as np
 
@@ -96,16 +96,20 @@ class StageRun:
         wells = given.model_copy(update={"alpha": max(share * given.alpha, _NARROWEST), "epsilon": epsilon})
         return replace(self.model, smoothing=Smoothing(wells))
 
-    def refined(self, coarse: Fidelity, design: Design) -> Fidelity:
-        """A coarse model with small blocks around the wells that vary. The full model is returned as it is.
+    def refined(self, coarse: Fidelity, *designs: Design) -> Fidelity:
+        """A coarse model with small blocks around the wells that vary or are worked over.
 
-        A large block hides where in it a well lies, and a search learns to exploit that.
+        A large block hides where in it a well lies, and a search learns to exploit that. The full model is
+        returned as it is.
         """
         if coarse.lumping is None:
             return coarse
         first, numbers = self.problem.realizations[0], set[int]()
         nx, ny, _ = first.grid.shape
-        for n in self.space.wells:
+        for _, workover in self.problem.plan.workovers:
+            along = workover.cells.get((first, workover.days[0]), ())
+            numbers.update(i + nx * (j + ny * k) for i, j, k in (each.cell for each in along))
+        for n, design in product(self.space.wells, designs):
             spec = self.problem.wells[n]
             edits = well_edits([spec], (design[n],), spec.frame or first)
             cells = [completion.cell for edit in edits for completion in edit.completions or ()]

@@ -62,12 +62,14 @@ class SearchState:
         self.findings = replace(self.findings, **findings)  # type: ignore[arg-type]
 
     def variables(self, design: Design) -> tuple[Space, Repair]:
-        """The variables of the wells that `design` drills, on its opening days, with the start's ranges."""
+        """The variables of the wells that `design` drills, in its plan, with the start's ranges."""
         problem, setup = self.setup.problem, self.setup
         if not setup.chooses_plan:
             return setup.space, setup.repair
         base = tuple(
-            replace(start, open_day=well.open_day, rig=well.rig) if well.geometry else well
+            replace(start, open_day=well.open_day, rig=well.rig, workovers=well.workovers)
+            if well.geometry
+            else well
             for start, well in zip(problem.start, design, strict=True)
         )
         if base not in self._variables:

@@ -10,20 +10,22 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from ..evaluation.budget import Steps
+from ..evaluation.budget import ROUND_OFF, Steps
 from ..evaluation.lumping_check import first_plan
+from ..problem.design import Design
 from ..variables.gradients import designs_for_a_step, triggered_events
 from . import checks, tuning
 from .choices import elimination, plans
 from .classic.stages import run_bobyqa, run_genetic
 from .finish import answer
 from .finish.landings import LandingPlan
-from .setup import SearchSetup
+from .setup import SearchSetup, fixed_runs
 from .stage import Findings, Role, Stage
 from .stage_run import StageRun
 from .steppers import local_search
 from .steppers.columns import choose_column
 from .steppers.corrected import search_corrected_model
+from .targets import TargetSearch
 
 StageSteps = Callable[[StageRun], Steps[None]]
 
@@ -38,34 +40,78 @@ def plan_stages(setup: SearchSetup, runs: float, found: Findings) -> list[Stage]
     """The stages that remain of a search that has `runs` left, in runs of the full model."""
     problem, count = setup.problem, len(setup.problem.realizations)
     held_out = len(problem.held_out)
-    last = [Stage("held-out realizations", "held out", answer.run_held_out, 2 * held_out, held_out)]
-    last, runs = last if held_out else [], runs - 2 * held_out
-    opening = opening_stages(setup, runs) if found.runs_after_checks is None else []
+    has_room = problem.base is not None and problem.study.optimizer.max_runs >= fixed_runs(problem)
+    last_runs = (3 if has_room else 2) * held_out
+    last = [Stage("held-out realizations", "held out", answer.run_held_out, last_runs, held_out)]
+    last, runs = last if held_out else [], runs - last_runs
+    opening, found = first_stages(setup, runs, found, problem.base)
     runs -= _total(opening)
-    if opening:
-        lumping = first_plan(problem)[0]
-        found = Findings(runs, lumping.share if lumping else None)
     assert found.runs_after_checks is not None
     landings = LandingPlan.of(problem, found.runs_after_checks, has_rivals=setup.can_change)
+    finalists = answer.finalists_for(problem, found.runs_after_checks) if setup.can_change else 0
     tests = answer.runs_for_tests(problem, found.runs_after_checks, landings)
+    tests = min(tests, max(runs - finalists * count, 0.0))
     closing = [
         Stage("tests of the answer", "finish", partial(answer.test_answer, plan=landings), tests, count)
     ]
     search: list[Stage] = []
     if setup.can_change:
-        finalists = answer.finalists_for(problem, found.runs_after_checks)
         steps = partial(answer.run_finalists, count=finalists)
         closing.insert(0, Stage("finalists", "finish", steps, finalists * count, count))
+        runs = max(runs - _total(closing), 0.0)
         confirming = (found.runs_after_checks - _total(closing)) // tuning.RUNS_FOR_A_CONFIRMING_RUN
-        search = _search(setup, max(runs - _total(closing), 0.0), found, min(max(int(confirming), 0), count))
+        search = _search(setup, runs, found, min(max(int(confirming), 0), count))
     return with_reserves([*opening, *search, *closing, *last])
+
+
+def plan_target_stages(
+    targets: TargetSearch, setup: SearchSetup, runs: float, found: Findings
+) -> list[Stage]:
+    """The stages that remain of a search for distinct places of one well."""
+    count = len(setup.problem.realizations)
+    opening, found = first_stages(setup, runs, found, targets.base)
+    runs = max(runs - _total(opening), 0.0)
+    # On a small budget, finding the places matters as much as confirming many.
+    share = 1.0 - tuning.TARGET_SCREENING_SHARE * (found.coarse_cost or 1.0)
+    confirming = min(targets.count, max(int(share * runs / count), 1)) * count
+    confirm = Stage("targets on the full model", "finish", targets.confirm, min(confirming, runs), count)
+    cost = found.coarse_cost or 1.0
+    runs = min(runs - confirm.runs, tuning.MOST_COARSE_RUNS * cost if found.coarse_cost else math.inf)
+    panel = min(max(int(runs / cost // tuning.STEPS_TO_REFINE), 1), count)
+    stage = partial(Stage, role="search", realizations=panel, is_coarse=found.coarse_cost is not None)
+    batch = setup.problem.study.optimizer.batch
+    screen = stage("screening of the columns", steps=targets.screen, runs=runs, batch=batch)
+    if len(setup.space) == 2 or not setup.can_sample:  # the screening has then varied all that it can
+        return with_reserves([*opening, screen, confirm])
+    check = Route(setup, runs, found.coarse_cost, found.has_adjoint).gradient_check()
+    screen = replace(screen, runs=tuning.TARGET_SCREENING_SHARE * runs)
+    improve = stage("local searches of the best places", steps=targets.improve, runs=runs - screen.runs)
+    return with_reserves([*opening, *check, screen, improve, confirm])
+
+
+def first_stages(
+    setup: SearchSetup, runs: float, found: Findings, base: Design | None
+) -> tuple[list[Stage], Findings]:
+    """Those of the opening stages and of the `base` case that remain, and what to expect after them."""
+    problem, is_new = setup.problem, found.runs_after_checks is None
+    stages: list[Stage] = []
+    if base is not None and not found.has_tried_the_base:
+        count = len(problem.realizations)
+        fits = runs - is_new * opening_stages(setup, runs)[0].runs >= count - ROUND_OFF
+        steps = partial(checks.run_base_case, design=base)
+        stages.append(Stage("base case", "base", steps, count * (fits and base != problem.start), count))
+    if not is_new:
+        return stages, found
+    stages = opening_stages(setup, runs - _total(stages)) + stages
+    lumping = first_plan(problem)[0]
+    return stages, Findings(runs - _total(stages), lumping.share if lumping else None)
 
 
 def opening_stages(setup: SearchSetup, runs: float) -> list[Stage]:
     """The start on the full model, and the checks of every cheaper way to run against it."""
     problem, count = setup.problem, len(setup.problem.realizations)
     start_runs = count * (1 if problem.is_feasible(problem.start) else 2)
-    start = Stage("start", "opening", checks.run_start, start_runs, count)
+    start = Stage("start", "start", checks.run_start, start_runs, count)
     if not setup.can_change:
         return [start]
     is_sampled = Route(setup, runs - start_runs).is_sampled
@@ -77,7 +123,9 @@ def opening_stages(setup: SearchSetup, runs: float) -> list[Stage]:
 def with_reserves(stages: list[Stage]) -> list[Stage]:
     """The stages, each with the runs that it must leave. What one does not spend so passes to the next."""
     yields_to: dict[Role, tuple[Role, ...]] = {
-        "opening": ("held out",),
+        "start": (),
+        "opening": ("base", "held out"),
+        "base": ("held out",),
         "check": ("finish", "held out"),
         "search": ("check", "search", "finish", "held out"),
         "finish": ("held out",),
@@ -130,7 +178,8 @@ def _search(setup: SearchSetup, runs: float, found: Findings, confirming: int) -
     most = tuning.MOST_COARSE_RUNS * found.coarse_cost * (1 if setup.can_sample else count)
     coarse_runs = min(tuning.COARSE_SHARE * runs, most)
     expected = replace(found, has_adjoint=found.has_adjoint is not False)
-    later = _after_the_coarse_model(setup, runs - coarse_runs - confirming, expected, confirming)
+    rest = runs - coarse_runs - confirming
+    later = _after_the_coarse_model(setup, rest, expected, confirming) if rest >= 0 else []
     if not (confirming and later):
         return Route(setup, runs, found.coarse_cost, found.has_adjoint).method()
     confirm = Stage("confirmation", "check", checks.confirm_leader, confirming, confirming)
@@ -200,7 +249,9 @@ class Route:
             ]
         if not setup.chooses_plan:
             return self._wells(runs, only_refines)
-        choose_plan = partial(self._stage, "order and choice of wells", plans.choose_plan, on_panel=True)
+        plan = setup.problem.plan
+        name = "choice of workovers" if not (plan.has_order or plan.optional) else "order and choice of wells"
+        choose_plan = partial(self._stage, name, plans.choose_plan, on_panel=True)
         if not len(setup.space):
             return [choose_plan(runs)]
         # Wells are dropped only after they have had their chance to move.

@@ -24,6 +24,8 @@ RUNS_FOR_A_CONFIRMING_RUN = 5
 """A round of correction takes three full runs in each confirming realization, and coarse ones besides."""
 PLAN_SHARES = {"order": 0.1, "wells": 0.5, "plan": 0.16, "refine": 0.24}
 """Of a search for a whole development. The order comes first, since its gain hardly depends on places."""
+TARGET_SCREENING_SHARE = 0.5
+"""Of a search for targets. The rest improves the shapes of the best, or on a small budget confirms them."""
 SURVIVORS_SHARE = 0.2
 """Of the runs of rate elimination, for moving the wells that are left."""
 DESIGNS_FOR_A_FINALIST, MOST_FINALISTS = 15, 4

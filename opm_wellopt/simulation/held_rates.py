@@ -30,6 +30,7 @@ def lowest_rate(summary: RunSummary, edit: WellEdit, in_deck: bool) -> float:
     pressures = summary.vector(f"WBHP:{edit.name}")
     is_held_back = np.isclose(pressures, limits, rtol=1e-3) | (rates < _PLAINLY_SHORT * targets)
     is_due = (summary.days > edit.day * (1 + SUMMARY_ROUNDING)) & (targets > 0)
+    is_due &= summary.days < edit.control_end_day * (1 + SUMMARY_ROUNDING)
     if in_deck:  # it is shut when its deck says so, and then has no pressure
         is_due &= pressures > 0
     highest = max([control.rate, *(change.rate or 0.0 for change in control.changes or ())])

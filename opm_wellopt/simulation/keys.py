@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from dataclasses import asdict
 from typing import Any
 
 from .. import adjoint
@@ -37,7 +38,8 @@ def run_key(base: BaseDeck, request: RunRequest) -> str:
 
 def _edit_content(edit: WellEdit) -> dict[str, Any]:
     control = edit.control and _given(vars(edit.control))
-    return _given({**vars(edit), "control": control})
+    workovers = edit.workovers and [_given(asdict(job)) for job in edit.workovers]
+    return _given({**vars(edit), "control": control, "workovers": workovers})
 
 
 def _given(content: dict[str, Any]) -> dict[str, Any]:

@@ -30,6 +30,8 @@ class BaseDeck:
     """The restart file of the decision day, if runs start there."""
     lumped: LumpedModel | None = None
     """The coarse model, if the deck's cells are blocks."""
+    has_revised_controls: bool = False
+    """Whether earlier releases wrote the study's controls wrongly, so that their runs must not be used."""
 
     @property
     def cost(self) -> float:
@@ -54,6 +56,8 @@ class BaseDeck:
             digest.update(content)
         if gas_consumption(deck):  # runs of such a deck that were stored without their fuel must not be used
             digest.update(b"fuel")
+        if self.has_revised_controls:
+            digest.update(b"controls")
         if self.lumped:
             digest.update(self.lumped.fingerprint())
         return digest.hexdigest()
@@ -97,6 +101,8 @@ class Outcome:
     opening_days: dict[str, float | None] | None = None
     """For each well that an action may open, the day on which it first was open, or None if it never was.
     Runs that an earlier release stored do not have them."""
+    last_flow_days: dict[str, float | None] | None = None
+    """For each well, the last day on which it flowed, or None. Only real runs have them."""
     stopped_after: float | None = None
     """The timeout that ended the run, in seconds, if one did. With a longer one it is run again."""
     machine_was_sound: bool = False

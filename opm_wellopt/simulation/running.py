@@ -86,6 +86,8 @@ def _run(base: BaseDeck, request: RunRequest, deck: Deck, folder: Path, children
         production = summary.production()
         lowest = {edit.name: lowest_rate(summary, edit, edit.name in base.wells) for edit in on_rate}
         opening_days = {name: summary.first_day_open(name) for name in base.wells_opened_by_actions}
+        names = [*base.wells, *(edit.name for edit in request.edits)]
+        last_flows = summary.last_flow_days(names) if request.keep_summary else None
     except SimulationError as error:
         said = log.reason(text, folder, deck)
         return Outcome(
@@ -107,5 +109,6 @@ def _run(base: BaseDeck, request: RunRequest, deck: Deck, folder: Path, children
         lowest_rates=lowest,
         shut_wells=log.shut_wells(text),
         opening_days=opening_days,
+        last_flow_days=last_flows,
         files=kept_files(folder, request),
     )

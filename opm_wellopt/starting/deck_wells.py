@@ -9,6 +9,7 @@ from ..problem.loading.realizations import Realization
 from ..problem.loading.resolving import resolve_well
 from ..problem.wells.deck_wells import Immovable
 from ..study import Study
+from .decision_state import DecisionState
 from .new_wells import new_wells
 
 logger = logging.getLogger("opm_wellopt")
@@ -20,7 +21,7 @@ def quoted(text: str) -> str:
     return json.dumps(text, ensure_ascii=False)
 
 
-def well_tables(model: Realization, table: dict[str, object]) -> Iterator[str]:
+def well_tables(model: Realization, table: dict[str, object], state: DecisionState | None) -> Iterator[str]:
     """The deck's producers and planned injectors that can be moved or, if there are none, new ones."""
     moved = 0
     for name, well in model.wells.items():
@@ -34,7 +35,8 @@ def well_tables(model: Realization, table: dict[str, object]) -> Iterator[str]:
             why = error.problems[0]
         if why:
             yield from ("", f"# {name} stays as the deck has it: {why}")
-            logger.warning("%s stays as the deck has it: %s", name, why)
+            if not well.has_history:  # which is no news
+                logger.warning("%s stays as the deck has it: %s", name, why)
             continue
         path, opens = spec.start.geometry, spec.origins[model].drilled_day
         assert path
@@ -50,4 +52,4 @@ def well_tables(model: Realization, table: dict[str, object]) -> Iterator[str]:
         moved += chosen
         yield from ("", *(entry if chosen else [f"# {line}" for line in entry[:2]]))
     if not moved:
-        yield from new_wells(model)
+        yield from new_wells(model, state)

@@ -9,13 +9,14 @@ from pathlib import Path
 import numpy as np
 
 from ..deck import Deck, read_deck
-from ..deck.reading.existing import HISTORY_KEYWORDS
+from ..deck.reading.observed import history_end
 from ..errors import InputError
 from ..problem.loading.realizations import Realization, load_realizations
 from ..simulation.machine import default_jobs
 from ..store.files import write_file
 from ..study import Study
 from ..study.json_schema import SHIPPED
+from .decision_state import DecisionState, forecast_table
 from .deck_wells import quoted, well_tables
 from .new_wells import is_field, two_digits
 from .options import drilling_table, ensemble_table, plan_tables, well_options
@@ -33,6 +34,7 @@ def init(
 
     The study runs as it stands, but its prices and its new wells' controls are placeholders. It lists up to
     eight of the deck's producers and planned injectors that can be moved or, if there are none, new wells.
+    A deck with history is run up to the decision date, whose pressures give the forecast's limits.
 
     Parameters
     ----------
@@ -76,6 +78,7 @@ def init(
     (model,) = load_realizations(Study.model_validate(table))
     for warning in model.warnings:
         logger.warning(warning)
+    state = DecisionState.of(model)
     relative = Path(os.path.relpath(deck.resolve(), output.resolve().parent))
     path = deck.resolve() if relative.parts.count("..") > 2 else relative
     lines = [
@@ -85,10 +88,11 @@ def init(
         f"deck = {quoted(path.as_posix())}",
         *_economics(model),
         *_schedule(dates),
+        *forecast_table(model, state),
         *ensemble_table(path),
         *drilling_table(model),
         *plan_tables(model),
-        *well_tables(model, table),
+        *well_tables(model, table, state),
         *well_options(model),
         *_optimizer(model),
     ]
@@ -102,15 +106,8 @@ def init(
 def _dates(deck: Deck) -> dict[str, date]:
     """Decide where history ends, and add a forecast if the deck has next to none."""
     schedule = deck.schedule
-
-    def days_of(*names: str) -> list[float]:
-        return [step.start for step in schedule.steps if any(k.name in names for k in step.keywords)]
-
-    # History lasts from the last observed rates until the deck next sets a target.
-    observed, history = days_of(*HISTORY_KEYWORDS), deck.first_day
-    if observed:
-        forecast = (day for day in days_of("WCONPROD", "WCONINJE", "GCONPROD") if day > observed[-1])
-        history = max(next(forecast, schedule.end), history)
+    ends = history_end(deck)
+    observed, history = ends is not None, ends or deck.first_day
     decision = schedule.moment(np.ceil(history - 1e-6)).date()
     dates = {"decision_date": decision} if observed else {}
     if schedule.end - history < (365 if observed else 1e-6):
@@ -121,7 +118,7 @@ def _dates(deck: Deck) -> dict[str, date]:
 def _schedule(dates: dict[str, date]) -> Iterator[str]:
     notes = {
         "decision_date": "history ends here; NPV counts from this date",
-        "end_date": "the deck has no forecast, so its wells go on with their last controls",
+        "end_date": "the deck has no forecast, so its wells go on as they last were",
     }
     if dates:
         yield from ("", "[schedule]", *(f"{key} = {day}  # {notes[key]}" for key, day in dates.items()))

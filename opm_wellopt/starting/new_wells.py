@@ -7,11 +7,14 @@ from itertools import count
 import numpy as np
 
 from ..problem.loading.realizations import Realization
+from .decision_state import DecisionState
 
 _CELLS_IN_A_FIELD = 10_000
 _FIELD_PRODUCERS, _FIELD_INJECTORS = 4, 2
 _PRODUCER_BHP, _INJECTOR_BHP = 0.6, 1.4
 """As shares of the initial pressure."""
+_HIGHEST_BHP = 0.85
+"""As a share of the pressure around an infill well. The field's limit may leave it too little drawdown."""
 _YEARLY_OFFTAKE = 0.015
 """As a share of the net bulk volume above the contact: a tenth of the oil, where oil fills 15% of it."""
 
@@ -26,9 +29,9 @@ def two_digits(value: float) -> float:
     return float(f"{value:.2g}")
 
 
-def new_wells(model: Realization) -> Iterator[str]:
+def new_wells(model: Realization, state: DecisionState | None) -> Iterator[str]:
     """The tables of one producer or, in a field without wells, of several and their injectors."""
-    grid, units, pay = model.grid, model.deck.units, _pay(model)
+    grid, units, pay = model.grid, model.deck.units, state.mobile if state else _pay(model)
     is_greenfield = is_field(model) and not model.wells
     is_flooded = is_greenfield and {"OIL", "WATER"} <= set(model.deck.phases)
     column_of = grid.columns.searchsorted(grid.index % (grid.shape[0] * grid.shape[1]))
@@ -37,7 +40,7 @@ def new_wells(model: Realization) -> Iterator[str]:
     height = 1.05 - (depth - depth.min()) / (np.ptp(depth) or 1.0)
     # Producers go high in good pay. Injectors go low, where kh is high and some pay is left: near its edge.
     scores = {
-        "producer": pay_kh**0.25 * height,
+        "producer": pay_kh**0.25 * (1.0 if state else height),  # a state shows where the oil is
         "injector": grid.column_kh**0.25 * (1.1 - height) * (pay_kh > 0),
     }
     counts = {"producer": _FIELD_PRODUCERS if is_greenfield else 1, "injector": _FIELD_INJECTORS * is_flooded}
@@ -59,11 +62,24 @@ def new_wells(model: Realization) -> Iterator[str]:
         yield from (f'type = "{kind}"', f"cell = [{i + 1}, {j + 1}]")
         yield from _shape(model, best) if is_field(model) else ['shape = "vertical"']
         bhp = two_digits((_INJECTOR_BHP if kind == "injector" else _PRODUCER_BHP) * _pressure(model))
-        if is_flooded:
+        if state and kind == "producer":
+            yield _infill_control(state, float(state.pressure[column_of == best].mean()))
+        elif is_flooded:
             rate = two_digits(field_rate / counts[kind])
             yield f"control = {{ rate = {rate}, bhp = {bhp} }}  # placeholders"
         else:
             yield f"control = {{ bhp = {bhp} }}  # a placeholder; or {{ rate = ..., bhp = ... }}"
+
+
+def _infill_control(state: DecisionState, pressure: float) -> str:
+    """The control of a producer like those that flow, where the reservoir has this pressure."""
+    bhp = (
+        state.producer_bhp
+        if state.producer_bhp < _HIGHEST_BHP * pressure
+        else two_digits(_PRODUCER_BHP * pressure)
+    )
+    rate = f"rate = {two_digits(state.usual_rate)}, " if state.usual_rate else ""
+    return f"control = {{ {rate}bhp = {bhp} }}  # from the field on the decision date"
 
 
 def _shape(model: Realization, column: int) -> Iterator[str]:

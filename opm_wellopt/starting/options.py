@@ -57,6 +57,8 @@ def well_options(model: Realization) -> Iterator[str]:
     yield "# periods = 3  # with a control: each has its own rate or, within bounds = { bhp = ... }, BHP"
     yield '# With shape = "curved", its position is points = [[x, y, z], ...] or survey = "FILE.dev".'
     yield "# It may have branches = [{ points = [...] }], and perforations = [[top, base]] in measured depth."
+    if model.wells:
+        yield "# With parent and window it is a sidetrack, and [[workovers]] act on the deck's wells."
 
 
 def _decision_date(model: Realization) -> date:

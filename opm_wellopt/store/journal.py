@@ -170,6 +170,14 @@ class Journal:
         """The keys of the runs that the first release stored."""
         return {key for (key,) in self._run(("SELECT key FROM runs WHERE format = 1",))}
 
+    def format_1_budget(self) -> int:
+        """The largest max_runs of any search of the first release, or zero."""
+        return (
+            int(self._run(("SELECT coalesce(max(budget), 0) FROM charges",))[0][0])
+            if self.format_1_keys()
+            else 0
+        )
+
     def format_1_search(self, name: str) -> list[Format1Run]:
         """The finished runs of a search of the first release, in the order in which it asked for them."""
         columns = "key, budget, realization, kind, wells"

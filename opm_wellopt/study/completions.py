@@ -67,9 +67,12 @@ class Perforate(Table):
     )
     min: dict[CellProperty, Number] = Field(
         {},
-        description="The least initial `soil`, `swat`, `sgas`, or `permx`, `permy`, `permz`, `poro`, `ntg`.",
+        description="The least `soil`, `swat`, `sgas`, or `permx`, `permy`, `permz`, `poro`, `ntg`.",
     )
     max: dict[CellProperty, Number] = Field({}, description="The most of any of them.")
+    saturations: Annotated[Literal["initial", "decision_date"], Word] = Field(
+        "initial", description="When the saturations are taken."
+    )
 
 
 class Multisegment(Table):

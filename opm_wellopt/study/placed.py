@@ -2,7 +2,7 @@
 
 from typing import Any
 
-_DERIVED = ("md", "max_dogleg", "wellhead")
+_DERIVED = ("md", "max_dogleg", "wellhead", "kickoff", "existing")
 _OF_THE_CHORD = ("x", "y", "z", "length", "azimuth", "inclination")
 _ROUND_OFF = 1e-6
 
@@ -26,7 +26,9 @@ def _heel_md(given: dict[str, Any]) -> dict[str, float]:
     """The key `heel_md`, if the well needs it to have the result's measured depths."""
     try:
         heel_md = given["md"] - given["length"]
-        is_implied = given.get("platform") or abs(heel_md - given["points"][0][2]) < _ROUND_OFF
+        is_implied = (
+            given.get("platform") or given.get("parent") or abs(heel_md - given["points"][0][2]) < _ROUND_OFF
+        )
     except (TypeError, LookupError):  # the keys' own validation says what is wrong
         return {}
     return {} if is_implied else {"heel_md": heel_md}

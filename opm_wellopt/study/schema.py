@@ -11,10 +11,12 @@ from .base import MAX_ENTRIES, Table
 from .cluster import Cluster
 from .drilling import Constraints, DrillingLimits, DrillingSite, WellModel, platform_faults
 from .economics import MAX_DATES, Economics
+from .forecast import Forecast
 from .plans import Rig, Total
 from .search import Ensemble, Optimizer
 from .simulator import SimulatorSettings
 from .wells import MAX_WELLS, Candidates, Well
+from .workovers import Workover
 
 _LAST_YEAR = 3100
 """Leaves room for a thousand years of storage."""
@@ -55,6 +57,10 @@ class Study(Table):
         The prices, the costs and the discount rate.
     wells : tuple of Well
         The wells to add, change or remove, each with its start and what may vary.
+    workovers : tuple of Workover
+        The work to do, or to choose among, on wells of the deck.
+    forecast : Forecast
+        The pressure limits, uptime and economic limits that hold from the decision date on.
     candidates : tuple of Candidates
         Sets of vertical wells for rate elimination to choose among.
     platforms : tuple of DrillingSite
@@ -95,6 +101,8 @@ class Study(Table):
     deck: Path | None = Field(None, description="The `.DATA` file. Not needed with `ensemble.decks`.")
     economics: Economics
     wells: Annotated[tuple[Well, ...], Field(max_length=MAX_WELLS)] = ()
+    workovers: Annotated[tuple[Workover, ...], Field(max_length=MAX_ENTRIES)] = ()
+    forecast: Forecast = Forecast()
     candidates: Annotated[tuple[Candidates, ...], Field(max_length=MAX_ENTRIES)] = ()
     platforms: Annotated[tuple[DrillingSite, ...], Field(max_length=MAX_ENTRIES)] = ()
     drilling: DrillingLimits = DrillingLimits()

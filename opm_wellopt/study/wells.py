@@ -7,10 +7,11 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, PlainSerializer, WrapValidator, field_validator, model_validator
 
-from .base import MAX_ENTRIES, Coordinate, Count, Layers, Length, Number, Positive, Table, Word
+from .base import MAX_ENTRIES, Coordinate, Count, Layers, Length, NotNegative, Number, Positive, Table, Word
 from .completions import MAX_BRANCHES, Lateral, Multisegment, Perforate, Points, Stretches, SurveySource
+from .forecast import Operation
 from .placed import as_study_keys
-from .plans import Control, Planning
+from .plans import Control, Name, Planning
 
 MAX_WELLS = 1000
 MAX_CANDIDATES = 5000
@@ -61,7 +62,7 @@ class Drilling(Table):
     )
 
 
-class Well(Drilling, Planning):
+class Well(Drilling, Planning, Operation):
     """A well of the deck, or a new one."""
 
     name: Annotated[str, AfterValidator(_printable)] = Field(description="A well of the deck, or a new one.")
@@ -70,6 +71,12 @@ class Well(Drilling, Planning):
         "directional", description="A vertical well holds both angles, a horizontal one its inclination."
     )
     platform: str | None = Field(None, description="The name of the platform that it is drilled from.")
+    parent: Name | None = Field(None, description="For a sidetrack, the well of the deck that it leaves.")
+    window: tuple[Coordinate, Coordinate] | None = Field(
+        None, description="`[top, base]`: the true vertical depths between which it may leave its parent."
+    )
+    keep_parent: bool = Field(False, description="The parent goes on flowing when the sidetrack opens.")
+    cost: NotNegative | None = Field(None, description="In place of `economics.well_cost`.")
     x: Coordinate | None = Field(None, description="The centre's easting, in map coordinates.")
     y: Coordinate | None = Field(None, description="The centre's northing.")
     z: Coordinate | None = Field(
@@ -198,6 +205,14 @@ class Well(Drilling, Planning):
             yield f"gives both {ways[0]} and {', '.join(others)}. Keep one of them"
         if self.platform is not None and self.heel_md is not None:
             yield "has a platform, which gives its measured depths. Remove heel_md"
+        for key in ("platform", "heel_md", "survey"):
+            if self.parent and getattr(self, key) is not None:
+                remedy = "Give its path as points" if key == "survey" else f"Remove {key}"
+                yield f"is a sidetrack, whose parent gives the way to its heel. {remedy}"
+        if not self.parent and (self.window or self.keep_parent):
+            yield f"has {'a window' if self.window else 'keep_parent'} but is no sidetrack. Give its parent"
+        if self.window and self.window[0] > self.window[1]:
+            yield "the depths of its window are crossed. Write [top, base]"
         if self.wellhead and (self.survey is None or isinstance(self.survey, tuple)):
             yield "has a wellhead but no survey file that starts there. Remove it, or give a platform"
         has = {"points": self.is_curved, "branches": self.branches, "perforations": self.perforations}

@@ -18,9 +18,9 @@ def gain_per_day_earlier(sweep: Sensitivities, well: str, open_day: float) -> fl
     return sum(flow[first:last]) / (days[last] - days[first]) if first < last else 0.0
 
 
-def d_objective_d_flow(sweep: Sensitivities, well: str) -> float:
-    """The derivative of NPV with respect to a multiplier on all of the well's flow, in money.
+def d_objective_d_flow(sweep: Sensitivities, well: str, after: float = 0.0) -> float:
+    """The derivative of NPV with respect to a multiplier on all of the well's flow `after` a day, in money.
 
     It values every barrel like the marginal one, so as a rule the well adds more NPV than this.
     """
-    return sum(sweep.flow_by_step.get(well, ()))
+    return sum(sweep.flow_by_step.get(well, [])[int(np.searchsorted(sweep.days, after - _SAME_REPORT)) :])

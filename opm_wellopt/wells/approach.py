@@ -39,29 +39,61 @@ def approach(head: Wellhead, heel: np.ndarray, direction: np.ndarray) -> Survey:
     radius that fits is used, and the resulting dogleg shows by how much the limit is exceeded.
     """
     top, kickoff = np.array([head.x, head.y, head.z]), np.array([head.x, head.y, head.kickoff])
+    lengths, points, directions = _stations(kickoff, DOWN, heel, direction, head.radius)
+    return Survey.of(
+        np.cumsum([0.0, head.kickoff - head.z, *lengths]),
+        np.array([top, *points]),
+        np.array([DOWN, *directions]),
+    )
+
+
+def curve_between(
+    start: np.ndarray, heading: np.ndarray, heel: np.ndarray, direction: np.ndarray, radius: float
+) -> Survey:
+    """An arc, a tangent and another arc from a point and a direction to the heel, from measured depth 0.
+
+    If arcs of this radius do not fit, the largest radius that does is used.
+    """
+    lengths, points, directions = _stations(start, heading, heel, direction, radius)
+    return Survey.of(np.cumsum([0.0, *lengths]), np.array(points), np.array(directions))
+
+
+def arcs_fit(
+    start: np.ndarray, heading: np.ndarray, heel: np.ndarray, direction: np.ndarray, radius: float
+) -> bool:
+    """Whether `curve_between` can keep this radius."""
+    return _turns(radius, *_products(heel - start, heading, direction)) is not None
+
+
+def _products(
+    way: np.ndarray, heading: np.ndarray, direction: np.ndarray
+) -> tuple[float, float, float, float]:
+    return float(way @ way), float(way @ heading), float(way @ direction), float(heading @ direction)
+
+
+def _stations(
+    kickoff: np.ndarray, heading: np.ndarray, heel: np.ndarray, direction: np.ndarray, wanted: float
+) -> tuple[list[float], list[np.ndarray], list[np.ndarray]]:
+    """The lengths of the two arcs and the tangent between, and the points and directions at their ends."""
     way = heel - kickoff
-    products = float(way @ way), float(way[2]), float(way @ direction), float(direction[2])
-    radius, turns = head.radius, _turns(head.radius, *products)
+    products = _products(way, heading, direction)
+    radius, turns = wanted, _turns(wanted, *products)
     if turns is None:
-        radius, too_wide, turns = 0.0, head.radius, (0.0, 0.0)
+        radius, too_wide, turns = 0.0, wanted, (0.0, 0.0)
         for _ in range(_BISECTIONS):
             middle = (radius + too_wide) / 2
             if found := _turns(middle, *products):
                 radius, turns = middle, found
             else:
                 too_wide = middle
-        radius = max(radius, 1e-3 * head.radius)  # a heel at the kick-off, or one that points straight at it
-    tangent = way - radius * (math.tan(turns[0] / 2) * DOWN + math.tan(turns[1] / 2) * direction)
-    tangent = tangent / np.linalg.norm(tangent) if tangent.any() else DOWN
-    build, landing = np.minimum(angles_between(np.array([DOWN, direction]), tangent), _WIDEST_TURN)
-    built = kickoff + radius * math.tan(build / 2) * (DOWN + tangent)
+        radius = max(radius, 1e-3 * wanted)  # a heel at the kick-off, or one that points straight at it
+    tangent = way - radius * (math.tan(turns[0] / 2) * heading + math.tan(turns[1] / 2) * direction)
+    tangent = tangent / np.linalg.norm(tangent) if tangent.any() else heading
+    build, landing = np.minimum(angles_between(np.array([heading, direction]), tangent), _WIDEST_TURN)
+    built = kickoff + radius * math.tan(build / 2) * (heading + tangent)
     held = heel - radius * math.tan(landing / 2) * (tangent + direction)
-    lengths = [0.0, head.kickoff - head.z, radius * build, np.linalg.norm(held - built), radius * landing]
-    return Survey.of(
-        np.cumsum(np.array(lengths)),
-        np.array([top, kickoff, built, held, heel]),
-        np.array([DOWN, DOWN, tangent, tangent, direction]),
-    )
+    lengths = [radius * build, float(np.linalg.norm(held - built)), radius * landing]
+    return lengths, [kickoff, built, held, heel], [heading, tangent, tangent, direction]
 
 
 def _turns(
@@ -69,9 +101,9 @@ def _turns(
 ) -> tuple[float, float] | None:
     """The angles of the two arcs in radians, by Newton's method. None if no tangent fits between them.
 
-    The vector from the kick-off to the heel is given by its `squared` length, its vertical component `down`,
-    and its component `ahead` in the direction at the heel. `cosine` is that of the inclination at the heel.
-    The tangent section lies on the line between two points, which are radius × tan(angle / 2) below the
+    The vector from the kick-off to the heel is given by its `squared` length, its component `down` in the
+    direction at the kick-off, and its component `ahead` in that at the heel. `cosine` is between those two.
+    The tangent section lies on the line between two points, which are radius × tan(angle / 2) beyond the
     kick-off and behind the heel.
     """
     first = second = 0.0

@@ -8,7 +8,7 @@ import numpy as np
 from ..grid import Grid
 
 Formula = Literal["projection", "alvestad"]
-_LEAST_RESISTANCE = 0.1
+LEAST_RESISTANCE = 0.1
 """The floor on ln(r0/rw) + skin. In a cell thinner than the wellbore that sum falls to zero and below."""
 _FIRST, _SECOND = [1, 2, 0], [2, 0, 1]  # the two axes across each axis
 
@@ -84,10 +84,10 @@ def connect(
 
 def _peaceman(kh: np.ndarray, radius: np.ndarray, bore: Wellbore) -> np.ndarray:
     resistance = np.log(np.maximum(radius, 1e-300) / (bore.diameter / 2)) + bore.skin
-    return 2 * np.pi * kh / np.maximum(resistance, _LEAST_RESISTANCE)
+    return 2 * np.pi * kh / np.maximum(resistance, LEAST_RESISTANCE)
 
 
 def is_too_wide(grid: Grid, found: Connections) -> bool:
     """Whether the floor on ln(r0/rw) + skin decides the well's productivity."""
-    floored = found.cf > 0.9 * 2 * np.pi * grid.darcy * found.kh / _LEAST_RESISTANCE
+    floored = found.cf > 0.9 * 2 * np.pi * grid.darcy * found.kh / LEAST_RESISTANCE
     return bool(found.cf[floored].sum() > 0.5 * found.cf.sum())

@@ -8,6 +8,7 @@ import numpy as np
 from ..grid import Grid
 from .approach import Wellhead
 from .curved import Branch, CurvedWell, as_points
+from .sidetrack import Parent
 from .straight import StraightWell
 from .surveyed import SurveyedWell
 from .trajectory import Trajectory
@@ -20,7 +21,8 @@ Geometry = StraightWell | Trajectory
 
 def geometry_to_json(geometry: Geometry) -> dict[str, Any]:
     """The geometry as a dictionary that can be stored as JSON."""
-    return asdict(geometry)
+    # Only a sidetrack has that key, so that other wells are stored as they always were.
+    return {key: value for key, value in asdict(geometry).items() if value or key != "parent"}
 
 
 def geometry_from_json(stored: dict[str, Any]) -> Geometry:
@@ -34,7 +36,12 @@ def geometry_from_json(stored: dict[str, Any]) -> Geometry:
         branches=tuple(Branch(each["junction"], as_points(each["points"])) for each in stored["branches"]),
         perforations=tuple((top, base) for top, base in stored["perforations"]),
         detour=stored["detour"],
+        parent=_parent_from_json(stored["parent"]) if "parent" in stored else None,
     )
+
+
+def _parent_from_json(stored: dict[str, Any]) -> Parent:
+    return replace(Parent(**stored), stations=tuple(map(tuple, stored["stations"])))
 
 
 def _course_from_json(stored: dict[str, Any]) -> StraightWell | CurvedWell:

@@ -9,6 +9,7 @@ import numpy as np
 from .approach import Wellhead, approach
 from .curved import Branch, CurvedWell, Point, as_points
 from .path import Leg, WellPath
+from .sidetrack import Parent
 from .straight import StraightWell
 from .survey import Survey, curve_through
 from .surveyed import SurveyedWell
@@ -37,6 +38,8 @@ class Trajectory:
     """The main bore's open stretches, from 0 at the heel to 1 at the toe. None listed means all of it."""
     detour: float = 0.0
     """Without a wellhead, how much the heel's measured depth exceeds its true vertical depth."""
+    parent: Parent | None = None
+    """For a sidetrack, in place of a wellhead."""
 
     @cached_property
     def parameters(self) -> dict[str, float]:
@@ -106,10 +109,12 @@ class Trajectory:
 
     @cached_property
     def upper(self) -> Survey | None:
-        """The wellbore above the heel: a fixed survey's own rows, or else the way from the platform."""
+        """The wellbore above the heel: a fixed survey's own rows, or the way from the platform or parent."""
         if isinstance(self.course, SurveyedWell) and self.course.upper:
             return self.course.upper
         head, lower = self.wellhead, self.lower
+        if self.parent:
+            return self.parent.way_to(lower.points[0], lower.directions[0])
         return approach(head, lower.points[0], lower.directions[0]) if head else None
 
     @property
@@ -144,8 +149,9 @@ class Trajectory:
 
     @property
     def drilled_length(self) -> float:
-        """The total drilled length: the main bore from the wellhead, plus the branches."""
-        return self.md + sum(bore.length for bore in self.bores[1:])
+        """The total drilled length: the main bore from the wellhead or the parent, plus the branches."""
+        shared = self.upper.md[0] if self.parent and self.upper else 0.0
+        return float(self.md - shared) + sum(bore.length for bore in self.bores[1:])
 
     @property
     def open_length(self) -> float:

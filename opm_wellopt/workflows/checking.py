@@ -5,7 +5,8 @@ import time
 
 from ..evaluation.evaluator import Request
 from ..evaluation.lumping_check import first_plan
-from ..evaluation.trials import require_npv
+from ..evaluation.trials import Trial, require_npv
+from ..outputs.cautions import idle_wells
 from ..problem.problem import Problem
 from ..results import Check, SearchStage
 from ..search.setup import SearchSetup, fixed_runs
@@ -25,9 +26,18 @@ def check_problem(problem: Problem, setup: SearchSetup, simulate: bool, jobs: in
     ]
     plan, obstacles = first_plan(problem)
     warnings += [*setup.warnings, *obstacles, *idle_workers(setup, jobs)]
+    stages = [SearchStage(**summary) for summary in shown_plan(setup)]
+    if problem.base not in (None, problem.start) and not any(stage.name == "base case" for stage in stages):
+        warnings.append(
+            "The base case, with nothing done, does not fit in max_runs, so the result will not say whether "
+            f"the answer pays. Raise max_runs to {fixed_runs(problem)} or more."
+        )
+    seconds = None
+    if simulate:
+        seconds, trial = _timed_run(problem)
+        warnings += idle_wells(problem, trial, "starting design")
     for warning in warnings:
         logger.warning(warning)
-    seconds = _seconds_for_a_run(problem) if simulate else None
     workers = study.cluster.workers if study.cluster else jobs
     cells, max_runs = len(problem.realizations[0].grid.ijk), study.optimizer.max_runs
     fixed = min(fixed_runs(problem), max_runs)
@@ -41,7 +51,7 @@ def check_problem(problem: Problem, setup: SearchSetup, simulate: bool, jobs: in
         active_cells=cells,
         max_runs=max_runs,
         fixed_runs=fixed_runs(problem),
-        stages=[SearchStage(**summary) for summary in shown_plan(setup)],
+        stages=stages,
         lumped_share=plan and plan.share,
         seconds_per_run=seconds,
         estimated_seconds=seconds and seconds * rounds,
@@ -59,10 +69,10 @@ def _memory(problem: Problem, jobs: int, lumped: bool) -> float:
     return held + jobs * memory_for_a_job(max(cells), first.simulator.ranks or core_count())
 
 
-def _seconds_for_a_run(problem: Problem) -> float:
+def _timed_run(problem: Problem) -> tuple[float, Trial]:
+    """The seconds that the start takes in the first realization, and its trial."""
     with open_evaluator(problem, 1) as evaluator:
         began = time.perf_counter()
-        require_npv(
-            problem, evaluator.evaluate(Request(problem.start, realizations=problem.realizations[:1]))
-        )
-        return time.perf_counter() - began
+        trial = evaluator.evaluate(Request(problem.start, realizations=problem.realizations[:1]))
+        require_npv(problem, trial)
+        return time.perf_counter() - began, trial

@@ -13,6 +13,7 @@ from ..evaluation.evaluator import Evaluator, Request
 from ..evaluation.fidelity import Fidelity
 from ..evaluation.trials import Trial, require_npv
 from ..migration.format_1_keys import Format1Runs
+from ..outputs.cautions import idle_wells
 from ..outputs.completions import starting_connections, written_wells
 from ..outputs.summary import evaluation
 from ..problem.design import CONTROL_PARAMETERS
@@ -61,7 +62,7 @@ def inspected_fidelity(problem: Problem, smooth: bool) -> Fidelity:
 def starting_completions(problem: Problem, smooth: bool) -> Completions:
     """The starting wells' connections and keywords in the first realization."""
     first, smoothing = problem.realizations[0], inspected_fidelity(problem, smooth).smoothing
-    drilled = (spec for spec in problem.wells if spec.start.geometry)
+    drilled = (spec for spec in problem.wells if spec.start.geometry and spec.is_listed)
     wells = {spec.name: starting_connections(spec, first, smoothing) for spec in drilled}
     return Completions(wells=wells, keywords=written_wells(problem, problem.start, first, smoothing)[1])
 
@@ -71,6 +72,8 @@ def starting_evaluation(problem: Problem, smooth: bool, jobs: int) -> Evaluation
     with open_evaluator(problem, jobs) as evaluator:
         trial = evaluator.evaluate(Request(problem.start, inspected_fidelity(problem, smooth)))
     require_npv(problem, trial)
+    for warning in idle_wells(problem, trial, "starting design"):
+        logger.warning(warning)
     return evaluation(problem, trial)
 
 

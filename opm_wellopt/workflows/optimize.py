@@ -14,14 +14,21 @@ from ..evaluation.recovery import reopen_if_spoiled, restore_answer
 from ..evaluation.resuming import ResumeState
 from ..evaluation.trials import ValuedDesign
 from ..migration.format_1_keys import Format1Runs
-from ..migration.format_1_searches import import_format_1_search
+from ..migration.format_1_searches import import_format_1_search, retraces_format_1_runs
 from ..outputs.agreement import lumping_summary
 from ..outputs.answer_files import remove_leader, write_answer, write_failures
-from ..outputs.cautions import cut_rates, deciding_failures, design_warnings, dry_holes, unconfirmed_gain
+from ..outputs.cautions import (
+    cut_rates,
+    deciding_failures,
+    design_warnings,
+    dry_holes,
+    stopped_wells,
+    unconfirmed_gain,
+)
 from ..outputs.history import history
-from ..outputs.plans import added_values
+from ..outputs.increments import decision_warnings, increment, real_trials, trials_without_each
 from ..outputs.report_data import REPORT_NOTE, report_data
-from ..outputs.summary import evaluation, landing_fields, unconfirmed_leader
+from ..outputs.summary import evaluation, landing_fields, unconfirmed_leader, volume
 from ..problem.problem import Problem
 from ..progress import ProgressMeter
 from ..results import Result
@@ -78,7 +85,9 @@ def _work(
             logger.warning(warning)
         return False
     try:
-        Driver(setup, evaluator, state).run()
+        driver = Driver(setup, evaluator, state)
+        driver.search.learn(has_tried_the_base=retraces_format_1_runs(evaluator, journal))
+        driver.run()
     except KeyboardInterrupt:
         if state.initial() is None:
             raise
@@ -104,9 +113,15 @@ def write_outputs(
             (other for other in trials if (other.labels, other.design) == (labels, trial.design)), None
         )
 
+    known = real_trials(trials, best.labels) | {best.design: best}
+    base = known.get(problem.base) if problem.base else None
+    without = trials_without_each(problem, best, known, state.latest)
+    gain = increment(problem, best, base, without, (held_out(best), held_out(base))) if base else None
     warnings = [
+        *decision_warnings(problem, gain, trials),
         *design_warnings(problem, initial, "starting design"),
         *design_warnings(problem, best, "answer"),
+        *(stopped_wells(problem, base) if base else ()),
         *(text for trial in (best, held_out(best)) if trial for text in dry_holes(problem, trial, "answer")),
         *cut_rates(problem, best),
         *deciding_failures(problem, best, trials),
@@ -123,7 +138,11 @@ def write_outputs(
 
     costs = state.finished_runs()
     leader = LeaderBoard(problem, trials).leader() if stop_reason == "interrupted" else None
-    added = {"added_value": added_values(problem, best, trials, state.latest) or None}
+    oil = volume(problem, best, "oil")
+    added = {
+        "added_value": {name: best.score - other.score for name, other in without.items()} or None,
+        "added_oil": {name: oil - volume(problem, other, "oil") for name, other in without.items()} or None,
+    }
     result = Result.model_validate(
         {
             "method": setup.method_name,
@@ -137,6 +156,9 @@ def write_outputs(
             "units": problem.realizations[0].deck.units.name,
             "initial": evaluation(problem, initial, held_out(initial)),
             "best": evaluation(problem, best, held_out(best)).model_copy(update=added),
+            "base": base and evaluation(problem, base, held_out(base)),
+            "increment": gain,
+            "lacks_base": True if problem.base and not base else None,
             "gradient_source": state.latest.gradient_source,
             "warnings": list(
                 dict.fromkeys([*problem.warnings, *setup.warnings, *state.latest.warnings, *warnings])
@@ -146,7 +168,7 @@ def write_outputs(
     )
     rows = history(problem, trials, costs, journal.order())
     write_answer(folder, journal, problem, best, rows, leader, result.runs)
-    journal.write_note(REPORT_NOTE, report_data(problem, journal, initial, best, rows))
+    journal.write_note(REPORT_NOTE, report_data(problem, journal, initial, best, base, rows))
     write_file(folder / RESULT, result.model_dump_json(indent=2) + "\n")
     return result
 

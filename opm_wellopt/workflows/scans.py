@@ -2,11 +2,15 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
-from ..evaluation.evaluator import Request
+from ..evaluation.budget import Budget, complete
+from ..evaluation.calibration import calibrate, first_fidelity
+from ..evaluation.evaluator import Evaluator, Request
+from ..evaluation.fidelity import FULL, Fidelity
 from ..outputs.field_maps import column_outlines
 from ..problem.design import CONTROL_PARAMETERS, Design
 from ..problem.problem import Problem
@@ -17,6 +21,8 @@ from ..variables.space import Space
 from .inspection import inspected_fidelity, open_evaluator
 
 MAX_POINTS = 100_000
+_FEWEST_RUNS_FOR_SHORTCUTS = 10
+"""Of each realization. Trying the shortcuts takes up to four."""
 
 
 @dataclass(frozen=True)
@@ -26,7 +32,7 @@ class Scan:
     well: str
     parameter: str | None
     """The parameter that is scanned, or None for a map of the field."""
-    columns: dict[str, list[float | None]]
+    columns: dict[str, list[Any]]
     outlines: np.ndarray | None = None
     """For a map, each row's column of the grid, as (rows, 4, 2)."""
 
@@ -43,7 +49,11 @@ class ScanDesigns:
 
 def scanned_well(problem: Problem, name: str | None) -> int:
     """The position of the named well, or of the study's only one. Raises InputError if there is none."""
-    names = [spec.name for spec in problem.wells if spec.start.geometry and not spec.is_candidate]
+    names = [
+        spec.name
+        for spec in problem.wells
+        if spec.start.geometry and spec.is_listed and not spec.is_candidate
+    ]
     if name is None and len(names) == 1:
         name = names[0]
     if name not in names:
@@ -124,22 +134,56 @@ def over_field(problem: Problem, well: int, every: int) -> ScanDesigns:
 
 
 def run_scan(scan: ScanDesigns, with_smooth: bool, jobs: int, folder: Path | None) -> Scan:
-    """The table with `npv` and, if asked for, `smooth_npv`. With a folder, the same scan resumes there."""
+    """The table with its NPVs, and what each design breaks. With a folder, the same scan resumes there."""
     problem = scan.problem
     kinds = {"npv": False, "smooth_npv": True} if with_smooth else {"npv": False}
-    requests = {
-        (column, row): Request(design, inspected_fidelity(problem, smooth))
-        for column, smooth in kinds.items()
-        for row, design in enumerate(scan.designs)
-        if design[scan.well].geometry
-    }
-    with open_evaluator(
-        problem, jobs, folder, planned=len(requests) * len(problem.realizations)
-    ) as evaluator:
+    rows = {row: design for row, design in enumerate(scan.designs) if design[scan.well].geometry}
+    runs = (len(kinds) * len(rows) + (problem.base is not None)) * len(problem.realizations)
+    with open_evaluator(problem, jobs, folder, planned=runs) as evaluator:
+        fidelity = _cheapest_fidelity(evaluator, list(rows.values()), runs)
+        requests = {
+            (column, row): Request(
+                design, replace(fidelity, smoothing=inspected_fidelity(problem, smooth).smoothing)
+            )
+            for column, smooth in kinds.items()
+            for row, design in rows.items()
+        }
+        requests |= {("base", 0): Request(problem.base, fidelity)} if problem.base else {}
         trials = evaluator.run([evaluator.prepare(request) for request in requests.values()])
     npvs = {place: trial.npv for place, trial in zip(requests, trials, strict=True)}
-    columns = {column: [npvs.get((column, row)) for row in range(len(scan.designs))] for column in kinds}
-    return replace(scan.table, columns=scan.table.columns | columns)
+    columns: dict[str, list[Any]] = {
+        column: [npvs.get((column, row)) for row in range(len(scan.designs))] for column in kinds
+    }
+    if problem.base:
+        base = npvs["base", 0]
+        columns["added_npv"] = [None if npv is None or base is None else npv - base for npv in columns["npv"]]
+    return replace(scan.table, columns=scan.table.columns | columns | _limit_columns(scan))
+
+
+def _cheapest_fidelity(evaluator: Evaluator, designs: list[Design], runs: int) -> Fidelity:
+    """That of the shortcuts which match the start's full run, if the scan is long enough to repay trying."""
+    problem = evaluator.problem
+    if runs < _FEWEST_RUNS_FOR_SHORTCUTS * len(problem.realizations) or not problem.study.simulator.shortcuts:
+        return FULL
+    if any(evaluator.has_run(Request(design)) for design in designs[:2] if design != problem.start):
+        return FULL  # a scan without shortcuts has been begun in this folder
+    start = evaluator.evaluate(Request(problem.start, first_fidelity(problem)))
+    if start.npv is None:
+        return FULL
+    return complete(calibrate(evaluator, Budget(evaluator, runs), start), evaluator).quick
+
+
+def _limit_columns(scan: ScanDesigns) -> dict[str, list[Any]]:
+    """Whether each design keeps the study's limits, and what it breaks. Empty if no limit comes into it."""
+    problem, study = scan.problem, scan.problem.study
+    broken = ["; ".join(problem.violations(design)) for design in scan.designs]
+    is_limited = study.constraints.model_fields_set or study.drilling.model_fields_set
+    if not (
+        is_limited
+        or any(text and design[scan.well].geometry for text, design in zip(broken, scan.designs, strict=True))
+    ):
+        return {}
+    return {"feasible": [not text for text in broken], "violation": broken}
 
 
 def _space(problem: Problem, well: int, parameters: tuple[str, ...], true_depth: bool) -> Space:

@@ -89,6 +89,24 @@ def test_an_action_changes_rates_before_the_decision_and_not_after(tmp_path, cap
     assert "overrides the deck's later WELTARG in an ACTIONX" in caplog.text
 
 
+@pytest.mark.parametrize(
+    ("own", "control", "record"),
+    [
+        ("BHP 5* 3000", {"rate": 100.0, "bhp": 2000.0}, "LRAT 3* 100 1* 2000"),
+        ("LRAT 3* 100", {"bhp": 3000.0}, "BHP 5* 3000"),
+    ],
+)
+def test_a_target_that_the_deck_leaves_defaulted_is_in_the_decks_units(tmp_path, own, control, record):
+    """Flow would read it from WELTARG as Sm³/day or bar."""
+
+    def deck(at_decision):
+        wells = WELLS.replace("BHP 5* 3000", own) + keyword("WECON", "PRO1 0.01")
+        return three_phase(wells=wells, steps=HISTORY + at_decision + FORECAST)
+
+    found = controlled(tmp_path, deck(""), control, schedule=DECIDED)
+    assert found == expected(tmp_path, deck(keyword("WCONPROD", f"PRO1 OPEN {record}")), 365)
+
+
 def test_the_control_is_for_the_type_on_the_decision_date_and_a_later_conversion_stays(tmp_path):
     def deck(rate):
         injects = keyword("WCONINJE", f"PRO1 WATER OPEN RATE {rate} 1* 6000")

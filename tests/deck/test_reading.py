@@ -259,6 +259,7 @@ def test_physics_of_the_flow_program_says_how_to_use_it(tmp_path):
         npv(tmp_path, deck_text(runspec="POLYMER\n"))
 
 
+@pytest.mark.usefixtures("without_base_case")
 def test_keywords_that_flow_lacks_are_listed_only_if_they_matter(tmp_path, caplog):
     text = deck_text(
         runspec="NOECHO\nNSTACK\n 20 /\nFOOBAR\n 1 2 /\n",
@@ -324,6 +325,7 @@ HISTORY = (
 DECIDED = {"decision_date": date(2031, 1, 1)}
 
 
+@pytest.mark.usefixtures("without_base_case")
 def test_history_is_simulated_once_and_npv_counts_from_the_decision(tmp_path):
     prices = PRICES | {"discount_rate": 0.1}
     settings = {"economics": prices, "schedule": DECIDED, "optimizer": {"max_runs": 12, "method": "gradient"}}

@@ -171,5 +171,5 @@ def test_no_drop_in_the_plan_search_delays_a_well(tmp_path):
     search = PlanSearch(problem, start, start, may_drop=True)
     days = [[well.open_day for well in design] for design in search._neighbours(start, _changes)]
     assert [each for each in days if None in each] == [[None, 100, 50, 0], [10, 100, 60, None]]
-    without = [[well.open_day for well in design] for design in problem.plan.without_each(start).values()]
+    without = [[well.open_day for well in design] for design in problem.without_each(start).values()]
     assert without == [[None, 100, 60, 0], [10, 100, 60, None]]

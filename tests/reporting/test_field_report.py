@@ -47,6 +47,7 @@ def development(tmp_path_factory):
     )
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("opm_wellopt.api.write_report", lambda folder: None)
+        patch.setattr("opm_wellopt.problem.problem.Problem.base", None)  # the page of a new field
         return opm_wellopt.optimize(study, folder / "out"), folder / "out"
 
 

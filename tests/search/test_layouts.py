@@ -46,6 +46,7 @@ def test_no_two_starts_are_one_pattern_in_another_order(tmp_path):
 
 
 def test_the_first_other_start_slants_from_top_to_base(tmp_path):
-    space, starts = first_starts(write_study(tmp_path, [SLANTED | {"bounds": {"length": [50.0, 350.0]}}]), 3)
+    well, text = SLANTED | {"bounds": {"length": [50.0, 350.0]}}, deck_text((12, 12, 2), perm=50, wells="")
+    space, starts = first_starts(write_study(tmp_path, [well], text), 2)
     (well,) = space.design(starts[1])
     assert [well.geometry.length, *sorted(well.geometry.ends[:, 2])] == pytest.approx([300, 8000, 8040])

@@ -62,6 +62,7 @@ def test_a_cvar_search_takes_the_safe_hill_where_the_mean_would_take_the_rich_on
     assert result.best.npv > worst.max() - 0.03 * np.ptp(worst)
 
 
+@pytest.mark.usefixtures("without_base_case")
 def test_four_runs_pay_for_a_step_and_each_stage_gains_on_its_own_model(tmp_path):
     wells = [NEW | {"shape": "horizontal", "cell": [2, 2, 1], "length": 200.0}]
     study = write_study(tmp_path, wells, deck_text(steps=QUICK), optimizer={"max_runs": 4})

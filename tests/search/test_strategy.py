@@ -47,18 +47,21 @@ def test_the_plan_that_check_shows_adds_up_to_max_runs(tmp_path, max_runs):
     assert ("check of the gradient" in [stage["name"] for stage in plan]) == (max_runs > 2)
 
 
+@pytest.mark.usefixtures("without_base_case")
 def test_only_a_budget_that_can_afford_them_has_competing_starts(tmp_path):
     setup = setup_of(tmp_path)
     assert "competing starts" in names(plan_stages(setup, 100, Findings()))
     assert names(plan_stages(setup, 15, Findings()))[2] == "local search, smooth wells"
 
 
+@pytest.mark.usefixtures("without_base_case")
 def test_no_stage_follows_a_gradient_that_was_not_checked(tmp_path):
     setup = setup_of(tmp_path, [NEW | {"optional": True}])
     for found in (Findings(40), Findings(40, 0.2, coarse_model_holds=True)):
         assert plan_stages(setup, 40, found)[0].name == "check of the gradient"
 
 
+@pytest.mark.usefixtures("without_base_case")
 def test_a_few_more_runs_go_on_searching_and_not_only_on_finalists(tmp_path):
     stages = plan_stages(setup_of(tmp_path, realizations=4, max_runs=616), 16, Findings(16))
     assert sum(stage.runs for stage in stages if stage.role == "search") == pytest.approx(12)

@@ -101,7 +101,8 @@ def test_a_failed_run_without_a_well_is_a_warning(tmp_path, monkeypatch):
 
 def test_a_finalist_that_fails_is_a_warning(tmp_path, monkeypatch):
     def is_a_finalist(request):
-        return request.keep_summary and {each.cell[:2] for each in request.edits[0].completions} != {(4, 1)}
+        columns = {each.cell[:2] for edit in request.edits for each in edit.completions}
+        return request.keep_summary and columns - {(4, 1)}
 
     failing(monkeypatch, is_a_finalist)
     study = write_study(

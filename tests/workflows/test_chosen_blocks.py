@@ -32,6 +32,7 @@ def start_npv(result):
     return pair.lumped_npv
 
 
+@pytest.mark.usefixtures("without_base_case")
 def test_finer_blocks_that_were_chosen_are_described_in_every_stage(tmp_path, monkeypatch):
     result, (coarser, finer, *_) = searched(tmp_path, monkeypatch, [0.1, 0.01])
     assert start_npv(result) == finer != coarser
@@ -41,12 +42,14 @@ def test_finer_blocks_that_were_chosen_are_described_in_every_stage(tmp_path, mo
         assert (start_npv(later), later.lumping.share) == (finer, result.lumping.share)
 
 
+@pytest.mark.usefixtures("without_base_case")
 def test_finer_blocks_that_did_worse_are_not_described(tmp_path, monkeypatch):
     result, (coarser, finer, *_) = searched(tmp_path, monkeypatch, [0.1, 0.15])
     assert start_npv(result) == coarser != finer
     assert result.lumping.share <= 0.13
 
 
+@pytest.mark.usefixtures("without_base_case")
 def test_a_search_that_rejected_all_blocks_describes_none(tmp_path, monkeypatch):
     result, _ = searched(tmp_path, monkeypatch, [0.5, 0.4])
     assert result.lumping is None

@@ -40,6 +40,7 @@ def interrupt(*_):
     raise KeyboardInterrupt
 
 
+@pytest.mark.usefixtures("without_base_case")
 def test_a_lumped_search_is_charged_by_cells_answers_on_the_full_model_and_resumes(
     tmp_path, lumps_small_decks, monkeypatch
 ):
@@ -76,6 +77,7 @@ def test_a_lumped_search_is_charged_by_cells_answers_on_the_full_model_and_resum
     assert opm_wellopt.optimize(study, killed, jobs=2).model_dump() == result.model_dump()
 
 
+@pytest.mark.usefixtures("without_base_case")
 def test_a_lumped_model_that_misleads_gives_no_worse_answer_than_the_start(
     tmp_path, lumps_small_decks, monkeypatch
 ):
@@ -101,6 +103,7 @@ def test_a_deck_that_cannot_be_lumped_says_so_and_small_ones_are_not_lumped(tmp_
     assert "cannot carry MULTX in SCHEDULE" in found.warnings[0]
 
 
+@pytest.mark.usefixtures("without_base_case")
 def test_a_budget_is_called_too_small_only_if_it_leaves_no_lumped_steps_either(tmp_path, monkeypatch):
     study = study_of(tmp_path, realizations=2, max_runs=5)
     (warning,) = opm_wellopt.check(study, simulate=False, jobs=1).warnings
@@ -109,10 +112,10 @@ def test_a_budget_is_called_too_small_only_if_it_leaves_no_lumped_steps_either(t
     assert opm_wellopt.check(study, simulate=False, jobs=1).warnings == []
 
 
-def test_only_the_start_and_the_answer_run_on_every_realization(tmp_path):
-    result = opm_wellopt.optimize(study_of(tmp_path, 5, max_runs=19), tmp_path / "out", jobs=1)
+def test_only_the_start_the_base_case_and_the_answer_run_on_every_realization(tmp_path):
+    result = opm_wellopt.optimize(study_of(tmp_path, 5, max_runs=24), tmp_path / "out", jobs=1)
     history = result.history()
-    assert list(history.kind[history.kind != "sample"]) == ["real", "real"]
+    assert list(history.kind[history.kind != "sample"]) == ["real", "base", "real"]
     assert len(set(history.realizations.dropna().str.split().sum())) == 5
     assert result.best.npv == pytest.approx(np.mean(list(result.best.realizations.values())))
     assert len(result.best.realizations) == 5
@@ -120,9 +123,9 @@ def test_only_the_start_and_the_answer_run_on_every_realization(tmp_path):
 
 
 def test_check_gives_what_the_ensemble_costs_and_what_would_use_the_workers(tmp_path):
-    found = opm_wellopt.check(study_of(tmp_path, 3, max_runs=7), simulate=False, jobs=16)
-    assert found.fixed_runs == 6
-    assert "Raise it to at least 10" in found.warnings[0]
+    found = opm_wellopt.check(study_of(tmp_path, 3, max_runs=10), simulate=False, jobs=16)
+    assert found.fixed_runs == 9
+    assert "Raise it to at least 13" in found.warnings[0]
     assert "batch = 16" in found.warnings[1]
 
 
@@ -150,6 +153,7 @@ def test_draws_are_even_for_the_mean_and_follow_the_tail_for_cvar():
 @pytest.mark.parametrize(
     ("realizations", "lumping", "max_runs"), [(0, "auto", 8), (4, "auto", 22), (4, "off", 36)]
 )
+@pytest.mark.usefixtures("without_base_case")
 def test_an_interrupted_search_hands_back_its_leader_as_unconfirmed(
     tmp_path, lumps_small_decks, monkeypatch, realizations, lumping, max_runs
 ):

@@ -316,6 +316,7 @@ def test_a_failed_realization_is_not_averaged_away(tmp_path):
         )
 
 
+@pytest.mark.usefixtures("without_base_case")
 def test_a_study_in_which_nothing_varies_gives_its_start(tmp_path):
     result = opm_wellopt.optimize(write_study(tmp_path, [NEW | {"vary": []}]), tmp_path / "out")
     assert (result.best, result.runs, result.stop_reason) == (result.initial, 1, "converged")

@@ -28,6 +28,24 @@ def with_controls(
     deck: Deck, wells: Mapping[str, DeckWell], edits: Sequence[WellEdit]
 ) -> tuple[Deck, dict[str, list[str]]]:
     """The deck with each edit's control from its day on, and for each well what the user should be told."""
+    deck, takeovers = _taken_over(deck, wells, edits)
+    return deck, {name: takeover.notes() for name, takeover in takeovers.items()}
+
+
+def may_shut_wells(deck: Deck, step: int) -> bool:
+    """Whether an action or an economic limit may have shut a well by the start of a step."""
+    keywords = (*deck.restart_keywords, *(k for each in deck.schedule.steps[:step] for k in each.keywords))
+    return any(keyword.name in _SHUT_WELLS_AS_THE_RUN_GOES for keyword in keywords)
+
+
+def sets_defaulted_targets(deck: Deck, wells: Mapping[str, DeckWell], edits: Sequence[WellEdit]) -> bool:
+    """Whether earlier releases wrote one of these controls as a WELTARG that Flow reads in wrong units."""
+    return any(takeover.meets_a_default for takeover in _taken_over(deck, wells, edits)[1].values())
+
+
+def _taken_over(
+    deck: Deck, wells: Mapping[str, DeckWell], edits: Sequence[WellEdit]
+) -> tuple[Deck, dict[str, "_Takeover"]]:
     takeovers = {edit.name: _Takeover(deck, wells[edit.name], edit) for edit in edits}
 
     def change(event: Event) -> list[Keyword]:
@@ -53,7 +71,7 @@ def with_controls(
         return deck, {}
     deck = rewritten(deck, change, after_step)
     deck = with_followers(deck, [follower for t in takeovers.values() for follower in t.followers()])
-    return deck, {name: takeover.notes() for name, takeover in takeovers.items()}
+    return deck, takeovers
 
 
 class _Takeover:
@@ -75,6 +93,8 @@ class _Takeover:
         self._in_actions: list[tuple[Event, list[str] | None]] = []
         self._may_reopen = False
         self._lost_phase: DeckControl | None = None
+        self.meets_a_default = False
+        """Whether WELTARG would have been used, but for a target that the deck leaves defaulted."""
 
     def meet(self, event: Event, record: Record) -> Keyword | None:
         """Take in a record that may act on the well. Returns the keyword that overrides it, if any."""
@@ -119,11 +139,12 @@ class _Takeover:
             return [self._keyword("OPEN", None)]
         # WCONPROD would reopen a well that the run has shut by then, and WELTARG does not.
         may_be_shut = step > 0 and bool(self._deck.all(*_SHUT_WELLS_AS_THE_RUN_GOES))
-        lifted = self._limits_to_lift(given, given.record)
-        if lifted is not None and (may_be_shut or self._well.in_restart_file):
+        keeps_its_status = may_be_shut or self._well.in_restart_file
+        if keeps_its_status and (lifted := self._limits_to_lift(given, given.record)) is not None:
             changed_by_actions = [mode for _, modes in self._in_actions for mode in modes or ()]
             return [self._retargeting(list(dict.fromkeys(lifted + changed_by_actions)))]
-        self._may_reopen = may_be_shut and state.status != "SHUT" and not given.is_history
+        is_open = state.status != "SHUT" and not given.is_history
+        self._may_reopen = is_open and may_shut_wells(self._deck, step)
         return [self._keyword(state.status, given)]
 
     def followers(self) -> list[Follower]:
@@ -189,6 +210,10 @@ class _Takeover:
             return None
         # For an injector, WELTARG changes limits but adds none.
         if control.injector and not own_targets(control).keys() - {"BHP"} <= given.targets.keys():
+            return None
+        # Flow reads WELTARG in metric units wherever WCONPROD or WCONINJE has left that item defaulted.
+        if self._deck.units.name != "METRIC" and own_targets(control).keys() - {"VFP", *given.targets}:
+            self.meets_a_default = True
             return None
         return list(_rates_and_bhp(given))
 

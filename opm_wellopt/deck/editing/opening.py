@@ -6,8 +6,9 @@ from collections.abc import Mapping, Sequence
 from ..deck import Deck
 from ..keywords import Keyword, Record
 from ..reading.existing import DeckWell, status_given
-from ..timeline.events import ONE_WELL_KEYWORDS, Event, rewritten, well_keyword, wildcard_matches
+from ..timeline.events import ONE_WELL_KEYWORDS, Cell, Event, rewritten, well_keyword, wildcard_matches
 from ..timeline.schedule import SAME_DAY
+from ..timeline.selections import is_about_connections
 from .actions import Follower, with_followers
 from .edits import WellEdit
 from .ordering import with_connection_order
@@ -21,13 +22,13 @@ def with_opening_days(deck: Deck, wells: Mapping[str, DeckWell], edits: Sequence
     for edit in edits:
         well = wells[edit.name]
         if edit.shut:
-            deck = _held_shut(deck, edit.name, edit.day, math.inf)
+            deck = held_shut(deck, edit.name, edit.day, math.inf)
         elif edit.open_day is not None:
             step = deck.schedule.index(edit.open_day)
             ready = well.opening_step if well.opening_step is not None else _last_set_up(deck, well)
             deck = _brought_forward(deck, edit.name, step, ready) if step < ready else deck
-            deck = _held_shut(deck, edit.name, edit.day, edit.open_day)
-            deck = deck.with_schedule(deck.schedule.adding(edit.open_day, _welopen(edit.name, "OPEN")))
+            deck = held_shut(deck, edit.name, edit.day, edit.open_day)
+            deck = deck.with_schedule(deck.schedule.adding(edit.open_day, welopen(edit.name, "OPEN")))
     return deck
 
 
@@ -37,12 +38,14 @@ def _last_set_up(deck: Deck, well: DeckWell) -> int:
     return max(well.completed_step or 0, controlled)
 
 
-def _welopen(name: str, status: str) -> Keyword:
-    return well_keyword("WELOPEN", [Record.of(name, status)])
+def welopen(name: str, status: str, cells: Sequence[Cell] = ()) -> Keyword:
+    """The WELOPEN that gives a well a status or, given `cells`, its connections in those."""
+    records = [Record.of(name, status, i + 1, j + 1, k + 1) for i, j, k in cells]
+    return well_keyword("WELOPEN", records or [Record.of(name, status)])
 
 
-def _held_shut(deck: Deck, name: str, first_day: float, last_day: float) -> Deck:
-    """Shut the well again at the end of every step, and after every action, that may have opened it."""
+def held_shut(deck: Deck, name: str, first_day: float, last_day: float, cells: Sequence[Cell] = ()) -> Deck:
+    """Shut the well, or its connections in `cells`, and again after each step and action that may open it."""
     steps, first_step = deck.schedule.steps, deck.schedule.index(first_day)
     may_be_open = False
     defined: list[int] = []
@@ -53,7 +56,9 @@ def _held_shut(deck: Deck, name: str, first_day: float, last_day: float) -> Deck
         if not defined and name in event.names.heads:
             defined.append(event.step)
         for record in event.well_records:
-            if status_given(event.keyword.name, record) not in (None, "SHUT") and name in event.wells(record):
+            opens = status_given(event.keyword.name, record) not in (None, "SHUT")
+            opens = opens and (not cells or is_about_connections(event.keyword.name, record))
+            if opens and name in event.wells(record):
                 may_be_open = True
                 if event.action:
                     actions[event.action] = event.step
@@ -64,11 +69,11 @@ def _held_shut(deck: Deck, name: str, first_day: float, last_day: float) -> Deck
         if not (defined and may_be_open and step >= first_step and steps[step].start < last_day - SAME_DAY):
             return []
         may_be_open = False
-        return [_welopen(name, "SHUT")]
+        return [welopen(name, "SHUT", cells)]
 
     deck = rewritten(deck, see, shut)
     followers = [
-        Follower(action, max(step, first_step, *defined), (_welopen(name, "SHUT"),))
+        Follower(action, max(step, first_step, *defined), (welopen(name, "SHUT", cells),))
         for action, step in actions.items()
     ]
     return with_followers(deck, followers) if last_day == math.inf else deck

@@ -12,7 +12,7 @@ from .control_records import retargeting_keyword
 from .edits import WellEdit
 from .targets import WellControl
 
-_SET_TARGETS = (*CONTROL_KEYWORDS, "WELTARG", "WTMULT", "WTADD", "WELCNTL")
+SET_TARGETS = (*CONTROL_KEYWORDS, "WELTARG", "WTMULT", "WTADD", "WELCNTL")
 
 
 def with_reports_for(
@@ -21,6 +21,7 @@ def with_reports_for(
     """The deck with a report on each day on which an edit acts, and its wells with a state for each step."""
     days = {edit.day for edit in edits} | {edit.open_day for edit in edits if edit.open_day is not None}
     days |= {change.day for edit in edits if edit.control for change in edit.control.changes or ()}
+    days |= {job.day for edit in edits for job in edit.workovers or ()}
     before = schedule = deck.schedule
     for day in sorted(days):
         schedule = schedule.split_at(day)
@@ -52,7 +53,7 @@ def with_periods(deck: Deck, edits: Sequence[WellEdit]) -> Deck:
 
     def see(event: Event) -> list[Keyword]:
         keyword = event.keyword
-        if keyword.name not in _SET_TARGETS or event.action:
+        if keyword.name not in SET_TARGETS or event.action:
             return [keyword]
         for record in event.well_records:
             for name in controls.keys() & event.wells(record):
@@ -78,7 +79,7 @@ def with_periods(deck: Deck, edits: Sequence[WellEdit]) -> Deck:
 def action_that_sets_targets(deck: Deck, well: str) -> str | None:
     """The place of an ACTIONX that may set the well's rates or pressures, if there is one."""
     for event in walk(deck):
-        is_relevant = event.action and event.keyword.name in _SET_TARGETS
+        is_relevant = event.action and event.keyword.name in SET_TARGETS
         if is_relevant and any(well in event.wells(record) for record in event.well_records):
             return event.keyword.place
     return None

@@ -18,6 +18,7 @@ from .actions import FOLLOWER_PREFIX
 from .edits import WellEdit
 from .periods import with_reports_for
 from .wells import with_wells
+from .workover_proof import fields_changed_by, workover_faults
 
 _SAME_FACTOR = 1e-6  # factors are written with seven digits
 _LIFT_SETTINGS = {"thp_target", "alq_value"}
@@ -89,9 +90,10 @@ def _well_differences(
         old = well.states[n] if well else None
         has_begun = edit is not None and step.start > edit.day - SAME_DAY
         is_retimed = edit is not None and well is not None and has_begun and _is_retimed(deck, well, edit, n)
-        if (id(old), id(new), has_begun, is_retimed) == compared:
+        jobs = [job for job in (edit and edit.workovers) or () if job.day < step.start + SAME_DAY]
+        if (id(old), id(new), has_begun, is_retimed, len(jobs)) == compared:
             continue  # nothing has changed since the step before
-        compared = id(old), id(new), has_begun, is_retimed
+        compared = id(old), id(new), has_begun, is_retimed, len(jobs)
         if edit and well is None:
             differences = _new_well_differences(edit, new, has_begun, states[-1])
         elif edit and is_retimed:
@@ -102,7 +104,9 @@ def _well_differences(
                 [] if old is new else ["is missing" if old else "is defined, and is not in the deck"]
             )
         else:
-            differences = _state_differences(deck, well, edit, old, new, has_begun)
+            changed = _changed_fields(deck, well, edit, old, new, has_begun) - fields_changed_by(jobs)
+            differences = [f"has {_WORDS[name]}" for name in sorted(changed)]
+            differences += workover_faults(jobs, step.start, old, new) if jobs else ()
         yield from ((n, difference) for difference in differences)
     if edit and edit.open_day is not None and not edit.shut:
         n = deck.schedule.index(edit.open_day)
@@ -130,9 +134,10 @@ def _new_well_differences(
     return [] if [c.cell for c in state.connections] == cells else ["has other connections than were written"]
 
 
-def _state_differences(
+def _changed_fields(
     deck: Deck, well: DeckWell | None, edit: WellEdit | None, old: WellState, new: WellState, has_begun: bool
-) -> list[str]:
+) -> set[str]:
+    """The fields of a well's state that differ, other than as the edit's place and control ask."""
     differing = {
         field.name for field in fields(WellState) if getattr(old, field.name) != getattr(new, field.name)
     }
@@ -144,7 +149,7 @@ def _state_differences(
                 differing.discard("datum")
         if has_begun:
             differing -= _asked_for(well, edit, old, new)
-    return [f"has {_WORDS[name]}" for name in sorted(differing)]
+    return differing
 
 
 def _asked_for(well: DeckWell, edit: WellEdit, old: WellState, new: WellState) -> set[str]:

@@ -11,12 +11,14 @@ from .control_records import control_keyword
 from .controls import with_controls
 from .dimensions import with_room
 from .edits import WellEdit
+from .forecast import operation_keywords
 from .moving import with_moved_wells
 from .opening import with_opening_days
 from .ordering import with_connection_order
 from .patterns import with_patterns_kept_from
 from .periods import with_periods, with_reports_for
 from .segments import compsegs, welsegs
+from .workovers import with_workovers
 
 
 def with_wells(deck: Deck, wells: Mapping[str, DeckWell], edits: Sequence[WellEdit]) -> Deck:
@@ -27,6 +29,7 @@ def with_wells(deck: Deck, wells: Mapping[str, DeckWell], edits: Sequence[WellEd
     deck = with_moved_wells(deck, wells, [edit for edit in old if edit.completions])
     deck, _ = with_controls(deck, wells, [edit for edit in old if edit.control])
     deck = with_opening_days(deck, wells, old)
+    deck = with_workovers(deck, wells, old)
     deck = with_patterns_kept_from(deck, [edit.name for edit in new])
     for day in sorted({edit.day for edit in new}):
         keywords = _new_wells([edit for edit in new if edit.day == day])
@@ -68,9 +71,9 @@ def _records_about(event: Event, edits: Mapping[str, WellEdit]) -> Iterator[Reco
             if edit.shut:
                 is_shown = has_begun and name == "WELOPEN" and record.text(2) == "SHUT"
             else:
-                is_shown = name not in (*CONTROL_KEYWORDS, "WELTARG") or (
-                    has_begun and edit.control is not None
-                )
+                is_replaced = event.day > edit.control_end_day - SAME_DAY
+                is_controlled = is_replaced or (has_begun and edit.control is not None)
+                is_shown = is_controlled or name not in (*CONTROL_KEYWORDS, "WELTARG")
             if is_shown:
                 yield record.having({1: edit.name})
 
@@ -100,3 +103,5 @@ def _new_wells(edits: list[WellEdit]) -> Iterator[Keyword]:
                 edit.name, edit.segments, [each.cell for each in edit.completions or ()], edit.attachments
             )
     yield from (well_keyword(name, records) for name, records in controls.items())
+    for edit in edits:
+        yield from operation_keywords(edit.name, edit.operation) if edit.operation else ()

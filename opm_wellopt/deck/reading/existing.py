@@ -1,11 +1,13 @@
 """The wells and groups that a deck already has, and whether each well can be moved faithfully."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from ..deck import Deck
 from ..editing.segments import DeckSegments
 from ..keywords import Record
 from ..timeline.events import BEFORE_RESTART, ONE_WELL_KEYWORDS, Cell, Event, compdat_cells, walk
+from ..timeline.schedule import SAME_DAY
 from ..timeline.selections import SELECTORS, is_about_connections
 from .well_states import ConnectionState, WellState, read_well_states
 
@@ -124,6 +126,33 @@ def existing_wells(deck: Deck) -> dict[str, DeckWell]:
         elif well.pipe.segments and not well.pipe.attachments.keys() >= set(well.cells):
             well.obstacle = well.obstacle or "is a multisegment well with a connection that COMPSEGS lacks"
     return wells
+
+
+class Skin(NamedTuple):
+    """The skin of one connection."""
+
+    as_completed: float
+    now: float
+    """After any CSKIN since."""
+    completed_day: float
+    """That of its latest COMPDAT."""
+
+
+def skins_on(deck: Deck, well: DeckWell, day: float) -> dict[Cell, Skin]:
+    """By cell, the skin of each connection that the well has on a day."""
+    skins: dict[Cell, Skin] = {}
+    for event in walk(deck):
+        name = event.keyword.name
+        if name not in ("COMPDAT", "CSKIN") or event.action or event.day > day + SAME_DAY:
+            continue
+        for record in (record for record in event.well_records if well.name in event.wells(record)):
+            if name == "COMPDAT":
+                cells = compdat_cells(record, event.names.heads[well.name])
+                skins |= dict.fromkeys(cells, Skin(record.number(11), record.number(11), event.day))
+            else:
+                chosen = [cell for cell in skins if SELECTORS[name].selects(record, cell, 0)]
+                skins |= {cell: skins[cell]._replace(now=record.number(6)) for cell in chosen}
+    return skins
 
 
 def wells_defined_by_actions(deck: Deck) -> dict[str, str]:

@@ -18,8 +18,11 @@ _WIDTHS = {"IWEL": 24, "SWEL": 25, "ZWEL": 27, "ICON": 32, "SCON": 33, "IGRP": 3
 _CONNECTION_COUNT, _GROUP, _TYPE, _STATUS, _VFP_TABLE, _HISTORY_MODE = 4, 5, 6, 10, 11, 49
 _INJECTED_PHASE = {2: "OIL", 3: "WATER", 4: "GAS"}
 _SHUT = -1000
+_HISTORY_MODES = {1: "ORAT", 2: "WRAT", 3: "GRAT", 4: "LRAT", 5: "RESV", 7: "BHP"}
+_WORKOVER, _WORKOVERS = 14, {1: "CON", 2: "+CON", 3: "WELL", 6: "PLUG"}
 # SWEL: oil, water, gas, liquid and reservoir rate and THP come first
 _BHP, _DATUM, _LIFT = 6, 9, 10
+_ECONOMIC_LIMITS, _UPTIME, _OBSERVED_BHP = (12, 13, 14, 15, 18), 24, 55
 _NOT_SET = 1e19
 # ICON, SCON and IGRP
 _IS_OPEN, _DIRECTION, _PARENT = 5, 13, 28
@@ -28,7 +31,7 @@ _FUEL, _IMPORT, _EFFICIENCY = 25, 36, 92
 
 
 def restart_keywords(arrays: dict[str, np.ndarray], place: str) -> tuple[Keyword, ...]:
-    """GRUPTREE, WELSPECS, COMPDAT, controls, WLIST and GCONSUMP for one report step's arrays."""
+    """GRUPTREE, WELSPECS, COMPDAT, controls and limits, WLIST and GCONSUMP for one report step's arrays."""
     if "ZWEL" not in arrays or "ICON" not in arrays or not arrays["INTEHEAD"][_WELL_COUNT]:
         return ()
     header = arrays["INTEHEAD"]
@@ -49,6 +52,7 @@ def restart_keywords(arrays: dict[str, np.ndarray], place: str) -> tuple[Keyword
         keywords.append(well_keyword("WELSPECS", [welspecs]))
         keywords.append(well_keyword("COMPDAT", _compdat(name, rows["ICON"][own], rows["SCON"][own])))
         keywords.append(_control(name, integers, values))
+        keywords += _operation(name, integers, values)
     keywords += _lists(arrays, wells) + _gas_consumption(groups, rows["SGRP"])
     return tuple(Keyword(k.name, k.body, place, k.about_wells) for k in keywords)
 
@@ -78,9 +82,21 @@ def _control(name: str, integers: list[int], values: list[float]) -> Keyword:
             "WCONINJE", [Record.of(name, phase, status, "BHP", rate, reservoir, bhp, thp, table)]
         )
     if integers[_HISTORY_MODE]:
-        return well_keyword("WCONHIST", [Record.of(name, status, "ORAT", oil, water, gas, table, lift)])
+        mode = _HISTORY_MODES.get(integers[_HISTORY_MODE], "RESV")
+        observed_bhp = values[_OBSERVED_BHP] if mode == "BHP" else None
+        record = Record.of(name, status, mode, oil, water, gas, table, lift, None, observed_bhp)
+        return well_keyword("WCONHIST", [record])
     record = Record.of(name, status, "BHP", oil, water, gas, liquid, reservoir, bhp, thp, table, lift)
     return well_keyword("WCONPROD", [record])
+
+
+def _operation(name: str, integers: list[int], values: list[float]) -> Iterator[Keyword]:
+    """The well's WEFAC and WECON, if it has them."""
+    if 0 < values[_UPTIME] < 1:
+        yield well_keyword("WEFAC", [Record.of(name, values[_UPTIME])])
+    limits = [values[n] if 0 < values[n] < _NOT_SET else None for n in _ECONOMIC_LIMITS]
+    if any(limits):
+        yield well_keyword("WECON", [Record.of(name, *limits, _WORKOVERS.get(integers[_WORKOVER], "NONE"))])
 
 
 def _gas_consumption(groups: list[str], sgrp: np.ndarray) -> list[Keyword]:

@@ -23,7 +23,7 @@ from ..wells.drilled_paths import DrilledPath, drilled_path
 from ..wells.well_spec import WellSpec
 from .drilling_limits import Limit, drilling_limits, shape_limits, standoff_limits
 from .polygons import checked_polygon, depth_inside, distance_outside
-from .spacing import distances, gaps
+from .spacing import distances, gap_to_parent, gaps
 
 _ROUND_OFF = 1e-9
 
@@ -101,6 +101,10 @@ class Constraints:
             for n in checked:
                 others = [m for m in paths if m > n or m not in is_checked]
                 for m, gap in zip(others, gaps(paths[n], [paths[m] for m in others], spacing), strict=True):
+                    for track, parent in ((n, m), (m, n)):
+                        if specs[track].parent == specs[parent].name:  # one that is plugged drains nothing
+                            is_kept = specs[track].keeps_parent
+                            gap = gap_to_parent(paths[track], paths[parent]) if is_kept else spacing
                     nearest[n, m] = min(gap, nearest.get((n, m), math.inf))
         margins = []
         for (n, m), gap in nearest.items():

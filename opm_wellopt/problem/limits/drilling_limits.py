@@ -47,7 +47,7 @@ def drilling_limits(well: DrilledPath, given: DrillingLimits, unit: str) -> Iter
             tilt = max(tilt, rounding_errors(well.lower, well.interval)[0])
         if given.max_dogleg and (well.bends_are_known or wellbore is well.upper):
             most = math.radians(given.max_dogleg) / well.interval
-            is_approach = wellbore is well.upper and well.wellhead is not None
+            is_approach = wellbore is well.upper and bool(well.wellhead or well.parent)
             allowed = math.radians(given.max_dogleg + bend) / well.interval
             for margin, curvature in _bends(wellbore, allowed, well.interval, is_approach):
                 excess = f"{math.degrees(curvature - most) * well.interval:.3g}° in {well.interval:g} {unit}"

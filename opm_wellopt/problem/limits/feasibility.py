@@ -43,15 +43,19 @@ def is_wholly_in_reservoir(spec: WellSpec, well: WellDesign, realizations: Seque
     return True
 
 
-def broken_bounds(spec: WellSpec, well: WellDesign, may_be_dropped: bool) -> Iterator[str]:
-    """The bounds that a well breaks, in words. With `may_be_dropped`, one that moves may be left out."""
+def broken_bounds(spec: WellSpec, well: WellDesign) -> Iterator[str]:
+    """The bounds that a well breaks, in words."""
     for name, limits in spec.bounds.items():
         if not is_within_bounds(well, name, limits):
             yield f"{spec.name}'s {name} is outside its bounds ({limits[0]:g}, {limits[1]:g})"
+
+
+def must_be_drilled(spec: WellSpec, may_be_dropped: bool) -> bool:
+    """Whether a well that is not optional must be in every design. One that moves `may_be_dropped`."""
     may_stop = "rate" in spec.free and spec.bounds.get("rate", (0.0, 0.0))[0] <= 0
-    is_optional = spec.is_candidate or may_stop or (may_be_dropped and spec.moves)
-    if well.geometry is None and spec.start.geometry and not is_optional:
-        yield f"{spec.name} is not drilled"
+    return bool(spec.start.geometry) and not (
+        spec.is_candidate or may_stop or (may_be_dropped and spec.moves)
+    )
 
 
 def broken_totals(study: Study, specs: Sequence[WellSpec], design: Design) -> Iterator[str]:

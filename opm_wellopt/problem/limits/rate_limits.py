@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 from ..design import CONTROL_PARAMETERS, Design, WellDesign
 from ..schedule.dates import date_text
-from ..schedule.life import planned_life
+from ..schedule.life import after_workovers, planned_life
 from ..schedule.plan import PlanChoices
 from ..wells.well_spec import WellSpec
+from ..workovers.sequence import plugging_days
 
 Target = tuple[int, str, int]
 """A well's position in a design, "rate" or "bhp", and a period counted from 0."""
@@ -74,9 +75,15 @@ def _open_together(
     """Each set of these wells' rates that is in force at one time, in any realization, with its first day."""
     drilled = [n for n in wells if design[n].geometry]
     realizations = dict.fromkeys(each for n in drilled for each in specs[n].origins)
+    plugged = plugging_days(specs, design)
     found: dict[tuple[Target, ...], float] = {}
     for realization in realizations or [None]:
         lives = {n: life for n in drilled if (life := planned_life(specs[n], design[n], realization))}
+        for n, life in lives.items():
+            life = after_workovers(life, specs[n], design[n], plugged.get(specs[n].name))
+            lives[n] = (
+                life if life.converted is None else life.plugged_on(life.converted)
+            )  # its rate ends then
         days = {opened for life in lives.values() for opened, _ in life.open_spans}
         days |= {period.start_day for n in lives for period in design[n].controls[1:]}
         for day in sorted(days):

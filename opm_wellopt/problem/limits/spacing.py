@@ -31,6 +31,11 @@ def gaps(well: DrilledPath, others: list[DrilledPath], spacing: float) -> list[f
     return [_gap(well, other, spacing) for other in others]
 
 
+def gap_to_parent(sidetrack: DrilledPath, parent: DrilledPath) -> float:
+    """The least distance between the two from the sidetrack's heel on, since it starts in its parent."""
+    return float(distances(sidetrack.segments[len(sidetrack.segments_above_heel) :], parent.segments).min())
+
+
 @lru_cache(maxsize=1024)
 def _gap(first: DrilledPath, second: DrilledPath, spacing: float) -> float:
     apart = distances(first.segments, second.segments)
@@ -45,7 +50,9 @@ def _gap(first: DrilledPath, second: DrilledPath, spacing: float) -> float:
 
 
 def _share_a_platform(first: DrilledPath, second: DrilledPath, spacing: float) -> bool:
-    """Whether two wells share a platform: by its name or, without one, by wellheads within `spacing`."""
+    """Whether two wells share a parent, a platform or, without one, wellheads within `spacing`."""
+    if first.parent or second.parent:
+        return first.parent == second.parent
     if first.wellhead and second.wellhead:
         return first.wellhead.platform == second.wellhead.platform
     if first.upper is None or second.upper is None:

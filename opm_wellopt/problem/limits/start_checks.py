@@ -69,7 +69,7 @@ def reservoir_miss(spec: WellSpec, realization: Realization, name_it: bool) -> s
     return f"is outside the reservoir{which}: at z = {z:.10g} it crosses no permeable cell.{there}"
 
 
-def start_warnings(spec: WellSpec, realizations: list[Realization]) -> Iterator[str]:
+def start_warnings(spec: WellSpec, realizations: list[Realization], is_worked_over: bool) -> Iterator[str]:
     """What a user would not expect of a well in the study."""
     yield from spec.notes
     first = realizations[0]
@@ -84,7 +84,7 @@ def start_warnings(spec: WellSpec, realizations: list[Realization]) -> Iterator[
     origins = [spec.origins[realization] for realization in realizations] if spec.in_deck else []
     if not origins or spec.start.geometry is None:
         return
-    if spec.start.open_day is None and (spec.moves or spec.start.controls):
+    if spec.start.open_day is None and (spec.moves or spec.start.controls) and not is_worked_over:
         for realization in realizations:
             if _stays_shut(spec, realization):
                 yield "the deck keeps it shut all through the forecast. Give it an open_date to open it."

@@ -1,5 +1,7 @@
 """The spec of a well that both the deck and the study have."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...deck.timeline.schedule import SAME_DAY
@@ -14,6 +16,7 @@ from ..wells.as_drilled import as_drilled
 from ..wells.controls import check_lift, injected_by_deck, rate_phase
 from ..wells.deck_wells import deck_origin, made_movable, why_sunk
 from ..wells.well_spec import DeckOrigin, WellSpec
+from .existing_wells import SHUT_OFF, described_path, is_drilled, refuse_changes, without_survey
 from .new_wells import allowed_layers
 from .placing import given_or, starting_geometry, with_freedom
 from .realizations import Realization
@@ -31,12 +34,23 @@ def deck_well_spec(well: Well, name: str, study: Study, realizations: list[Reali
     Raises InputError if the study asks of it what cannot be done faithfully in one of them.
     """
     well = _without_what_the_deck_says(well, name, study, realizations[0])
+    survey = None
+    if is_drilled(name, well, study, realizations):
+        survey = described_path(well, name, study, realizations[0])
+        well = without_survey(well)
+        refuse_changes(well, name)
+    if well.parent:
+        raise InputError(f'is a well of the deck. Give the sidetrack a new name, and parent = "{name}".')
     if well.group:
         raise InputError("the deck says which group this well is in. Remove group.")
     for key in _ONLY_FOR_NEW_WELLS:
         if getattr(well, key) not in (None, ()):
             raise _only_for_a_new_well(key)
     spec = _spec(well.model_copy(update={"perforations": None}), name, study, realizations)
+    if survey:
+        spec = replace(spec, survey=survey.path, notes=survey.warnings)
+    if well.layers and not spec.movable:
+        spec = replace(spec, notes=(*spec.notes, f"it does not move, so layers changes nothing. {SHUT_OFF}"))
     if well.perforations and not _repeats_its_perforations(well, spec, realizations[0]):
         raise _only_for_a_new_well("perforations")
     return spec
@@ -44,8 +58,8 @@ def deck_well_spec(well: Well, name: str, study: Study, realizations: list[Reali
 
 def _only_for_a_new_well(key: str) -> InputError:
     return InputError(
-        f"is a well of the deck, which gives its completions, segments and datum. Remove {key}, "
-        "or give remove = true and add a new well."
+        f"is a well of the deck, which gives its completions, segments and datum. Remove {key}. "
+        + (SHUT_OFF if key.startswith("perfor") else "To drill another well, add one with a new name.")
     )
 
 
@@ -86,6 +100,7 @@ def _spec(well: Well, name: str, study: Study, realizations: list[Realization]) 
         origins=origins,
         diameter=well.diameter,
         skin=well.skin,
+        cost=well.cost,
     )
     if _is_shut(well):
         return spec
@@ -145,7 +160,9 @@ def _origin(well: Well, name: str, realization: Realization, study: Study, moves
     origin = deck_origin(realization.wells[name], realization, formula, well.control is not None)
     if well.remove and origin.is_sunk:
         cause = why_sunk(origin.well, realization)
-        raise InputError(f"{cause}. To shut it, give vary = [] and control = {{ rate = 0 }}.")
+        raise InputError(
+            f"{cause}. To shut it, give vary = [] and control = {{ rate = 0 }} in place of remove."
+        )
     if well.open_date:
         _check_open_date(well, origin, realization)
     return made_movable(origin, realization, well.diameter, well.skin) if moves else origin

@@ -12,20 +12,25 @@ from ...study.wells import Drilling, Well, eclipse_name
 from ...wells.exact import exact_connections
 from ...wells.factors import Wellbore
 from ...wells.geometry import Geometry
+from ...wells.sidetrack import Parent
 from ..design import ControlPeriod, WellDesign
 from ..schedule.dates import opening_day
 from ..wells.controls import check_lift, rate_phase
 from ..wells.cut_offs import perforated_cells
 from ..wells.well_spec import Pipe, WellSpec
+from .forecast import operation_of
 from .placing import starting_geometry, with_freedom
 from .realizations import Realization
+from .sidetracks import parent_window
 from .trajectories import platform_of, starting_trajectory
 
 _DEFAULT_DIAMETER_METRES = 0.1524  # six inches
 _DEFAULT_ROUGHNESS_METRES = 1.5e-5  # new steel
 
 
-def new_well_spec(well: Well, study: Study, realizations: list[Realization]) -> WellSpec:
+def new_well_spec(
+    well: Well, study: Study, realizations: list[Realization], parent: WellSpec | None = None
+) -> WellSpec:
     """The spec of a listed well that is new. Raises InputError if the study says too little about it."""
     first = realizations[0]
     hint = nearest(well.name, list(first.wells))
@@ -43,7 +48,12 @@ def new_well_spec(well: Well, study: Study, realizations: list[Realization]) -> 
     except ValueError as error:
         raise InputError(f"{error}.") from None
     spec = unplaced_spec(well.name, well.type == "injector", well, well.control, study, realizations)
-    spec, top_to_base = _placed_in_reservoir(spec, well, study, realizations)
+    operation = operation_of(well, study.forecast).for_type(spec.injector)
+    spec = replace(spec, operation=operation, cost=well.cost, keeps_parent=well.keep_parent)
+    if parent and not spec.group:
+        spec = replace(spec, group=parent.origins[first].well.last.group)
+    window = parent_window(well, parent, study, first) if parent else None
+    spec, top_to_base = _placed_in_reservoir(spec, well, study, realizations, window)
     if given := well.multisegment:
         pipe = Pipe(
             given.diameter or spec.bore.diameter,
@@ -95,6 +105,7 @@ def unplaced_spec(
         vfp_table=control.vfp_table,
         layers=allowed_layers(given.layers or study.constraints.layers, realizations),
         group=given.group,
+        operation=operation_of(study.forecast).for_type(injector),
     )
 
 
@@ -123,7 +134,7 @@ def allowed_layers(layers: tuple[int, int] | None, realizations: list[Realizatio
 
 
 def _placed_in_reservoir(
-    spec: WellSpec, well: Well, study: Study, realizations: list[Realization]
+    spec: WellSpec, well: Well, study: Study, realizations: list[Realization], parent: Parent | None
 ) -> tuple[WellSpec, bool]:
     """The spec with its starting geometry, and whether that is from top to base.
 
@@ -135,7 +146,7 @@ def _placed_in_reservoir(
         try:
             has_points = well.points or well.survey
             straight, top_to_base = (None, False) if has_points else starting_geometry(well, grid, None)
-            geometry, notes = starting_trajectory(well, study, grid, realization.deck.units, straight)
+            geometry, notes = starting_trajectory(well, study, grid, realization.deck.units, straight, parent)
         except InputError as error:
             errors.append(error)
         else:

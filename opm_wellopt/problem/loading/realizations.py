@@ -12,6 +12,7 @@ from ...deck.editing.dimensions import with_room
 from ...deck.editing.outputs import quiet, with_init
 from ...deck.reading.existing import DeckWell, existing_wells, well_groups
 from ...deck.reading.fuel import fuel_decided_in_the_run, gas_import, gas_reinjection
+from ...deck.reading.observed import history_end
 from ...deck.reading.refinements import DEFINING, unclosed_refinements
 from ...deck.timeline.events import Cell
 from ...errors import InputError, SimulationError
@@ -28,6 +29,7 @@ from ...study import Study
 from ...study.economics import values_of
 from ..schedule.dates import with_study_dates
 from .ensemble_files import RealizationFiles, realization_files
+from .forecast import with_forecast
 from .grids import drillable_grid
 
 _FIRST_STRICT_RELEASE = 2023
@@ -53,6 +55,8 @@ class Realization:
     wells: dict[str, DeckWell]
     simulator: Simulator
     warnings: tuple[str, ...]
+    history_end: float = 0.0
+    """The day on which the observed rates of the user's own deck end, or zero if it has none."""
     _layers: dict[tuple[int, int], Grid] = field(default_factory=dict)
 
     def within(self, layers: tuple[int, int] | None) -> Grid:
@@ -105,6 +109,7 @@ def _load(study: Study, files: RealizationFiles, simulator: Simulator, children:
             f"{keyword.place}: Flow gives no results for a well in a local grid refinement. "
             "Complete it in the main grid, with WELSPECS and COMPDAT."
         )
+    observed_until = history_end(deck) or 0.0
     deck, decision_day = with_study_dates(deck, study)
     suited = simulator
     simulator, arrays, ignored = retried(
@@ -124,7 +129,11 @@ def _load(study: Study, files: RealizationFiles, simulator: Simulator, children:
         *ignored.values(),
     )
     wells = existing_wells(deck)
-    return Realization(files.label, deck, decision_day, grid, undrillable, wells, simulator, warnings)
+    if (forecast := with_forecast(deck, wells, decision_day, study)) is not deck:
+        deck, wells = forecast, existing_wells(forecast)
+    return Realization(
+        files.label, deck, decision_day, grid, undrillable, wells, simulator, warnings, observed_until
+    )
 
 
 def _initialized(

@@ -18,6 +18,7 @@ from ...wells.approach import Wellhead
 from ...wells.curved import CurvedWell, as_points
 from ...wells.fitting import tied_branch
 from ...wells.geometry import Geometry, dogleg_interval
+from ...wells.sidetrack import Parent
 from ...wells.straight import StraightWell
 from ...wells.trajectory import Trajectory
 from .surveyed_wells import SAME_MD_METRES, surveyed_course
@@ -31,11 +32,15 @@ _ROUND_OFF = 1e-4
 
 
 def starting_trajectory(
-    well: Well, study: Study, grid: Grid, units: Units, straight: StraightWell | None
+    well: Well,
+    study: Study,
+    grid: Grid,
+    units: Units,
+    straight: StraightWell | None,
+    parent: Parent | None = None,
 ) -> tuple[Geometry, tuple[str, ...]]:
     """The well as the study has it, and warnings. `straight` is its course, if no points give that."""
-    interval = dogleg_interval(units.metres)
-    radius = _INSIDE_THE_LIMIT * interval / math.radians(study.drilling.max_dogleg or _USUAL_DOGLEG)
+    interval, radius = dogleg_interval(units.metres), arc_radius(study, units)
     course: StraightWell | CurvedWell
     site = platform_of(well, study)
     if isinstance(well.survey, Path):
@@ -55,7 +60,14 @@ def starting_trajectory(
         )
     trajectory = Trajectory(course, interval)
     heel = trajectory.points[0]
-    if site:
+    if parent:
+        if heel[2] <= (top := parent.stations[0][3]):
+            raise InputError(
+                f"its heel, at z = {heel[2]:.6g}, is not below the top of its window, at {top:.6g}. "
+                "Change one of them."
+            )
+        trajectory = replace(trajectory, parent=parent)
+    elif site:
         kickoff = site.z if site.kickoff is None else site.kickoff
         if heel[2] <= kickoff:
             raise InputError(
@@ -69,7 +81,7 @@ def starting_trajectory(
         trajectory = replace(trajectory, detour=well.heel_md - heel[2])
     elif surveyed:
         trajectory = replace(trajectory, detour=surveyed.heel_md - heel[2])
-    if well.is_curved or well.branches or site or well.length or well.heel_md is not None:
+    if well.is_curved or well.branches or site or parent or well.length or well.heel_md is not None:
         _check_size(well, trajectory, units)
     # Perforations count from the same origin as every other measured depth of the well.
     heel_md, toe_md = trajectory.heel_md, trajectory.md
@@ -88,6 +100,12 @@ def starting_trajectory(
     )
     is_plain = isinstance(course, StraightWell) and trajectory == Trajectory(course, interval)
     return (straight if straight and is_plain else trajectory), tuple(warnings)
+
+
+def arc_radius(study: Study, units: Units) -> float:
+    """The radius with which a well turns on the way to its heel, in the deck's length unit."""
+    dogleg = math.radians(study.drilling.max_dogleg or _USUAL_DOGLEG)
+    return _INSIDE_THE_LIMIT * dogleg_interval(units.metres) / dogleg
 
 
 def platform_of(well: Well, study: Study) -> DrillingSite | None:

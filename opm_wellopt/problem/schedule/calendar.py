@@ -54,6 +54,7 @@ class Calendar:
         study = self._study
         dates = {well.open_date for well in (*study.wells, *study.candidates) if well.open_date}
         dates.update(study.schedule.report_dates, map(date_of, self._opening_days()))
+        dates.update(when for workover in study.workovers for when in workover.dates)
         for well in study.wells:
             dates.update(self.period_dates(well, deck_wells) if well.has_periods else ())
         return sorted(when for when in dates if when <= self.end)

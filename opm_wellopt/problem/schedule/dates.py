@@ -46,12 +46,12 @@ def with_study_dates(deck: Deck, study: Study) -> tuple[Deck, float]:
     return deck.with_schedule(schedule), decision
 
 
-def opening_day(deck: Deck, decision_day: float, open_date: date) -> float:
-    """The day of a well's `open_date`. Raises InputError if it lies outside the forecast."""
+def opening_day(deck: Deck, decision_day: float, open_date: date, key: str = "open_date") -> float:
+    """The day of a date that the study gives as `key`. Raises InputError if it lies outside the forecast."""
     day, end = day_of(deck, open_date), deck.schedule.end
     if not decision_day - SAME_DAY < day < end - SAME_DAY:
         raise InputError(
-            f"open_date {open_date} is outside the forecast. Choose one from "
+            f"{key} {open_date} is outside the forecast. Choose one from "
             f"{date_text(deck, decision_day)} to before {date_text(deck, end)}."
         )
     return day

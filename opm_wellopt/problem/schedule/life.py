@@ -1,7 +1,7 @@
 """When a well is drilled, opened, shut and plugged. Days count from the deck's START."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ...deck.timeline.schedule import SAME_DAY
 from ..design import WellDesign
@@ -19,10 +19,18 @@ class Life:
     """Each day on which it is opened, with the day on which it is shut again, or infinity."""
     plugged: float | None = None
     """The day from which it can never flow again."""
+    converted: float | None = None
+    """The day from which a workover has made it a well of the other type."""
 
     def is_open(self, day: float) -> bool:
         """Whether it may flow from the start of that day."""
         return any(opened - SAME_DAY < day < shut - SAME_DAY for opened, shut in self.open_spans)
+
+    def plugged_on(self, day: float) -> "Life":
+        """The life of the same well if it never flows from that day on."""
+        day = day if self.plugged is None else min(day, self.plugged)
+        spans = ((opened, min(shut, day)) for opened, shut in self.open_spans if opened < day - SAME_DAY)
+        return replace(self, open_spans=tuple(spans), plugged=day)
 
     def as_dry_hole(self) -> "Life":
         """The life of the same well if it misses the reservoir: it is drilled, and plugged at once."""
@@ -42,7 +50,20 @@ def planned_life(spec: WellSpec, well: WellDesign, realization: Realization | No
         assert well.open_day is not None
         return Life(well.open_day, ((well.open_day, math.inf),))
     drilled = origin.drilled_day if origin.is_sunk or well.open_day is None else well.open_day
-    return Life(drilled, _open_spans(origin, well, realization))
+    return Life(drilled if spec.is_listed else None, _open_spans(origin, well, realization))
+
+
+def after_workovers(life: Life, spec: WellSpec, well: WellDesign, plugged: float | None) -> Life:
+    """The life with the well's workovers. `plugged` is the day on which a sidetrack ends it, if one does."""
+    for job in well.workovers:
+        kind = spec.workover(job).kind
+        if kind == "abandon":
+            life = life.plugged_on(job.day)
+        elif life.plugged is None and all(shut < job.day + SAME_DAY for _, shut in life.open_spans):
+            life = replace(life, open_spans=(*life.open_spans, (job.day, math.inf)))
+        if kind == "convert" and life.converted is None:
+            life = replace(life, converted=job.day)
+    return life if plugged is None else life.plugged_on(plugged)
 
 
 def life_after_action(origin: DeckOrigin, realization: Realization, first_open: float | None) -> Life:

@@ -1,4 +1,4 @@
-"""What a study lets the search decide beside the wells' places: their order, and which of them to drill."""
+"""What the search decides beside the wells' places: their order, which to drill, and workovers."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -6,8 +6,9 @@ from datetime import date
 
 from ...deck import Deck
 from ...deck.timeline.schedule import SAME_DAY
-from ..design import UNDRILLED, Design, with_well
+from ..design import UNDRILLED, Design
 from ..wells.well_spec import WellSpec
+from ..workovers.spec import WorkoverSpec
 from .dates import day_of
 from .rig_jobs import Booking
 from .rigs import Rigs
@@ -28,6 +29,8 @@ class PlanChoices:
     """Sets of wells, each with the most that their rates may sum to."""
     deck: Deck
     """For its calendar, which all realizations share."""
+    workovers: tuple[tuple[int, WorkoverSpec], ...] = ()
+    """Each with its well."""
 
     @property
     def has_order(self) -> bool:
@@ -36,8 +39,8 @@ class PlanChoices:
 
     @property
     def has_choices(self) -> bool:
-        """Whether there is an order to choose, or a well that may be left out."""
-        return self.has_order or bool(self.optional)
+        """Whether there is an order to choose, a well that may be left out, or a choice of workovers."""
+        return self.has_order or bool(self.optional) or any(each.has_choices for _, each in self.workovers)
 
     def order(self, design: Design) -> Order:
         """The design's order: its drilled wells of the rigs as they are begun, and then the others."""
@@ -58,12 +61,8 @@ class PlanChoices:
         """The design with its wells moved into any earlier time that the rigs have free."""
         return self._with_bookings(design, self.order(design), self.rigs.moved_up(self.bookings(design)))
 
-    def without_each(self, design: Design) -> dict[int, Design]:
-        """For each optional well that is drilled, the design without it. No other well changes at all."""
-        return {well: with_well(design, well, UNDRILLED) for well in self.optional if design[well].geometry}
-
     def rebooked_without_each(self, design: Design) -> dict[int, Design]:
-        """The designs that earlier releases ran in place of `without_each`, with all rigs booked anew."""
+        """The designs that earlier releases ran without each optional well, with all rigs booked anew."""
         booked = self.bookings(design)
         order = sorted(
             self.order(design), key=lambda n: (booked[n].start, booked[n].rig) if n in booked else ()
@@ -74,7 +73,7 @@ class PlanChoices:
         }
 
     def extremes(self, specs: Sequence[WellSpec]) -> Iterator[Design]:
-        """Designs in reverse order or without optional wells, to prove such edits of the deck's wells."""
+        """Designs in reverse order, without optional wells or with other workovers, to prove such edits."""
         start = tuple(spec.start for spec in specs)
         order = self.order(start)
         if self.has_order and any(specs[n].in_deck for n in self.rigs.ordered_wells):
@@ -82,6 +81,11 @@ class PlanChoices:
             yield from () if any(self.clashes(backward)) else (backward,)
         if any(specs[n].in_deck for n in self.optional):
             yield self.in_order(start, [n for n in order if n not in self.optional])
+        worked = list(start)
+        for n, workover in self.workovers:
+            worked[n] = worked[n].with_workover(replace(workover.in_full, day=workover.days[-1]))
+        if tuple(worked) != start:
+            yield tuple(worked)
 
     def bookings(self, design: Design) -> dict[int, Booking]:
         """The rig and the time that each drilled well of the rigs takes."""

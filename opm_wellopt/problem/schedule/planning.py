@@ -15,6 +15,7 @@ from ..loading.resolving import ResolvedWells, resolve_wells
 from ..wells.controls import check_lift
 from ..wells.deck_wells import why_sunk
 from ..wells.well_spec import WellSpec
+from ..workovers.resolving import resolve_workovers
 from .calendar import Calendar, date_of
 from .dates import day_of
 from .periods import period_warnings, with_periods
@@ -51,12 +52,14 @@ def resolve_plan(
                 resolved.specs.append(_planned(spec, well, rigs.get(n), calendar, used + held_out))
         except InputError as error:
             resolved.problems += [f"{place}: {problem}" for problem in error.problems]
+    resolve_workovers(study, resolved, used + held_out)
     choices = PlanChoices(
         rigs=calendar.rigs,
         optional=tuple(n for n, well in enumerate(study.wells) if well.optional),
         max_change={n: {str(k): v for k, v in w.max_change.items()} for n, w in enumerate(study.wells)},
         totals=() if resolved.problems else tuple(_totals(study, resolved)),
         deck=first.deck,
+        workovers=tuple((n, each) for n, spec in enumerate(resolved.specs) for each in spec.workovers),
     )
     if not resolved.problems:
         broken = broken_rate_limits(choices, resolved.specs, tuple(spec.start for spec in resolved.specs))
@@ -109,7 +112,10 @@ def _planned(
         return spec
     for each, origin in spec.origins.items():
         if well.optional and origin.is_sunk:
-            raise InputError(f"{why_sunk(origin.well, each)}, so it cannot be left out. Remove optional.")
+            raise InputError(
+                f"{why_sunk(origin.well, each)}, so it cannot be left out. Remove optional. "
+                'To let the search close it, add an optional workover with kind = "abandon".'
+            )
     if rig and well.control and not spec.in_deck:
         for each in realizations:
             check_lift(

@@ -1,12 +1,13 @@
 """A well as it is drilled: the one account of it that cost, limits, exports and the report all read."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ..design import Design, WellDesign
 from ..loading.realizations import Realization
-from ..schedule.life import Life, life_after_action, planned_life
+from ..schedule.life import Life, after_workovers, life_after_action, planned_life
+from ..workovers.sequence import plugging_days
 from .connections import is_connected
 from .drilled_paths import DrilledPath, drilled_path
 from .well_spec import WellSpec
@@ -38,17 +39,24 @@ class DrilledWell:
 
 
 def as_drilled(
-    spec: WellSpec, well: WellDesign, realization: Realization, opening_days: OpeningDays | None = None
+    spec: WellSpec,
+    well: WellDesign,
+    realization: Realization,
+    opening_days: OpeningDays | None = None,
+    plugged: float | None = None,
 ) -> DrilledWell | None:
     """The well in one realization, or None if it is never drilled there.
 
     `opening_days` are those of the design's run. Without them, an action opens its well as early as it can.
+    `plugged` is the day on which a sidetrack ends its life.
     """
     life = planned_life(spec, well, realization)
     if life is None:
         return None
     if opening_days and spec.name in opening_days and well.geometry and not _is_dry(spec, well, realization):
         life = life_after_action(spec.origins[realization], realization, opening_days[spec.name])
+        life = life if spec.is_listed else replace(life, drilled=None)
+    life = after_workovers(life, spec, well, plugged)
     geometry = well.geometry or spec.deck_geometry
     assert geometry
     return DrilledWell(spec, well, realization, drilled_path(spec, geometry, realization), life)
@@ -61,7 +69,11 @@ def drilled_wells(
     opening_days: OpeningDays | None = None,
 ) -> dict[int, DrilledWell]:
     """The wells that the design leaves in the ground of one realization, by their position in it."""
-    wells = (as_drilled(*pair, realization, opening_days) for pair in zip(specs, design, strict=True))
+    plugged = plugging_days(specs, design)
+    wells = (
+        as_drilled(spec, well, realization, opening_days, plugged.get(spec.name))
+        for spec, well in zip(specs, design, strict=True)
+    )
     return {n: well for n, well in enumerate(wells) if well}
 
 

@@ -8,6 +8,7 @@ from ...grid import Grid
 from ...wells.approach import Wellhead, approach
 from ...wells.geometry import Geometry, dogleg_interval, in_full, straight_course, wellhead_of
 from ...wells.intervals import Interval, intervals_in_cells, overlaps
+from ...wells.sidetrack import from_the_surface
 from ...wells.straight import StraightWell
 from ...wells.survey import Survey
 from ...wells.trajectory import Trajectory
@@ -37,6 +38,8 @@ class DrilledPath:
         self.interval = interval
         """The length in which a dogleg is measured: 30 m or 100 ft."""
         self.wellhead: Wellhead | None = wellhead_of(geometry)
+        self.parent = geometry.parent.name if isinstance(geometry, Trajectory) and geometry.parent else None
+        """For a sidetrack, the name of the well that it leaves."""
 
     @cached_property
     def trajectory(self) -> Trajectory:
@@ -161,6 +164,27 @@ class _SelectivelyPerforated(_PartlyOpen):
         return intervals_in_cells(self._grid, self.geometry.path, self._spec.perforated[self._realization])
 
 
+class _Surveyed(DrilledPath):
+    """A well that is already drilled, along its survey. It is open in the cells that the deck completes."""
+
+    is_in_deck_cells = True
+
+    def __init__(self, spec: WellSpec, realization: Realization) -> None:
+        assert spec.survey
+        super().__init__(spec.survey, _interval(realization))
+        self._origin, self._grid = spec.origins[realization], realization.grid
+
+    @cached_property
+    def open_intervals(self) -> list[Interval]:
+        flowing = self._origin.well.flowing_cells
+        is_open = np.array([(i, j, k) in flowing for i, j, k in self._grid.ijk.tolist()])
+        return intervals_in_cells(self._grid, self.geometry.path, is_open) or super().open_intervals
+
+    @property
+    def _cell_segments(self) -> np.ndarray:
+        return wellbore_segments(self._origin.well, self._grid)
+
+
 class _InDeckCells(_PartlyOpen):
     """A well of the deck that keeps its own cells."""
 
@@ -258,12 +282,22 @@ def drilled_path(
     Realizations in which a new well is the same get the same object. With `as_moved`, a well of the deck is
     taken as moved even if it is in its own place, as its derivatives need.
     """
+    if spec.survey:
+        return _Surveyed(spec, realization)
     if spec.in_deck:
         keeps_its_cells = straight_course(geometry) == spec.deck_geometry and not as_moved
         return (_InDeckCells if keeps_its_cells else _MovedDeckWell)(spec, geometry, realization)
     if spec.perforated:
         return _SelectivelyPerforated(spec, geometry, realization)
     return _as_planned(spec.drilled_in(realization, geometry) or geometry, _interval(realization))
+
+
+def whole_wellbore(spec: WellSpec, realization: Realization) -> Survey:
+    """The main bore of a deck's well that does not move, from the surface and in its measured depths."""
+    geometry = spec.start.geometry or spec.deck_geometry
+    assert geometry
+    path = drilled_path(spec, geometry, realization)
+    return from_the_surface(path.bores[0], path.trajectory.step)
 
 
 _as_planned = lru_cache(maxsize=_CACHED_PATHS)(DrilledPath)

@@ -6,10 +6,13 @@ from dataclasses import replace
 from ...deck.editing.controls import with_controls
 from ...deck.editing.edits import Completion, WellEdit
 from ...deck.editing.proof import unasked_differences
+from ...deck.reading.operation import Operation
 from ...grid import Grid
 from ...wells.geometry import dogleg_interval, in_full
 from ..design import UNDRILLED, Design, WellDesign
 from ..loading.realizations import Realization
+from ..workovers.editing import workover_edits
+from ..workovers.sequence import plugging_days
 from .connections import ConnectedWell, Smoothing, connected_wells, is_untouched
 from .controls import well_control
 from .segments import Piping, carried_piping, new_piping
@@ -29,7 +32,12 @@ def well_edits(
             edits += _drilled(index, spec, well, realization, connected)
         elif spec.in_deck:
             edits.append(WellEdit(spec.name, realization.decision_day, shut=True))
-    return tuple(edits)
+    by_name, plugged = {edit.name: edit for edit in edits}, plugging_days(specs, design)
+    for spec, well in zip(specs, design, strict=True):
+        if well.geometry and (jobs := workover_edits(spec, well, realization, plugged.get(spec.name))):
+            edit = by_name.get(spec.name, WellEdit(spec.name, realization.decision_day))
+            by_name[spec.name] = replace(edit, workovers=jobs)
+    return tuple(by_name.values())
 
 
 def outside_the_reservoir(
@@ -80,12 +88,16 @@ def unproven_edits(specs: Sequence[WellSpec], design: Design, realization: Reali
     return unasked_differences(realization.deck, realization.wells, variants) if variants else []
 
 
-def control_notes(specs: Sequence[WellSpec], realization: Realization) -> dict[str, list[str]]:
-    """For each deck well with a control, what of the deck that control overrides."""
-    edits = [
+def control_edits(specs: Sequence[WellSpec], realization: Realization) -> list[WellEdit]:
+    """The edit of each deck well with a control, as it starts."""
+    return [
         _deck_edit(spec, spec.start, realization) for spec in specs if spec.in_deck and spec.start.controls
     ]
-    return with_controls(realization.deck, realization.wells, edits)[1]
+
+
+def control_notes(specs: Sequence[WellSpec], realization: Realization) -> dict[str, list[str]]:
+    """For each deck well with a control, what of the deck that control overrides."""
+    return with_controls(realization.deck, realization.wells, control_edits(specs, realization))[1]
 
 
 def _with_null_moves(
@@ -145,7 +157,16 @@ def _drilled(
             datum,
             segments=segments,
             attachments=attachments,
+            operation=_operation(spec, part.share),
         )
+
+
+def _operation(spec: WellSpec, share: float) -> Operation | None:
+    """That of a new well, or of a pseudo-well that takes `share` of its rate. None if it has none."""
+    own = spec.operation._replace(
+        min_oil_rate=spec.operation.min_oil_rate and spec.operation.min_oil_rate * share
+    )
+    return None if own == Operation() else own
 
 
 def _piping(

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...deck.reading.existing import DeckWell
+from ...deck.reading.operation import Operation
 from ...deck.timeline.events import Cell
 from ...wells.carried import CarriedWell
 from ...wells.cell_paths import CellPath
@@ -16,8 +17,9 @@ from ...wells.fitting import open_from_the_top
 from ...wells.geometry import Geometry, straight_course, with_course
 from ...wells.straight import StraightWell, top_to_base
 from ...wells.trajectory import PLATFORM_PARAMETERS, Trajectory
-from ..design import CONTROL_PARAMETERS, WellDesign
+from ..design import CONTROL_PARAMETERS, WellDesign, Workover
 from ..loading.realizations import Realization
+from ..workovers.spec import WorkoverSpec
 
 
 class Pipe(NamedTuple):
@@ -90,12 +92,33 @@ class WellSpec:
     """A new well's BHP datum depth. It is fixed, because NPV would jump if it followed the top connection."""
     pipe: Pipe | None = None
     """For a new multisegment well."""
+    operation: Operation = field(default_factory=Operation)
+    """For a new well. Those of the deck's wells are in each realization's deck."""
+    cost: float | None = None
+    """In place of the study's well_cost."""
+    keeps_parent: bool = False
+    """For a sidetrack, whether its parent goes on flowing."""
 
     origins: Mapping[Realization, DeckOrigin] = field(default_factory=dict)
     """For a well of the deck. Its geometry in a design is that in the first of these realizations."""
     diameter: float | None = None
     """For a well of the deck, what the study gives in place of the deck's. So is `skin`."""
     skin: float | None = None
+    survey: Trajectory | None = None
+    """The path of a well that is already drilled, if the study gives it. Its connections stay the deck's."""
+    workovers: tuple[WorkoverSpec, ...] = ()
+    is_listed: bool = True
+    """False for a well of the deck that only a workover or a sidetrack names. It is never paid for."""
+
+    def workover(self, job: Workover) -> WorkoverSpec:
+        """The spec of one of its workovers."""
+        return next(each for each in self.workovers if each.number == job.number)
+
+    @property
+    def parent(self) -> str | None:
+        """For a sidetrack, the name of the well that it leaves."""
+        geometry = self.start.geometry
+        return geometry.parent.name if isinstance(geometry, Trajectory) and geometry.parent else None
 
     @property
     def in_deck(self) -> bool:

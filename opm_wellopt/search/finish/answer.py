@@ -1,4 +1,4 @@
-"""The finalists in full, the answer without each optional well, and the realizations that are held out."""
+"""The finalists in full, the answer without each well or workover, and the realizations that are held out."""
 
 from ...evaluation.budget import Steps
 from ...evaluation.evaluator import Request
@@ -10,8 +10,10 @@ from ..stage_run import StageRun
 from .landings import LandingPlan, LandingTests
 
 _MOST_OF_THE_BUDGET = 1 / 3
-"""With more optional wells than that allows, the search matters more than the account of it."""
-_RAN_OUT = "The runs ran out before it was known what every optional well adds. Raise max_runs to find out."
+"""With more wells and workovers than that allows, the search matters more than the account of it."""
+_RAN_OUT = (
+    "The runs ran out before it was known what every well and workover adds. Raise max_runs to find out."
+)
 
 
 def finalists_for(problem: Problem, runs: float) -> int:
@@ -38,17 +40,23 @@ def run_finalists(run: StageRun, count: int) -> Steps[None]:
         count = sum(trial.npv is None for trial in trials)
 
 
-def runs_for_tests(problem: Problem, runs: float, landings: LandingPlan) -> int:
+def runs_for_tests(problem: Problem, runs: float, landings: LandingPlan) -> float:
     """How many of its runs a search should leave for `test_answer`."""
-    count, optional = len(problem.realizations), len(problem.plan.optional)
-    wanted = optional * count
-    if optional and landings.tries:  # the errors may favour the start, and then that without a well
+    count, parts = len(problem.realizations), len(problem.valued_wells) + len(problem.plan.workovers)
+    others_vary = any(spec.free for n, spec in enumerate(problem.wells) if n not in problem.valued_wells)
+    is_the_base_case = (
+        parts == 1 and problem.base is not None and not (others_vary or problem.study.candidates)
+    )
+    wanted = 0 if is_the_base_case else parts * count
+    if (
+        problem.plan.optional and landings.tries
+    ):  # the errors may favour the start, and then that without a well
         wanted = 2 * (wanted + landings.runs_for_a_design)
     return landings.runs + min(wanted, max(int(_MOST_OF_THE_BUDGET * (runs // count)), 0) * count)
 
 
 def test_answer(run: StageRun, plan: LandingPlan) -> Steps[None]:
-    """Run the answer without each optional well, and try it and its rivals with landing errors.
+    """Run the answer without each well or workover, and try it and its rivals with landing errors.
 
     Either can change the answer, so they take turns until it stands or the runs end.
     """
@@ -56,22 +64,29 @@ def test_answer(run: StageRun, plan: LandingPlan) -> Steps[None]:
     yield from _run_without_each(run, plan.runs)
     while (yield from landings.try_next()):
         yield from _run_without_each(run, plan.runs_for_a_design if landings.has_contenders else 0)
-    if not (yield from _run_without_each(run, 0)):
+    # Without its base case, a result has a warning that says more.
+    if not (yield from _run_without_each(run, 0)) and (run.problem.base is None or _known_base(run)):
         run.search.warn(_RAN_OUT)
     for warning in landings.warnings():
         run.search.warn(warning)
 
 
 def run_held_out(run: StageRun) -> Steps[None]:
-    """Run the start and the answer on the realizations that the search never saw."""
+    """Run the start, the answer and any base case on the realizations that the search never saw."""
     problem, answer = run.problem, run.search.stored.answer()
     assert answer
-    trials = yield [
-        Request(design, realizations=problem.held_out) for design in (problem.start, answer.design)
-    ]
-    for name, trial in zip(("start", "answer"), trials, strict=True):
+    designs = {"start": problem.start, "answer": answer.design, "base case": _known_base(run)}
+    requests = [Request(design, realizations=problem.held_out) for design in designs.values() if design]
+    trials = yield run.search.budget.affordable(requests)
+    for name, trial in zip(designs, trials, strict=False):
         if failed := [label for label, npv in zip(trial.labels, trial.npvs, strict=True) if npv is None]:
             run.search.warn(f"The {name} has no NPV in the held-out {', '.join(failed)}. {trial.error}")
+
+
+def _known_base(run: StageRun) -> Design | None:
+    """The base case, if it has an NPV."""
+    base = run.problem.base
+    return base if any(trial.design == base for trial in run.search.stored.real_trials()) else None
 
 
 def _run_without_each(run: StageRun, runs_kept: float) -> Steps[bool]:
@@ -79,7 +94,7 @@ def _run_without_each(run: StageRun, runs_kept: float) -> Steps[bool]:
     search, done = run.search, set[Design]()
     while (answer := search.stored.answer()) and answer.design not in done:
         done.add(answer.design)
-        designs = run.problem.plan.without_each(answer.design).values()
+        designs = run.problem.without_each(answer.design).values()
         requests = [Request(design, search.calibration.real) for design in designs]
         affordable = search.budget.affordable(requests, runs_kept)
         yield affordable

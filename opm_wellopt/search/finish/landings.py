@@ -113,7 +113,7 @@ class LandingTests:
         """What the answer must beat: the start, and itself without an optional well."""
         problem, answer = self._problem, self._state.answer()
         assert answer
-        designs = {problem.start, *problem.plan.without_each(answer.design).values()}
+        designs = {problem.start, *problem.without_each(answer.design).values()}
         found = [trial for trial in self._state.real_trials() if trial.design in designs]
         return sorted((t for t in found if problem.is_feasible(t.design)), key=lambda trial: -trial.score)
 

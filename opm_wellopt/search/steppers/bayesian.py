@@ -1,12 +1,15 @@
 """Bayesian optimization over a finite set of options, each described by a few features."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy.linalg import cho_solve, cholesky, solve_triangular
 from scipy.optimize import minimize
 
 from ..kriging import expected_gain
+
+Rivals = Callable[[dict[int, float]], np.ndarray]
+"""Given the values so far, for each option the known one that it must beat to be of interest."""
 
 _MOST_POINTS = 150
 """The model is fitted to the best so many, since its cost grows as the cube of their number."""
@@ -15,8 +18,19 @@ _MOST_POINTS = 150
 class BayesianSearch:
     """Maximizes over the rows of `features`, with a Gaussian process and the expected improvement."""
 
-    def __init__(self, features: np.ndarray, first: Sequence[int], batch: int, patience: int) -> None:
-        """It asks for `first`, and then for batches until `patience` options in a row bring no gain."""
+    def __init__(
+        self,
+        features: np.ndarray,
+        first: Sequence[int],
+        batch: int,
+        patience: int,
+        rivals: Rivals | None = None,
+    ) -> None:
+        """It asks for `first`, and then for batches until `patience` options in a row bring no gain.
+
+        With `rivals`, every second option is chosen to beat its own rival, and not the best of all.
+        """
+        self._rivals = rivals
         self._features = (features - features.mean(axis=0)) / np.maximum(features.std(axis=0), 1e-12)
         self._asked, self._batch, self._patience = list(first), batch, patience
         self._first_count = len(first)
@@ -43,9 +57,12 @@ class BayesianSearch:
             _misfit, self._logs, (features[tried], y), "L-BFGS-B", bounds=bounds, options={"maxiter": 15}
         )
         self._logs = fit.x
-        for _ in range(min(self._batch, len(features) - len(known))):
+        warped = np.full(len(features), y.min())
+        warped[tried] = y
+        to_beat = warped[self._rivals(known)] if self._rivals else None
+        for n in range(min(self._batch, len(features) - len(known))):
             mean, deviation = _predict(features[tried], y, features, self._logs)
-            gain = expected_gain(mean, deviation, y.max())
+            gain = expected_gain(mean, deviation, y.max() if to_beat is None or n % 2 == 0 else to_beat)
             gain[[*known, *chosen]] = -np.inf
             chosen.append(int(gain.argmax()))
             # Believing the prediction sends the rest of the batch elsewhere.

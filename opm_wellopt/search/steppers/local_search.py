@@ -73,7 +73,7 @@ def ascend(run: StageRun, wells: Fidelity, start: np.ndarray, steps: int) -> Ste
     """The highest NPV that one trust-region search finds in so many steps, its start included."""
     group = ExactGroup(run, wells, 1.0)
     search = group.begin(start)
-    yield from _round(group, [search], steps)
+    yield from take_steps(group, [search], steps)
     return search.value
 
 
@@ -92,7 +92,7 @@ def _refine(run: StageRun, group: Group) -> Steps[None]:
         return
     searches = [group.begin(run.start)]
     while isinstance(adam := searches[0].optimizer, Adam):
-        if not (yield from _round(group, searches, 1)):
+        if not (yield from take_steps(group, searches, 1)):
             return
         run.nominees = [run.drillable(u, adam.best)[1] for u in adam.finalists]
     assert isinstance(group, ExactGroup)
@@ -100,7 +100,7 @@ def _refine(run: StageRun, group: Group) -> Steps[None]:
     while idle_rounds < tuning.IDLE_ROUNDS:
         before = searches[0], searches[0].value
         searches += _copies(run, group, searches, rng)
-        if not (yield from _round(group, searches, group.steps_in_a_round)):
+        if not (yield from take_steps(group, searches, group.steps_in_a_round)):
             return
         searches = _best_apart(run, searches, 1)
         idle_rounds = 0 if group.has_gained(before, searches[0]) else idle_rounds + 1
@@ -121,7 +121,7 @@ def _successive_halving(
         before = searches[0], searches[0].value
         if isinstance(group, ExactGroup):
             searches += _copies(run, group, searches, rng)
-        if not (yield from _round(group, searches, group.steps_in_a_round)):
+        if not (yield from take_steps(group, searches, group.steps_in_a_round)):
             return
         searches = _best_apart(run, searches, math.ceil(len(searches) / 2))
         leader = searches[0]
@@ -136,7 +136,7 @@ def _successive_halving(
             searches += [group.begin(layouts.relocated()) for _ in range(relocations)]
 
 
-def _round(group: Group, searches: list[LocalSearch], steps: int) -> Steps[bool]:
+def take_steps(group: Group, searches: list[LocalSearch], steps: int) -> Steps[bool]:
     """Take up to so many steps of each search. Returns whether any was taken."""
     for taken in range(steps):
         going = [search for search in searches if search.optimizer.ask() is not None]
