@@ -91,6 +91,19 @@ def test_the_tutorial_runs(tmp_path):
     assert written == {"opportunity.csv", "opportunity.png", "scan.csv", "scan.png", "runs.sqlite"}
 
 
+def test_the_guide_takes_a_history_deck_to_ranked_targets(tmp_path):
+    study = tmp_path / "study.toml"
+    for line in blocks("docs/producing-fields.md", "sh")[0].splitlines():
+        done = cli(*shlex.split(line)[1:], cwd=tmp_path)
+        assert (done.returncode, "warning" in done.stderr) == (0, False), done.stderr
+        if " init " in line:
+            study.write_text(re.sub(r"max_runs = \d+", "max_runs = 16", study.read_text()))
+    assert re.search(r"(?m)^1 +\+[\d,]+ .*\n2 .*\n3 ", done.stdout)
+    assert {"report.html", "targets.csv", "target-3.toml"} <= {
+        p.name for p in (tmp_path / "study-targets").iterdir()
+    }
+
+
 def test_the_pipeline_runs(tmp_path):
     printed = subprocess.check_output(
         [sys.executable, "-c", blocks("docs/api.md", "python")[0]], cwd=tmp_path, text=True
