@@ -97,7 +97,7 @@ def test_the_guide_takes_a_history_deck_to_ranked_targets(tmp_path):
         done = cli(*shlex.split(line)[1:], cwd=tmp_path)
         assert (done.returncode, "warning" in done.stderr) == (0, False), done.stderr
         if " init " in line:
-            study.write_text(re.sub(r"max_runs = \d+", "max_runs = 16", study.read_text()))
+            study.write_text(re.sub(r"max_runs = \d+", "max_runs = 26", study.read_text()))
     assert re.search(r"(?m)^1 +\+[\d,]+ .*\n2 .*\n3 ", done.stdout)
     assert {"report.html", "targets.csv", "target-3.toml"} <= {
         p.name for p in (tmp_path / "study-targets").iterdir()

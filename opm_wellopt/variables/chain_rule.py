@@ -89,7 +89,8 @@ def adjoint_gradient(problem: Problem, space: Space, u: np.ndarray, trial: Trial
         if variable.name in CONTROL_PARAMETERS:
             spec = problem.wells[variable.well]
             gradient[n] = variable.scale * sum(
-                weight * control_derivative(sweep, spec, variable.name, variable.period)
+                weight
+                * control_derivative(sweep, spec, trial.design[variable.well], variable.name, variable.period)
                 for _, weight, sweep in counted
             )
         else:

@@ -33,15 +33,20 @@ def control_ranges(
 
 
 def control_derivative(
-    sweep: Sensitivities, spec: WellSpec, parameter: str, period: int | None = None
+    sweep: Sensitivities, spec: WellSpec, well: WellDesign, parameter: str, period: int | None = None
 ) -> float:
-    """The derivative of NPV for a well's "rate" or "bhp" in one period, or else throughout."""
-    if period is None:
+    """The derivative of NPV for a well's "rate" or "bhp" in one period, or else throughout.
+
+    The time after a workover has given the well another control does not count.
+    """
+    end = min((job.day for job in well.workovers if spec.workover(job).control), default=math.inf)
+    if period is None and end == math.inf:
         return float(getattr(sweep, parameter).get(spec.name, 0.0))
     by_step = getattr(sweep, f"{parameter}_by_step").get(spec.name)
     if not by_step:
         return 0.0
     edges = [-math.inf, *(each.start_day for each in spec.start.controls[1:]), math.inf]
+    first, last = (-math.inf, end) if period is None else (edges[period], min(edges[period + 1], end))
     days = np.array(sweep.days)
     middles = (days[:-1] + days[1:]) / 2
-    return float(np.sum(by_step, where=(edges[period] < middles) & (middles < edges[period + 1])))
+    return float(np.sum(by_step, where=(first < middles) & (middles < last)))

@@ -26,6 +26,7 @@ from ..simulation.cluster import open_workers
 from ..store.folder import SCRATCH, claimed
 from ..store.journal import Journal
 from ..variables.chain_rule import opportunity_map
+from ..variables.controls import control_derivative
 from ..variables.gradients import Gradients, triggered_events
 from ..variables.space import Space
 
@@ -120,8 +121,12 @@ def _control_derivatives(problem: Problem, trial: Trial, well: str) -> dict[str,
         problem.valuation.weights(trial.npvs),
         [outcome.sensitivities for outcome in trial.outcomes],
     )
+    n = [spec.name for spec in problem.wells].index(well)
+    spec, design = problem.wells[n], trial.design[n]
     return {
-        name: float(weights @ [getattr(sweep, name).get(well, 0.0) if sweep else 0.0 for sweep in sweeps])
+        name: float(
+            weights @ [control_derivative(each, spec, design, name) if each else 0.0 for each in sweeps]
+        )
         for name in CONTROL_PARAMETERS
     }
 

@@ -231,6 +231,11 @@ def test_a_workover_with_a_control_brings_back_a_well_that_history_shut(tmp_path
 @pytest.mark.parametrize(
     ("jobs", "tables", "message"),
     [
+        (
+            [SHUT_OFF | {"control": {"bhp": 2500.0}}],
+            {"wells": [{"name": "P1", "vary": [], "control": {"bhp": 3000.0}}]},
+            "has a control under",
+        ),
         ([CONVERT | {"control": {"rate": 300.0}}], {}, "Give bhp in its control, or injector_bhp"),
         (
             [SHUT_OFF],
@@ -262,3 +267,25 @@ def test_the_report_says_what_a_conversion_makes_of_its_well(tmp_path):
     page = write_report(tmp_path / "out").read_text()
     assert "convert P2 to an injector; water rate 300 STB/day, BHP limit 4,500" in page
     assert "<h1>What to work over" in page
+
+
+def test_a_workovers_control_leaves_the_decks_later_shut_in_and_names_what_it_overrides(tmp_path, caplog):
+    job, events = JOBS["stimulate"]
+    later = keyword("WELOPEN", "P1 SHUT") + keyword("WELTARG", "P1 BHP 2950")
+    raising = action("YEAR >= 2034", keyword("WELTARG", "P1 BHP 2900"))
+    text = field(later=later, controls=ON_PRESSURE + raising)
+    found = opm_wellopt.evaluate(study(tmp_path, text=text, workovers=[job | {"control": {"bhp": 2500.0}}]))
+    expected = npv_by_hand(tmp_path, events + keyword("WELTARG", "P1 BHP 2500"), later)
+    assert found.npv == pytest.approx(expected, rel=1e-3)
+    assert "its control overrides the deck's later" in caplog.text
+
+
+def test_the_derivative_for_a_rate_ends_with_the_wells_conversion(tmp_path):
+    def with_rate(rate):
+        well = {"name": "P2", "vary": ["rate"], "control": {"rate": rate, "bhp": 2000.0}}
+        return study(tmp_path, [well], workovers=[CONVERT | {"date": LATER}])
+
+    low, high = (opm_wellopt.evaluate(with_rate(rate)).npv for rate in (290.0, 310.0))
+    assert opm_wellopt.gradient(with_rate(300.0)).wells["P2"]["rate"] == pytest.approx(
+        (high - low) / 20, rel=0.05
+    )

@@ -30,6 +30,7 @@ def with_workovers(deck: Deck, wells: Mapping[str, DeckWell], edits: Sequence[We
                     deck = held_shut(deck, well.name, job.day, day, cells)
             if job.control:
                 deck, _ = with_controls(deck, wells, [WellEdit(well.name, job.day, control=job.control)])
+            if job.kind == "convert":
                 deck = with_followers(deck, list(_conversion_followers(deck, well.name, job)))
             keywords = [*_completion_keywords(well.name, job)]
             keywords += operation_keywords(well.name, job.operation) if job.operation else ()
@@ -43,7 +44,7 @@ def with_workovers(deck: Deck, wells: Mapping[str, DeckWell], edits: Sequence[We
 
 
 def _conversion_followers(deck: Deck, name: str, job: WorkoverEdit) -> Iterator[Follower]:
-    """What sets the job's control again after each earlier action that may give the well its old one."""
+    """What converts the well again after each earlier action that may give it its old control."""
     assert job.control
     for event in walk(deck):
         if event.action and event.day < job.day - SAME_DAY and event.keyword.name in SET_TARGETS:

@@ -6,6 +6,8 @@ from dataclasses import replace
 from math import inf
 from typing import Any
 
+from ...deck.editing.controls import with_controls
+from ...deck.editing.edits import WellEdit
 from ...deck.editing.targets import WellControl
 from ...deck.reading.existing import status_given
 from ...deck.reading.observed import last_observation
@@ -52,9 +54,11 @@ def resolve_workovers(study: Study, resolved: ResolvedWells, realizations: list[
             resolved.problems += [f"{place}: {given.well} {problem}" for problem in error.problems]
             continue
         specs[n] = replace(specs[n], workovers=(*specs[n].workovers, workover))
-        resolved.warnings += [
-            f"{place}: {text}" for text in _later_events(specs[n], workover, realizations[0])
-        ]
+        notes = (
+            *_later_events(specs[n], workover, realizations[0]),
+            *_control_notes(specs[n], workover, realizations[0]),
+        )
+        resolved.warnings += [f"{place}: {text}" for text in notes]
     resolved.problems += [f"{study.path}: workovers: {text}" for text in _start_workovers(specs)]
 
 
@@ -116,6 +120,11 @@ def _workover(
     if given.control:
         if given.kind != "convert" and any(other.kind == "convert" for other in others):
             raise InputError("is also converted, and takes its control from that. Remove this control.")
+        if given.kind != "convert" and spec.start.controls:
+            raise InputError(
+                "has a control under [[wells]] too. Remove one of them. That one may change on dates, with "
+                "controls."
+            )
         workover = replace(workover, control=_control(given, spec, workover.days, study, realizations))
     if given.type == "producer":
         workover = replace(workover, operation=operation_of(study.forecast)._replace(uptime=None))
@@ -227,6 +236,14 @@ def _check_cells(spec: WellSpec, workover: WorkoverSpec) -> None:
             f"cannot have a skin of {workover.skin:g}, which would reach beyond its cells. "
             f"Give {least + 0.05:.1f} or more."
         )
+
+
+def _control_notes(spec: WellSpec, workover: WorkoverSpec, realization: Realization) -> list[str]:
+    """What the job's control takes away or overrides in the deck. With a conversion, that is no surprise."""
+    if workover.kind == "convert" or not workover.control:
+        return []
+    edit = WellEdit(spec.name, workover.days[0], control=workover.control)
+    return with_controls(realization.deck, realization.wells, [edit])[1][spec.name]
 
 
 def _later_events(spec: WellSpec, workover: WorkoverSpec, realization: Realization) -> Iterator[str]:
