@@ -36,6 +36,12 @@ class Deck:
         """Those of OIL, WATER and GAS that RUNSPEC has."""
         return frozenset(k.name for k in self.sections["RUNSPEC"]) & {"OIL", "WATER", "GAS"}
 
+    @property
+    def brine_as_oil(self) -> Keyword | None:
+        """The keyword that makes the oil phase brine in a storage model, if there is one."""
+        storage = (k for k in self.sections["RUNSPEC"] if k.name in ("CO2STORE", "H2STORE"))
+        return next(storage, None) if "OIL" in self.phases else None
+
     def keywords(self) -> Iterator[Keyword]:
         """Every keyword in the order of writing, the sections' names included."""
         for section in SECTIONS:

@@ -90,6 +90,8 @@ class RunSummary:
         else:
             fuel = scheduled_fuel(self._deck, days - self._late_by)
         oil, gas, water, water_injected, gas_injected = map(total, ("FOP", "FGP", "FWP", "FWI", "FGI"))
+        if self._deck.brine_as_oil:
+            oil, water = np.zeros(len(days)), water + oil
         return Production(days, oil, gas, water, water_injected, gas_injected, fuel)
 
 

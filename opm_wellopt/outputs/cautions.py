@@ -5,11 +5,14 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ..evaluation.trials import ValuedDesign, lacks_opening_days
+from ..problem.loading.facilities import largest_excess
 from ..problem.problem import Problem
 from ..problem.schedule.dates import date_text
 from ..units import SUMMARY_ROUNDING
 
 _NOTABLY_CUT = 0.99
+_NOTABLY_EXCEEDED = 1.02
+"""Flow fixes the wells' shares of a group's rate in its first iterations, so it may miss a limit a little."""
 _MOST_NAMED = 5
 """The most realizations that one warning names. Any others are only counted."""
 
@@ -30,12 +33,40 @@ def design_warnings(problem: Problem, trial: ValuedDesign, name: str) -> Iterato
         if never and spec.is_opened_by_action and trial.design[n].geometry:
             where = f" in {never} of the realizations" if len(trial.wells) > 1 else ""
             yield f"In the {name}, no action opens {spec.name}{where}, so nothing is paid for drilling it."
-    yield from idle_wells(problem, trial, name)
+    yield from rate_warnings(problem, trial, name)
     for well in sorted({well for outcome in trial.outcomes for well in outcome.shut_wells}):
         yield f"In the {name}, Flow shut {well} because it did not converge."
 
 
-def idle_wells(problem: Problem, trial: ValuedDesign, name: str) -> Iterator[str]:
+def rate_warnings(problem: Problem, trial: ValuedDesign, name: str) -> Iterator[str]:
+    """Where a design's runs have no flow in a well that should have some, or too much in the field."""
+    yield from _idle_wells(problem, trial, name)
+    yield from _exceeded_capacities(problem, trial, name)
+
+
+def _exceeded_capacities(problem: Problem, trial: ValuedDesign, name: str) -> Iterator[str]:
+    """A warning for each capacity of [facilities] that Flow did not keep."""
+    runs = [
+        (outcome.production, problem.by_label[label])
+        for label, outcome in zip(trial.labels, trial.outcomes, strict=True)
+        if outcome.production
+    ]
+    for key in problem.study.facilities.given if runs else ():
+        found = [
+            (largest_excess(key, production, each.deck, each.decision_day, problem.study), each)
+            for production, each in runs
+        ]
+        worst, realization = max(found, key=lambda pair: pair[0].rate / pair[0].capacity)
+        if worst.rate > _NOTABLY_EXCEEDED * worst.capacity:
+            where = f" in {realization.label}" if len(problem.by_label) > 1 else ""
+            yield (
+                f"The {name} breaks facilities.{key} = {worst.capacity:g}: the rate is {worst.rate:.4g} "
+                f"around {date_text(realization.deck, worst.day)}{where}. Flow may miss a limit in a "
+                "run's first step, and cannot choke a well that is not available for group control."
+            )
+
+
+def _idle_wells(problem: Problem, trial: ValuedDesign, name: str) -> Iterator[str]:
     """A warning for each well that is paid for and never flows, or that never flows after a workover."""
     for n, (spec, well) in enumerate(zip(problem.wells, trial.design, strict=True)):
         jobs = [job for job in well.workovers if spec.workover(job).kind != "abandon"]

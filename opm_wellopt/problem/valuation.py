@@ -8,10 +8,10 @@ import numpy as np
 from ..deck import Deck
 from ..economics import DAYS_IN_A_YEAR, PriceChange, Prices
 from ..study import Study
-from ..study.economics import Dated
+from ..study.dated import Dated
 from .design import WellDesign
 from .loading.realizations import Realization
-from .schedule.dates import day_of
+from .schedule.step_function import StepFunction
 from .wells.as_drilled import DrilledWell, as_drilled
 from .wells.well_spec import WellSpec
 
@@ -27,35 +27,13 @@ PRICE_KEYS = {
 
 
 @dataclass(frozen=True)
-class _Steps:
-    """A price that is constant between days."""
-
-    first: float
-    later: tuple[tuple[float, float], ...] = ()
-    """Each day on which it changes, with the new value."""
-
-    @classmethod
-    def of(cls, price: Dated, deck: Deck, decision_day: float) -> "_Steps":
-        """The price from the decision day on. The first value of a table also applies before its date."""
-        if not isinstance(price, dict):
-            return cls(price)
-        (_, first), *rest = ((day_of(deck, when), value) for when, value in price.items())
-        later = tuple((day, value) for day, value in rest if day > decision_day)
-        return cls(cls(first, tuple(rest)).on(decision_day), later)
-
-    def on(self, day: float) -> float:
-        """The value that is in force on a day."""
-        return next((value for start, value in reversed(self.later) if start <= day), self.first)
-
-
-@dataclass(frozen=True)
 class Valuation:
     """The prices and costs that give a design its NPV, in the user's currency on the decision day."""
 
     prices: Prices
-    cost_per_well: _Steps
-    cost_per_length: _Steps
-    cost_per_md: _Steps
+    cost_per_well: StepFunction
+    cost_per_length: StepFunction
+    cost_per_md: StepFunction
     tail: float
     """The share of the realizations, from the worst up, that the objective averages. 1 for the mean."""
     injects_sales_gas: bool = False
@@ -66,8 +44,8 @@ class Valuation:
         """The study's [economics] on the calendar of `deck`, and the objective of its [ensemble]."""
         given, ensemble = study.economics, study.ensemble
 
-        def steps(price: Dated | None) -> _Steps:
-            return _Steps.of(price or 0.0, deck, decision_day)
+        def steps(price: Dated | None) -> StepFunction:
+            return StepFunction.of(price or 0.0, deck, decision_day)
 
         found = {name: steps(getattr(given, key)) for name, key in PRICE_KEYS.items()}
         changes = sorted((day, name, value) for name, price in found.items() for day, value in price.later)

@@ -56,6 +56,8 @@ class BaseDeck:
             digest.update(content)
         if gas_consumption(deck):  # runs of such a deck that were stored without their fuel must not be used
             digest.update(b"fuel")
+        if deck.brine_as_oil:  # nor those that were stored with their brine as oil
+            digest.update(b"brine")
         if self.has_revised_controls:
             digest.update(b"controls")
         if self.lumped:

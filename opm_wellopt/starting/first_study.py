@@ -139,6 +139,8 @@ def _economics(model: Realization) -> Iterator[str]:
         "well_cost": (size * 1e7 if is_field(model) else 0.0, "for each well below"),
         "cost_per_length": (size * 3000 * units.metres, f"per {units.length} of open interval"),
     }
+    if "OIL" not in phases or model.deck.brine_as_oil:
+        del values["oil_price"]
     yield from ("", "[economics]  # placeholders: put in your own")
     yield from (f"{key} = {two_digits(value)}  # {note}" for key, (value, note) in values.items())
     today = model.deck.schedule.moment(model.decision_day).date()

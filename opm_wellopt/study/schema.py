@@ -9,8 +9,10 @@ from pydantic import ConfigDict, Field, PrivateAttr, field_validator, model_vali
 
 from .base import MAX_ENTRIES, Table
 from .cluster import Cluster
+from .dated import MAX_DATES
 from .drilling import Constraints, DrillingLimits, DrillingSite, WellModel, platform_faults
-from .economics import MAX_DATES, Economics
+from .economics import Economics
+from .facilities import Facilities
 from .forecast import Forecast
 from .plans import Rig, Total
 from .search import Ensemble, Optimizer
@@ -61,6 +63,8 @@ class Study(Table):
         The work to do, or to choose among, on wells of the deck.
     forecast : Forecast
         The pressure limits, uptime and economic limits that hold from the decision date on.
+    facilities : Facilities
+        The highest rates that the field can produce and inject from the decision date on.
     candidates : tuple of Candidates
         Sets of vertical wells for rate elimination to choose among.
     platforms : tuple of DrillingSite
@@ -103,6 +107,7 @@ class Study(Table):
     wells: Annotated[tuple[Well, ...], Field(max_length=MAX_WELLS)] = ()
     workovers: Annotated[tuple[Workover, ...], Field(max_length=MAX_ENTRIES)] = ()
     forecast: Forecast = Forecast()
+    facilities: Facilities = Facilities()
     candidates: Annotated[tuple[Candidates, ...], Field(max_length=MAX_ENTRIES)] = ()
     platforms: Annotated[tuple[DrillingSite, ...], Field(max_length=MAX_ENTRIES)] = ()
     drilling: DrillingLimits = DrillingLimits()

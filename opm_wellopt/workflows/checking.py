@@ -6,7 +6,7 @@ import time
 from ..evaluation.evaluator import Request
 from ..evaluation.lumping_check import first_plan
 from ..evaluation.trials import Trial, require_npv
-from ..outputs.cautions import idle_wells
+from ..outputs.cautions import rate_warnings
 from ..problem.problem import Problem
 from ..results import Check, SearchStage
 from ..search.setup import SearchSetup, fixed_runs
@@ -35,7 +35,7 @@ def check_problem(problem: Problem, setup: SearchSetup, simulate: bool, jobs: in
     seconds = None
     if simulate:
         seconds, trial = _timed_run(problem)
-        warnings += idle_wells(problem, trial, "starting design")
+        warnings += rate_warnings(problem, trial, "starting design")
     for warning in warnings:
         logger.warning(warning)
     workers = study.cluster.workers if study.cluster else jobs

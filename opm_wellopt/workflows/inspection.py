@@ -13,7 +13,7 @@ from ..evaluation.evaluator import Evaluator, Request
 from ..evaluation.fidelity import Fidelity
 from ..evaluation.trials import Trial, require_npv
 from ..migration.format_1_keys import Format1Runs
-from ..outputs.cautions import idle_wells
+from ..outputs.cautions import rate_warnings
 from ..outputs.completions import starting_connections, written_wells
 from ..outputs.summary import evaluation
 from ..problem.design import CONTROL_PARAMETERS
@@ -73,7 +73,7 @@ def starting_evaluation(problem: Problem, smooth: bool, jobs: int) -> Evaluation
     with open_evaluator(problem, jobs) as evaluator:
         trial = evaluator.evaluate(Request(problem.start, inspected_fidelity(problem, smooth)))
     require_npv(problem, trial)
-    for warning in idle_wells(problem, trial, "starting design"):
+    for warning in rate_warnings(problem, trial, "starting design"):
         logger.warning(warning)
     return evaluation(problem, trial)
 

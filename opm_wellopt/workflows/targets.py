@@ -13,7 +13,7 @@ from ..evaluation.budget import whole_runs
 from ..evaluation.evaluator import Evaluator
 from ..evaluation.resuming import ResumeState
 from ..outputs.best_study import best_study
-from ..outputs.cautions import dry_holes, idle_wells
+from ..outputs.cautions import dry_holes, rate_warnings
 from ..outputs.plans import report_dates
 from ..outputs.report_data import ReportData
 from ..outputs.summary import evaluation
@@ -182,5 +182,5 @@ def _findings(problem: Problem, search: TargetSearch, failures: int) -> Iterator
     if failures:
         yield f"Flow failed on {failures} of the designs that were tried. A better place may be among them."
     for rank, trial in enumerate(found, 1):
-        yield from idle_wells(problem, trial, f"target {rank}")
+        yield from rate_warnings(problem, trial, f"target {rank}")
         yield from dry_holes(problem, trial, f"target {rank}")

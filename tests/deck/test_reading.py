@@ -241,6 +241,16 @@ def test_a_gas_water_deck_puts_a_new_well_on_gas_rate(tmp_path):
     )
 
 
+def test_only_a_deck_with_oil_needs_an_oil_price(tmp_path):
+    text, prices = deck_text(phases="GAS\nWATER\n", props=GAS_WATER, wells=""), {"gas_price": 3.0}
+    well = NEW | {"control": {"rate": 500.0, "bhp": 200.0}, "vary": []}
+    result = opm_wellopt.optimize(write_study(tmp_path, [well], text, economics=prices), tmp_path / "out")
+    assert result.best.npv == pytest.approx(3 * 500 * 730, rel=1e-5)
+    assert opm_wellopt.load_study(tmp_path / "out" / "best.toml").economics.oil_price is None
+    with pytest.raises(opm_wellopt.InputError, match=r"oil_price is missing, and CASE\.DATA has oil"):
+        opm_wellopt.check(write_study(tmp_path, economics=prices, text=deck_text()), simulate=False)
+
+
 def test_lab_units_count_in_hours(tmp_path):
     text = deck_text(units="LAB", grid=cartesian(cell=(20, 20, 10)), wells="", steps="TSTEP\n 24 48 /\n")
     well, prices = (

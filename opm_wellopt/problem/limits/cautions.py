@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from ...deck import Deck
 from ...deck.timeline.events import is_pattern, wildcard_matches
 from ...study import Study
-from ...study.economics import values_of
+from ...study.dated import values_of
 from ...units import Units
 from ..loading.realizations import Realization
 from ..schedule.dates import date_text, day_of
@@ -43,7 +43,7 @@ def odd_prices(study: Study, units: Units) -> Iterator[str]:
 
     The currency is the user's own, so these are not errors.
     """
-    oil, gas = max(values_of(study.economics.oil_price)), max(values_of(study.economics.gas_price))
+    oil, gas = max(values_of(study.economics.oil_price or 0.0)), max(values_of(study.economics.gas_price))
     doubts = []
     if units.liquid == "Sm³":
         if _OIL_PER_BARREL[0] <= oil <= _OIL_PER_BARREL[1]:

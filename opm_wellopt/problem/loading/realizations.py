@@ -26,9 +26,10 @@ from ...flow.run_folders import run_folder
 from ...flow.simulator import NO_END_POINT_CHECK, Simulator
 from ...grid import Grid
 from ...study import Study
-from ...study.economics import values_of
+from ...study.dated import values_of
 from ..schedule.dates import with_study_dates
 from .ensemble_files import RealizationFiles, realization_files
+from .facilities import with_facilities
 from .forecast import with_forecast
 from .grids import drillable_grid
 
@@ -103,6 +104,11 @@ def _simulator(study: Study) -> Simulator:
 
 def _load(study: Study, files: RealizationFiles, simulator: Simulator, children: Children) -> Realization:
     deck = read_deck(files.deck, files.swap)
+    if study.economics.oil_price is None and "OIL" in deck.phases and not deck.brine_as_oil:
+        raise InputError(
+            f"{study.path}: economics.oil_price is missing, and {deck.path.name} has oil. Give it, in money "
+            f"per {deck.units.liquid}."
+        )
     simulator, simulator_warnings = simulator.suited_to(deck)
     for keyword in deck.all("WELSPECL", "COMPDATL", "COMPDATM"):
         raise InputError(
@@ -131,6 +137,7 @@ def _load(study: Study, files: RealizationFiles, simulator: Simulator, children:
     wells = existing_wells(deck)
     if (forecast := with_forecast(deck, wells, decision_day, study)) is not deck:
         deck, wells = forecast, existing_wells(forecast)
+    deck = with_facilities(deck, decision_day, study)
     return Realization(
         files.label, deck, decision_day, grid, undrillable, wells, simulator, warnings, observed_until
     )
@@ -205,6 +212,11 @@ def _gas_warnings(deck: Deck, simulator: Simulator, study: Study) -> Iterator[st
 
 
 def _deck_warnings(deck: Deck, ignored: dict[str, str]) -> Iterator[str]:
+    if keyword := deck.brine_as_oil:
+        yield (
+            f"{keyword.place}: under {keyword.name}, Flow's oil is brine, so it counts as produced water. "
+            "NPV gives no value to the gas that is stored."
+        )
     for keyword in deck.all(*DEFINING):
         yield (
             f"{keyword.place}: Flow gives no results with a local grid refinement, so {keyword.name} is left "

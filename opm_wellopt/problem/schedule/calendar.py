@@ -55,6 +55,8 @@ class Calendar:
         dates = {well.open_date for well in (*study.wells, *study.candidates) if well.open_date}
         dates.update(study.schedule.report_dates, map(date_of, self._opening_days()))
         dates.update(when for workover in study.workovers for when in workover.dates)
+        tables = [capacity for capacity in study.facilities.given.values() if isinstance(capacity, dict)]
+        dates.update(when for table in tables for when in list(table)[1:] if when > self.decision)
         for well in study.wells:
             dates.update(self.period_dates(well, deck_wells) if well.has_periods else ())
         return sorted(when for when in dates if when <= self.end)
