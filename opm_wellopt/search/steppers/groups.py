@@ -74,7 +74,8 @@ class ExactGroup:
 
     def has_gained(self, before: tuple[LocalSearch, float], leader: LocalSearch) -> bool:
         """Whether a round has paid, given the leader before it with its value then."""
-        return before[1] == -np.inf or leader.value > before[1] + tuning.NOTABLE_GAIN * abs(before[1])
+        least_gain = 0.0 if before[1] == -np.inf else tuning.NOTABLE_GAIN * abs(before[1])
+        return leader.value > before[1] + least_gain
 
 
 class SampledGroup:
