@@ -282,7 +282,7 @@ def test_a_search_that_a_release_without_stages_left_unfinished_keeps_its_leader
     def only_the_start(run):
         yield from run.evaluate(run.search.leaders[:1], run.smooth())
 
-    path, out = study(tmp_path, "ga", 7), tmp_path / "out"
+    path, out = study(tmp_path, "ga", 8), tmp_path / "out"
     with monkeypatch.context() as before_the_finalist, pytest.raises(KeyboardInterrupt) as caught:
         before_the_finalist.setattr("opm_wellopt.search.finish.answer.run_finalists", interrupt)
         opm_wellopt.optimize(path, out)
@@ -295,4 +295,4 @@ def test_a_search_that_a_release_without_stages_left_unfinished_keeps_its_leader
     monkeypatch.setattr("opm_wellopt.search.strategy.run_genetic", only_the_start)
     result = opm_wellopt.optimize(path, out)
     assert result.best.wells == caught.value.result.leader.wells
-    assert result.runs == len(calls(tmp_path)) == 7
+    assert result.runs == len(calls(tmp_path)) == 8

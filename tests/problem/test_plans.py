@@ -20,7 +20,7 @@ from opm_wellopt.problem.design import with_well
 from opm_wellopt.problem.design_json import design_from_json, design_to_json
 from opm_wellopt.problem.problem import Problem
 from opm_wellopt.problem.wells.editing import well_edits
-from opm_wellopt.search.choices.plans import with_undrilled_from
+from opm_wellopt.search.choices.drilling_order import with_undrilled_from
 from opm_wellopt.variables.chain_rule import adjoint_gradient
 from opm_wellopt.variables.rate_limits import RateLimits
 from opm_wellopt.variables.space import Space

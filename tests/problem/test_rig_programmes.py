@@ -14,7 +14,7 @@ from opm_wellopt import InputError
 from opm_wellopt.problem.problem import Problem
 from opm_wellopt.problem.schedule.rig_jobs import Job
 from opm_wellopt.problem.schedule.rigs import Rigs
-from opm_wellopt.search.choices.plans import PlanSearch, _changes
+from opm_wellopt.search.choices.drilling_order import DrillingOrder
 
 START = date(2030, 1, 1)
 
@@ -168,8 +168,8 @@ def test_no_drop_in_the_plan_search_delays_a_well(tmp_path):
     wells = [{"drill_days": 10, "optional": True}, {"drill_days": 100}, {"drill_days": 50, "rig": "WEST"}]
     problem = problem_of(tmp_path, [*wells, {"open_date": START, "optional": True}])
     start = problem.start
-    search = PlanSearch(problem, start, start, may_drop=True)
-    days = [[well.open_day for well in design] for design in search._neighbours(start, _changes)]
+    changes = DrillingOrder(problem, start, may_drop=True).changes(start)
+    days = [[well.open_day for well in design] for design, is_plain in changes if is_plain]
     assert [each for each in days if None in each] == [[None, 100, 50, 0], [10, 100, 60, None]]
     without = [[well.open_day for well in design] for design in problem.without_each(start).values()]
-    assert without == [[None, 100, 60, 0], [10, 100, 60, None]]
+    assert without == [[None, 100, 60, 0], [10, None, 60, 0], [10, 100, None, 0], [10, 100, 60, None]]
