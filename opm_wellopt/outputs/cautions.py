@@ -87,7 +87,7 @@ def _idle_wells(problem: Problem, trial: ValuedDesign, name: str) -> Iterator[st
             )
             yield (
                 f"In the {name}, {spec.name} {what}{where}. Check its rate, and its BHP against the "
-                f"reservoir's pressure.{' A workover may give it a new control.' if jobs else ''}"
+                f"reservoir's pressure.{' To set them, give the workover a control.' if jobs else ''}"
             )
 
 

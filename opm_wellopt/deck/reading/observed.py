@@ -69,20 +69,19 @@ def observed_rates(deck: Deck, day: float) -> dict[int, dict[str, ObservedRates]
 
 def history_end(deck: Deck) -> float | None:
     """The day on which the deck sets a target after its last observed rates, or ends. None without any."""
-
-    def days_of(*names: str) -> list[float]:
-        return [step.start for step in deck.schedule.steps if any(k.name in names for k in step.keywords)]
-
-    if not (observed := days_of(*HISTORY_KEYWORDS)):
+    if (last := last_observation(deck)) == -math.inf:
         return None
-    forecast = (day for day in days_of("WCONPROD", "WCONINJE", "GCONPROD") if day > observed[-1])
+    forecast = (day for day in _days_with(deck, "WCONPROD", "WCONINJE", "GCONPROD") if day > last)
     return max(next(forecast, deck.schedule.end), deck.first_day)
 
 
 def last_observation(deck: Deck) -> float:
     """The day of the last WCONHIST or WCONINJH, or minus infinity."""
-    steps = (step for step in deck.schedule.steps if any(k.name in HISTORY_KEYWORDS for k in step.keywords))
-    return max((step.start for step in steps), default=-math.inf)
+    return max(_days_with(deck, *HISTORY_KEYWORDS), default=-math.inf)
+
+
+def _days_with(deck: Deck, *names: str) -> list[float]:
+    return [step.start for step in deck.schedule.steps if any(k.name in names for k in step.keywords)]
 
 
 class _History:

@@ -79,7 +79,8 @@ def _start_workovers(specs: list[WellSpec]) -> list[str]:
         start = next((design for design in tried if not any(late_workovers(specs, design))), fallback)
     specs[:] = [replace(spec, start=well) for spec, well in zip(specs, start, strict=True)]
     if clashes := list(late_workovers(specs, start)):
-        return [f"{clash}. Change a date, or make the abandonment optional." for clash in clashes]
+        remedy = "Change a date, or make the abandonment optional. For a sidetrack, change its open_date."
+        return [f"{clash}. {remedy}" for clash in clashes]
     return list(_never_possible(specs))
 
 
@@ -119,11 +120,11 @@ def _workover(
     others = [other for other in study.workovers if other.well.upper() == given.well.upper()]
     if given.control:
         if given.kind != "convert" and any(other.kind == "convert" for other in others):
-            raise InputError("is also converted, and takes its control from that. Remove this control.")
+            raise InputError("is converted by another workover, which sets its control. Remove this one's.")
         if given.kind != "convert" and spec.start.controls:
             raise InputError(
-                "has a control under [[wells]] too. Remove one of them. That one may change on dates, with "
-                "controls."
+                "has a control under [[wells]] as well as in this workover. Remove one of them. To change "
+                "its target on a date, give controls under [[wells]]."
             )
         workover = replace(workover, control=_control(given, spec, workover.days, study, realizations))
     if given.type == "producer":

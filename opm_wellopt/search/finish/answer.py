@@ -48,9 +48,8 @@ def runs_for_tests(problem: Problem, runs: float, landings: LandingPlan) -> floa
         parts == 1 and problem.base is not None and not (others_vary or problem.study.candidates)
     )
     wanted = 0 if is_the_base_case else parts * count
-    if (
-        problem.plan.optional and landings.tries
-    ):  # the errors may favour the start, and then that without a well
+    # The errors may favour the start, and then that without a well.
+    if problem.plan.optional and landings.tries:
         wanted = 2 * (wanted + landings.runs_for_a_design)
     return landings.runs + min(wanted, max(int(_MOST_OF_THE_BUDGET * (runs // count)), 0) * count)
 
